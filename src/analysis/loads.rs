@@ -1,0 +1,156 @@
+//! Loads, and the nodal forces that they give.
+
+use crate::mesh::{Edge, Mesh, NodalVector, Point};
+
+/// Standard gravity, in m/s².
+pub const GRAVITY: f64 = 9.80665;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Load {
+    pub name: String,
+    pub action: Action,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    /// Nodal forces of 1 N in all.
+    Force(NodalVector),
+    /// Acts through the restraints that name this load.
+    Displacement,
+    /// Nodal forces of the full self-weight.
+    Gravity(NodalVector),
+    Pressure(Face),
+    /// Its value is the height of the surface.
+    Water {
+        face: Face,
+        density: f64,
+    },
+}
+
+/// The boundary that a fluid can press on.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Face {
+    pub spans: Vec<Span>,
+    /// The opening from which a crack on this face carries the full pressure; none keeps cracks dry.
+    pub full_opening: Option<f64>,
+}
+
+/// Part of a boundary edge, in its natural coordinate: −1 ≤ `from` < `to` ≤ 1, with the body on the left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub edge: Edge,
+    pub from: f64,
+    pub to: f64,
+}
+
+/// The edge's three shape functions and their derivatives, at its natural coordinate.
+fn edge_shape(s: f64) -> ([f64; 3], [f64; 3]) {
+    ([0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)], [s - 0.5, -2.0 * s, s + 0.5])
+}
+
+fn combine(points: &[Point; 3], weights: [f64; 3]) -> Point {
+    [0, 1].map(|axis| (0..3).map(|node| weights[node] * points[node][axis]).sum())
+}
+
+impl Span {
+    /// ∫ N f(x, dx/ds) ds for the edge's three nodes. Three Gauss points are exact for a pressure linear in x.
+    pub fn integrate(&self, mesh: &Mesh, density: impl Fn(Point, Point) -> Point) -> [(u32, Point); 3] {
+        let points = mesh.edge_points(self.edge);
+        let (middle, half) = (0.5 * (self.from + self.to), 0.5 * (self.to - self.from));
+        let mut sums = mesh.edge_nodes(self.edge).map(|node| (node, [0.0; 2]));
+        for (at, weight) in [(-(0.6f64.sqrt()), 5.0 / 9.0), (0.0, 8.0 / 9.0), (0.6f64.sqrt(), 5.0 / 9.0)] {
+            let (shape, slopes) = edge_shape(middle + half * at);
+            let value = density(combine(&points, shape), combine(&points, slopes));
+            for (node, (_, sum)) in sums.iter_mut().enumerate() {
+                *sum = [0, 1].map(|axis| sum[axis] + weight * half * shape[node] * value[axis]);
+            }
+        }
+        sums
+    }
+
+    /// The span cut wherever it crosses the height `level`, so that each part is all wet or all dry.
+    fn cut_at(&self, mesh: &Mesh, level: f64) -> Vec<Self> {
+        let [start, middle, end] = mesh.edge_points(self.edge).map(|point| point[1] - level);
+        let (a, b, c) = (0.5 * (start + end) - middle, 0.5 * (end - start), middle);
+        // This form of the roots keeps its digits on a straight edge, where a = 0.
+        let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
+        let mut cuts = vec![self.from, self.to];
+        cuts.extend([q / a, c / q].into_iter().filter(|&root| root > self.from && root < self.to));
+        cuts.sort_by(f64::total_cmp);
+        cuts.windows(2).map(|ends| Self { edge: self.edge, from: ends[0], to: ends[1] }).collect()
+    }
+}
+
+impl Load {
+    pub fn face(&self) -> Option<&Face> {
+        match &self.action {
+            Action::Pressure(face) | Action::Water { face, .. } => Some(face),
+            _ => None,
+        }
+    }
+
+    /// Whether the forces grow in proportion to the value.
+    pub fn is_linear(&self) -> bool {
+        !matches!(self.action, Action::Water { .. })
+    }
+
+    /// SI unit of the value; empty for a factor.
+    pub fn unit(&self) -> &'static str {
+        match self.action {
+            Action::Force(_) => "N",
+            Action::Displacement | Action::Water { .. } => "m",
+            Action::Gravity(_) => "",
+            Action::Pressure(_) => "Pa",
+        }
+    }
+
+    /// The value before the first stage: zero, or for water the lowest point of its face.
+    pub fn initial_value(&self, mesh: &Mesh) -> f64 {
+        let Action::Water { face, .. } = &self.action else { return 0.0 };
+        let heights = face.spans.iter().flat_map(|span| {
+            let points = mesh.edge_points(span.edge);
+            [span.from, 0.5 * (span.from + span.to), span.to].map(|s| combine(&points, edge_shape(s).0)[1])
+        });
+        heights.fold(f64::INFINITY, f64::min)
+    }
+
+    /// The fluid's pressure at `height`, and its derivative by the load's value.
+    pub fn pressure(&self, value: f64, height: f64) -> (f64, f64) {
+        match self.action {
+            Action::Pressure(_) => (value, 1.0),
+            Action::Water { density, .. } if value > height => {
+                (density * GRAVITY * (value - height), density * GRAVITY)
+            }
+            _ => (0.0, 0.0),
+        }
+    }
+
+    /// Nodal forces at this value.
+    pub fn forces(&self, mesh: &Mesh, thickness: f64, value: f64) -> NodalVector {
+        self.nodal(mesh, value, value, |height| thickness * self.pressure(value, height).0)
+    }
+
+    /// Derivative of the nodal forces by the value.
+    pub fn force_rates(&self, mesh: &Mesh, thickness: f64, value: f64) -> NodalVector {
+        self.nodal(mesh, value, 1.0, |height| thickness * self.pressure(value, height).1)
+    }
+
+    fn nodal(&self, mesh: &Mesh, level: f64, factor: f64, line_load: impl Fn(f64) -> f64) -> NodalVector {
+        use crate::mesh::geometry::{left, scale};
+        // The body lies to the left of its boundary, so a pressure always pushes that way.
+        let press = |span: &Span| span.integrate(mesh, |at, along| scale(left(along), line_load(at[1])));
+        match &self.action {
+            Action::Force(forces) | Action::Gravity(forces) => {
+                forces.iter().map(|&(node, force)| (node, scale(force, factor))).collect()
+            }
+            Action::Displacement => Vec::new(),
+            Action::Pressure(face) => face.spans.iter().flat_map(press).collect(),
+            Action::Water { face, .. } => face
+                .spans
+                .iter()
+                .flat_map(|span| span.cut_at(mesh, level))
+                .flat_map(|wet| press(&wet))
+                .collect(),
+        }
+    }
+}

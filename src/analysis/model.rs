@@ -1,0 +1,105 @@
+//! A checked problem, in SI, with every place resolved to nodes.
+
+use super::loads::Load;
+use crate::crack::{CrackSpec, Cracking};
+use crate::element::{Elasticity, Plane};
+use crate::law::CohesiveLaw;
+use crate::mesh::{Mesh, NodalVector, Point, Topology};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub title: String,
+    pub mesh: Arc<Mesh>,
+    pub topology: Arc<Topology>,
+    pub plane: Plane,
+    pub thickness: f64,
+    pub materials: Vec<Material>,
+    /// Index into `materials`, for each cell.
+    pub cell_materials: Vec<u32>,
+    /// Sorted by node. A node has at most two, and their directions differ.
+    pub restraints: Vec<Restraint>,
+    pub loads: Vec<Load>,
+    pub gauges: Vec<Gauge>,
+    pub cracks: Vec<CrackSpec>,
+    pub cracking: Cracking,
+    pub stages: Vec<Stage>,
+    /// Steps between snapshots; 0 for none.
+    pub snapshot_every: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Material {
+    pub name: String,
+    pub young: f64,
+    pub poisson: f64,
+    pub density: Option<f64>,
+    /// Without one the material never cracks.
+    pub law: Option<CohesiveLaw>,
+}
+
+/// What fixes a node's movement along one direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Restraint {
+    pub node: u32,
+    /// A unit vector.
+    pub direction: Point,
+    pub hold: Hold,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hold {
+    /// No movement.
+    Support,
+    /// The value of the `displacement` load with this index.
+    Moved(usize),
+    /// The movement shared by all nodes of the `rigid` force with this index.
+    Tied(usize),
+}
+
+/// Reads Σ weight · displacement.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gauge {
+    pub name: String,
+    pub weights: NodalVector,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stage {
+    pub name: String,
+    /// Index of a load, and its value at the end of the stage.
+    pub targets: Vec<(usize, f64)>,
+    pub control: Option<GaugeControl>,
+    pub steps: usize,
+    /// In seconds.
+    pub duration: f64,
+    pub release: bool,
+    /// In K, carried over from earlier stages. None stands for each agent's reference temperature.
+    pub temperature: Option<f64>,
+}
+
+/// A load that takes whatever value brings a gauge to its target.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GaugeControl {
+    pub gauge: usize,
+    pub target: f64,
+    pub load: usize,
+}
+
+impl Model {
+    pub fn elasticity(&self, material: &Material) -> Elasticity {
+        Elasticity::new(material.young, material.poisson, self.plane)
+    }
+
+    /// Requested steps in all stages, without the unloaded step 0.
+    pub fn step_count(&self) -> usize {
+        self.stages.iter().map(|stage| stage.steps).sum()
+    }
+
+    /// Two a node, less those that are held; the nodes of a rigid place share one.
+    pub fn unknowns(&self) -> usize {
+        let rigid =
+            |&load: &usize| self.restraints.iter().any(|restraint| restraint.hold == Hold::Tied(load));
+        2 * self.mesh.nodes.len() - self.restraints.len() + (0..self.loads.len()).filter(rigid).count()
+    }
+}

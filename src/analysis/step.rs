@@ -1,0 +1,102 @@
+//! What the analysis hands over at the end of each requested step.
+
+use crate::element::quad8::CellStress;
+use crate::mesh::Point;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub record: Record,
+    /// One a node.
+    pub displacement: Vec<Point>,
+    /// One a cell.
+    pub stress: Vec<CellStress>,
+    /// The named cracks in the job's order, then those that started by themselves.
+    pub cracks: Vec<CrackLine>,
+    /// All that is needed to go on from here.
+    pub state: super::State,
+    /// Warnings that arose in this step.
+    pub warnings: Vec<String>,
+}
+
+/// The numbers of one row of the history.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    /// 0 is the unloaded state.
+    pub step: usize,
+    /// Index of the stage; none for step 0.
+    pub stage: Option<usize>,
+    pub time: f64,
+    /// One value a load.
+    pub loads: Vec<f64>,
+    /// One a load: the force on the body along a `displacement` load, and zero for the other kinds.
+    pub load_reactions: Vec<f64>,
+    pub gauges: Vec<f64>,
+    /// Sum over all supports.
+    pub reaction: Point,
+    pub external_work: f64,
+    pub stored_energy: f64,
+    pub dissipated: f64,
+    /// Length of all pieces that have ever opened.
+    pub crack_length: f64,
+    /// Newton iterations in this step.
+    pub iterations: usize,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CrackLine {
+    pub name: String,
+    /// In order along the crack. Each starts where the one before ends, unless the crack crosses a hole.
+    pub segments: Vec<Segment>,
+}
+
+/// The straight piece of a crack in one cell.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Segment {
+    pub cell: u32,
+    pub ends: [Point; 2],
+    /// Displacement of the two ends.
+    pub moved: [Point; 2],
+    pub opening: f64,
+    pub sliding: f64,
+    /// Normal and shear traction across the crack, without the pressure of water in it.
+    pub traction: [f64; 2],
+    pub water_pressure: f64,
+    /// R: 0 until the agent is released, 1 when it is mature.
+    pub healing_degree: f64,
+    /// Whether it has ever opened. A piece that is only laid is still whole concrete.
+    pub opened: bool,
+}
+
+/// Why an analysis ended before its last step.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Halt {
+    /// The stop flag was raised. The last finished step can be resumed from.
+    #[error("stopped on request")]
+    Interrupted,
+    /// The structure carries no more, or a piece has come loose. This is a result, not a fault.
+    #[error("{reason}")]
+    Collapsed {
+        reason: String,
+        /// The value of each load at the furthest equilibrium found, which may lie within the unfinished step.
+        carried: Vec<f64>,
+    },
+    #[error("{0}")]
+    Failed(String),
+}
+
+/// Seconds spent on each kind of work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Timings {
+    pub assemble: f64,
+    /// Partitioning, ordering and symbolic analysis.
+    pub order: f64,
+    /// Numeric sparse factorizations only.
+    pub factorize: f64,
+    /// Sparse triangular solves.
+    pub solve: f64,
+    /// The dense crack system of the `condensed` strategy.
+    pub condensed: f64,
+    /// Stress, internal force and local problems.
+    pub elements: f64,
+}

@@ -1,0 +1,31 @@
+//! Crack paths: prescribed, tracked from a start, or begun wherever the strength is reached.
+
+use crate::element::Formulation;
+use crate::law::CohesiveLaw;
+use crate::mesh::Point;
+
+/// A crack that the job names.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CrackSpec {
+    pub name: String,
+    pub route: Route,
+    /// A joint's own law. Other cracks take the law of the material that they cross.
+    pub law: Option<CohesiveLaw>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Route {
+    /// A polyline of at least two distinct points.
+    Path(Vec<Point>),
+    /// A point of the body, on its boundary or inside it.
+    Start(Point),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cracking {
+    pub formulation: Formulation,
+    /// Whether cracks start wherever the strength is reached.
+    pub initiate: bool,
+    /// Least distance from a new crack to any other; none means three element sizes.
+    pub spacing: Option<f64>,
+}

@@ -1,0 +1,19 @@
+//! The 8-node quadrilateral, and the crack embedded in it.
+
+mod elasticity;
+pub mod quad8;
+mod real;
+
+pub use elasticity::{Elasticity, Plane, Voigt, largest_principal};
+pub use real::{LANES, Lanes, Real};
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Formulation {
+    /// The Gauss points share one opening, and lc comes from the shape functions.
+    #[default]
+    Consistent,
+    /// The paper's: a balance at each Gauss point, and lc from the chord through the centre.
+    Classic,
+}

@@ -1,0 +1,27 @@
+//! The softening-healing law: numbers in, numbers out.
+
+mod agent;
+mod softening;
+
+pub use agent::{Agent, Cures, Release};
+pub use softening::{Curve, Softening};
+
+/// What holds the two faces of a crack together: Teq = T + α R H.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CohesiveLaw {
+    pub concrete: Softening,
+    /// β in ζ = √(ζn² + β²ζt²).
+    pub shear_weight: f64,
+    pub agent: Option<Agent>,
+}
+
+impl CohesiveLaw {
+    /// Largest length lc with which an element cannot snap back inside itself: G/k.
+    ///
+    /// k is the steepest softening slope. Sliding sees that slope times β².
+    pub fn largest_element(&self, shear_modulus: f64) -> f64 {
+        let agent = self.agent.map_or(0.0, |agent| agent.softening.steepest_slope());
+        let steepest = self.concrete.steepest_slope().max(agent);
+        shear_modulus / (steepest * self.shear_weight.powi(2).max(1.0))
+    }
+}

@@ -1,0 +1,26 @@
+//! Batch solver for cracking and self-healing concrete.
+//!
+//! The stable interface is the `cicatrix` command, its job files and its output folder. The library offers
+//! that command as [`main`], and nothing else.
+
+// Index loops keep the formulas of the small dense kernels readable.
+#![allow(clippy::needless_range_loop)]
+
+mod analysis;
+mod cli;
+mod crack;
+mod element;
+mod job;
+mod kernels;
+mod law;
+mod linear;
+mod mesh;
+mod output;
+mod study;
+
+pub use cli::main;
+
+/// Internals for this crate's own benchmarks and fuzz targets. Any release may change them.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {}

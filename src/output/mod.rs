@@ -1,0 +1,1 @@
+//! The output folder: history, snapshots, checkpoints and the report.
