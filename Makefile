@@ -1,0 +1,41 @@
+BUILD_PACKAGES = build-essential pkg-config libhdf5-dev
+MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev libmumps-dev libopenblas0-pthread
+TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge chromium \
+	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv
+PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
+
+CICATRIX = target/release/cicatrix
+VENV = target/venv
+PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
+
+.PHONY: demo test lint test-packages rust
+.NOTPARALLEL:
+
+# Solves the paper's self-healing dam into demo/.
+demo: rust
+	@scripts/install-packages $(BUILD_PACKAGES)
+	cargo build --release --locked
+	rm -rf demo && mkdir demo
+	cd demo && ../$(CICATRIX) new dam-model && ../$(CICATRIX) run dam-model.toml
+
+test: lint
+	cargo test --release --locked --features mpi,internals
+
+# Everything uses the release profile, so that the dependencies are compiled for one profile only.
+lint: rust test-packages $(VENV)/ready
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --all-targets --features mpi,internals -- -D warnings
+	$(VENV)/bin/ruff check $(PYTHON_FILES)
+	$(VENV)/bin/mypy $(PYTHON_FILES)
+
+test-packages:
+	@scripts/install-packages $(BUILD_PACKAGES) $(MPI_PACKAGES) $(TEST_PACKAGES)
+
+rust:
+	@command -v cargo >/dev/null || { echo "Install Rust 1.95 or later first: https://rustup.rs" >&2; exit 1; }
+
+$(VENV)/ready: Makefile | test-packages
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check $(PYTHON_TOOLS)
+	touch $@

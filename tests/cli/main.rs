@@ -1,0 +1,3 @@
+//! Tests through the command line: one module a topic, in one binary so that it is linked once.
+
+mod support;
