@@ -1,10 +1,16 @@
 //! The 8-node quadrilateral, and the crack embedded in it.
 
 mod elasticity;
+mod embedded;
+mod history;
+mod local;
 pub mod quad8;
 mod real;
 
 pub use elasticity::{Elasticity, Plane, Voigt, largest_principal};
+pub use embedded::{Cut, Embedded, MODES, Modal, ModalMatrix, family, modal_dot, modal_product};
+pub use history::{Event, History, Memory, Updated};
+pub use local::{LocalProblem, Response, add_outer};
 pub use real::{LANES, Lanes, Real};
 
 use serde::{Deserialize, Serialize};

@@ -1,5 +1,17 @@
 //! Element work in batches: one interface, on rayon and on wgpu.
 
+mod cpu;
+mod memory;
+mod scatter;
+
+pub use memory::zeroed;
+pub use scatter::{Block, Patch, Scatter, Slot};
+
+use crate::element::quad8::{Cell, CellStress, Nodal, Stiffness};
+use crate::element::{Elasticity, Event, History, LocalProblem, Modal, Response, Updated, Voigt};
+use crate::mesh::{Mesh, Point};
+use std::sync::Arc;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Backend {
     /// A real GPU with f64 where the mesh is large enough to pay for it, else the CPU
@@ -7,4 +19,88 @@ pub enum Backend {
     Auto,
     Cpu,
     Gpu,
+}
+
+/// A device that cannot be opened, or that failed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct DeviceError(pub String);
+
+/// The uncracked body, as the kernels see it.
+#[derive(Clone, Debug)]
+pub struct Bulk {
+    pub mesh: Arc<Mesh>,
+    pub materials: Vec<Elasticity>,
+    pub cell_materials: Vec<u32>,
+    pub thickness: f64,
+}
+
+impl Bulk {
+    #[inline]
+    pub fn cell(&self, cell: u32) -> Cell {
+        let elasticity = self.materials[self.cell_materials[cell as usize] as usize];
+        Cell { points: self.mesh.cell_points(cell), elasticity, thickness: self.thickness }
+    }
+}
+
+/// The displacement of every node, and the strain that cracks take up.
+#[derive(Clone, Copy)]
+pub struct Deformation<'a> {
+    pub displacement: &'a [Point],
+    /// Sorted by cell, each cell once.
+    pub cracked: &'a [(u32, [Voigt; 4])],
+}
+
+/// Work on all cells of one body.
+pub trait BulkKernels: Send + Sync {
+    /// The values of the sparse matrix that `scatter` lays out.
+    fn assemble(&self, scatter: &Scatter) -> Result<Vec<Block>, DeviceError>;
+    fn stiffness(&self, cells: &[u32]) -> Result<Vec<Stiffness>, DeviceError>;
+    fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Nodal>, DeviceError>;
+    /// For every cell.
+    fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError>;
+}
+
+/// Work on the cracked cells of one analysis.
+pub trait CrackKernels: Send {
+    /// Replaces the cells that the next calls work on.
+    fn load(&mut self, problems: &[LocalProblem], histories: &[History]) -> Result<(), DeviceError>;
+    /// The local problem of each cell.
+    fn solve(&mut self, trials: &[Modal], seconds: f64) -> Result<Vec<Response>, DeviceError>;
+    /// The traction update of each cell. The loaded histories stay as they are.
+    fn update(&mut self, trials: &[Modal], event: Event) -> Result<Vec<Updated>, DeviceError>;
+}
+
+/// Where element work runs.
+#[derive(Clone)]
+pub enum Device {
+    Cpu,
+}
+
+impl Device {
+    /// Opens the back end for a mesh of this many cells. `turn` spreads the ranks of one node over its GPUs.
+    pub fn open(backend: Backend, _cells: usize, _turn: usize) -> Result<Self, DeviceError> {
+        match backend {
+            Backend::Gpu => Err(DeviceError("this build has no GPU back end".into())),
+            Backend::Auto | Backend::Cpu => Ok(Self::Cpu),
+        }
+    }
+
+    /// "cpu" or "gpu".
+    pub fn backend(&self) -> &'static str {
+        "cpu"
+    }
+
+    /// The adapter's name, saying so if it is a software one; none on the CPU.
+    pub fn adapter(&self) -> Option<String> {
+        None
+    }
+
+    pub fn bulk(&self, bulk: Arc<Bulk>) -> Result<Arc<dyn BulkKernels>, DeviceError> {
+        Ok(Arc::new(cpu::CpuBulk(bulk)))
+    }
+
+    pub fn cracks(&self) -> Box<dyn CrackKernels> {
+        Box::new(cpu::CpuCracks::default())
+    }
 }

@@ -34,7 +34,13 @@ pub struct Group {
 impl Mesh {
     #[inline]
     pub fn cell_points(&self, cell: u32) -> [Point; 8] {
-        self.cells[cell as usize].map(|node| self.nodes[node as usize])
+        self.on_cell(&self.nodes, cell)
+    }
+
+    /// A nodal field's values at the nodes of one cell.
+    #[inline]
+    pub fn on_cell(&self, field: &[Point], cell: u32) -> [Point; 8] {
+        self.cells[cell as usize].map(|node| field[node as usize])
     }
 
     pub fn corners(&self, cell: u32) -> [Point; 4] {
