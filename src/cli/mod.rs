@@ -1,6 +1,7 @@
 //! The command line: one file a command.
 
 mod failure;
+mod job_args;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
