@@ -1,6 +1,7 @@
 //! The mesh and its places: read from Gmsh and Abaqus files, or made from an outline.
 
 pub mod geometry;
+pub mod outline;
 pub mod text;
 mod topology;
 
