@@ -2,6 +2,7 @@
 
 mod failure;
 mod job_args;
+mod mesh;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -16,7 +17,9 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Mesh(mesh::Arguments),
+}
 
 /// Runs the `cicatrix` command on this process's arguments.
 pub fn main() -> ExitCode {
@@ -27,5 +30,7 @@ pub fn main() -> ExitCode {
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {
-    match command {}
+    match command {
+        Command::Mesh(arguments) => mesh::execute(arguments),
+    }
 }

@@ -52,6 +52,19 @@ pub fn lerp(a: Point, b: Point, share: f64) -> Point {
     add(a, scale(sub(b, a), share))
 }
 
+/// The point at `share`, from 0 to 1, along the parabola through an edge's start, middle and end.
+#[inline]
+pub fn on_parabola([start, middle, end]: [Point; 3], share: f64) -> Point {
+    let bulge = sub(middle, lerp(start, end, 0.5));
+    add(lerp(start, end, share), scale(bulge, 4.0 * share * (1.0 - share)))
+}
+
+/// The derivative of [`on_parabola`] by `share`.
+#[inline]
+pub fn parabola_slope([start, middle, end]: [Point; 3], share: f64) -> Point {
+    add(sub(end, start), scale(sub(middle, lerp(start, end, 0.5)), 4.0 - 8.0 * share))
+}
+
 /// How far from `a` to `b` the foot of `point` lies; outside 0 to 1 beyond the ends.
 pub fn projection(point: Point, a: Point, b: Point) -> f64 {
     let along = sub(b, a);

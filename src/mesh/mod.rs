@@ -1,13 +1,20 @@
 //! The mesh and its places: read from Gmsh and Abaqus files, or made from an outline.
 
+mod edges;
+pub mod file;
 pub mod geometry;
 pub mod outline;
+pub mod limits;
+mod raw;
+mod split;
 pub mod text;
 mod topology;
 
 use std::collections::BTreeMap;
 
+pub use file::{MeshFile, inspect, read};
 pub use geometry::Point;
+pub use raw::{RawCell, RawGroup, RawMesh};
 pub use topology::{Edge, Topology};
 
 /// Numbers on a few nodes, such as forces or weights. A node may appear twice; its entries then add up.

@@ -1,0 +1,84 @@
+//! Why a mesh file is refused.
+
+use crate::mesh::Point;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Position {
+    Line(usize),
+    /// In a binary file.
+    Byte(usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct MeshError {
+    path: Option<PathBuf>,
+    position: Option<Position>,
+    problem: String,
+    cure: String,
+}
+
+impl MeshError {
+    pub(super) fn new(problem: impl Into<String>, cure: impl Into<String>) -> Self {
+        Self { path: None, position: None, problem: problem.into(), cure: cure.into() }
+    }
+
+    /// Says where, unless that is known already.
+    pub(super) fn at(mut self, position: Position) -> Self {
+        self.position.get_or_insert(position);
+        self
+    }
+
+    /// Names the file, unless one that it includes is named already.
+    pub(super) fn in_file(mut self, path: &Path) -> Self {
+        self.path.get_or_insert_with(|| path.to_owned());
+        self
+    }
+
+    pub(super) fn too_many(things: &str, count: u64, limit: usize) -> Self {
+        Self::new(
+            format!("{count} {things} are more than the limit of {limit}"),
+            "use a coarser mesh; if it is not that large, the file is damaged, so export it again",
+        )
+    }
+
+    pub(super) fn solid(evidence: &str) -> Self {
+        Self::new(
+            format!("the mesh is three-dimensional: {evidence}"),
+            "only plane (2D) sections are analysed: mesh a section in the x-y plane, and give its thickness in the job",
+        )
+    }
+}
+
+impl fmt::Display for MeshError {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(path) = &self.path {
+            match self.position {
+                Some(Position::Line(line)) => write!(out, "{}:{line}: ", path.display())?,
+                Some(Position::Byte(byte)) => write!(out, "{}, byte {byte}: ", path.display())?,
+                None => write!(out, "{}: ", path.display())?,
+            }
+        }
+        write!(out, "{}\n  = {}", self.problem, self.cure)
+    }
+}
+
+impl std::error::Error for MeshError {}
+
+/// A piece of the file, short and printable enough for a message.
+pub(super) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
+}
+
+/// The first few of some names.
+pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
+    let shown = names.iter().take(5).map(|name| quoted(name.as_ref())).collect::<Vec<_>>().join(", ");
+    if names.len() > 5 { format!("{shown} and {} more", names.len() - 5) } else { shown }
+}
+
+/// A point to seven digits.
+pub(super) fn located(point: Point) -> String {
+    format!("[{}, {}]", point[0] as f32, point[1] as f32)
+}

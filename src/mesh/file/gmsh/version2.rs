@@ -1,0 +1,60 @@
+//! The nodes and elements of version 2.2. Each element names its own physical group.
+
+use super::content::{Content, Shape};
+use super::scanner::{EXPORT_AGAIN, Scanner};
+use crate::mesh::file::MeshError;
+use crate::mesh::limits::MAX_NODES;
+
+fn read_count(scanner: &mut Scanner, things: &str) -> Result<u64, MeshError> {
+    let count = scanner.text(&format!("the count of {things}"))?;
+    scanner.check_count(count, things, MAX_NODES)?;
+    scanner.rest_of_line();
+    Ok(count)
+}
+
+pub fn read_nodes(scanner: &mut Scanner, content: &mut Content, parametric: bool) -> Result<(), MeshError> {
+    for _ in 0..read_count(scanner, "nodes")? {
+        let (number, point) = (scanner.size()?, scanner.point()?);
+        if parametric {
+            let (dimension, _entity) = (scanner.int()?, scanner.int()?);
+            scanner.skip_floats(if let 1 | 2 = dimension { dimension as usize } else { 0 })?;
+        }
+        scanner.end_record()?;
+        content.add_node(number, point)?;
+    }
+    Ok(())
+}
+
+pub fn read_elements(scanner: &mut Scanner, content: &mut Content) -> Result<(), MeshError> {
+    let mut left = read_count(scanner, "elements")?;
+    while left > 0 {
+        if scanner.binary.is_none() {
+            let (number, shape, tags) = (scanner.size()?, Shape::of_type(scanner.int()?)?, scanner.size()?);
+            read_element(scanner, content, number, shape, tags)?;
+            left -= 1;
+            continue;
+        }
+        let (shape, count, tags) = (Shape::of_type(scanner.int()?)?, scanner.size()?, scanner.size()?);
+        left = left.checked_sub(count).ok_or_else(|| {
+            MeshError::new("there are more elements than the section announces", EXPORT_AGAIN)
+        })?;
+        for _ in 0..count {
+            let number = scanner.size()?;
+            read_element(scanner, content, number, shape, tags)?;
+        }
+    }
+    Ok(())
+}
+
+/// The first tag is the physical group, or 0. The others are the entity and the partitions.
+fn read_element(
+    scanner: &mut Scanner,
+    content: &mut Content,
+    number: u64,
+    shape: Shape,
+    tags: u64,
+) -> Result<(), MeshError> {
+    let physical = if tags > 0 { scanner.int()?.unsigned_abs() } else { 0 };
+    (1..tags).try_for_each(|_| scanner.int().map(drop))?;
+    content.read_element(scanner, number, shape, (physical != 0).then_some(physical).as_slice())
+}

@@ -1,0 +1,84 @@
+//! What every format's reader hands over: the mesh as it was saved, faults and all.
+
+use super::MeshError;
+use super::numbering::Numbering;
+use crate::mesh::limits::{MAX_CELLS, MAX_COORDINATE, MAX_GROUPS_EACH, MAX_NODES};
+use crate::mesh::{RawCell, RawGroup};
+use std::collections::BTreeMap;
+
+#[derive(Default)]
+pub struct SavedMesh {
+    pub format: String,
+    pub nodes: Vec<[f64; 3]>,
+    pub cells: Vec<RawCell>,
+    /// What the file calls each cell.
+    pub cell_numbers: Vec<u64>,
+    pub groups: BTreeMap<String, RawGroup>,
+    /// Cells whose edges on the boundary belong to the named group.
+    pub skins: BTreeMap<String, Vec<u32>>,
+    pub notes: Vec<String>,
+    /// Line and point elements.
+    pub other_elements: usize,
+    members: usize,
+}
+
+impl SavedMesh {
+    /// A node may be saved twice, as on the border of two partitions, but only at one place.
+    pub fn add_node(
+        &mut self,
+        numbering: &mut Numbering,
+        number: u64,
+        point: [f64; 3],
+    ) -> Result<(), MeshError> {
+        if !point.iter().all(|coordinate| coordinate.abs() <= MAX_COORDINATE) {
+            let problem =
+                format!("a coordinate of node {number} is not a number, or is beyond ±{MAX_COORDINATE:e}");
+            return Err(MeshError::new(problem, "mend the coordinate, or export the mesh again"));
+        }
+        match numbering.get(number) {
+            Some(known) if self.nodes[known as usize] == point => Ok(()),
+            Some(_) => Err(MeshError::new(
+                format!("node {number} is defined twice, at different places"),
+                "give each node its own number",
+            )),
+            None if self.nodes.len() == MAX_NODES => {
+                Err(MeshError::too_many("nodes", MAX_NODES as u64 + 1, MAX_NODES))
+            }
+            None => {
+                numbering.insert(number, self.nodes.len() as u32);
+                self.nodes.push(point);
+                Ok(())
+            }
+        }
+    }
+
+    pub fn add_cell(&mut self, number: u64, nodes: &[u32]) -> Result<u32, MeshError> {
+        if self.cells.len() == MAX_CELLS {
+            return Err(MeshError::too_many("cells", MAX_CELLS as u64 + 1, MAX_CELLS));
+        }
+        self.cells.push(RawCell::new(nodes));
+        self.cell_numbers.push(number);
+        Ok(self.cells.len() as u32 - 1)
+    }
+
+    /// To be called before `count` members are added to any group.
+    pub fn allow_members(&mut self, count: usize) -> Result<(), MeshError> {
+        self.members = self.members.saturating_add(count);
+        if self.members / MAX_GROUPS_EACH > self.nodes.len() + self.cells.len() + self.other_elements {
+            return Err(MeshError::new(
+                format!(
+                    "the groups list each node and element more than {MAX_GROUPS_EACH} times, which is the limit"
+                ),
+                "remove the groups that the job does not need, and keep ranges within the numbers in use",
+            ));
+        }
+        Ok(())
+    }
+}
+
+pub fn missing_node(element: u64, node: u64) -> MeshError {
+    MeshError::new(
+        format!("element {element} uses node {node}, which the file does not define"),
+        "export the mesh again, with all its nodes",
+    )
+}

@@ -1,0 +1,50 @@
+//! Fetches mesh files from the disk, within the limits.
+
+use super::MeshError;
+use crate::mesh::limits::MAX_FILE_BYTES;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// At most the first `most` bytes of a file.
+pub fn load(path: &Path, most: u64) -> Result<Vec<u8>, MeshError> {
+    let facts = path.metadata().map_err(unreadable)?;
+    // A device or a pipe may never end.
+    if !facts.is_file() {
+        return Err(MeshError::new(
+            "this is a folder or a device, not a mesh file",
+            "name a .msh or .inp file",
+        ));
+    }
+    check_size(facts.len())?;
+    let (mut bytes, length) = (Vec::new(), facts.len().min(most));
+    bytes.try_reserve_exact(length as usize).map_err(|_| out_of_memory())?;
+    File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(unreadable)?;
+    Ok(bytes)
+}
+
+pub fn check_size(bytes: u64) -> Result<(), MeshError> {
+    if bytes > MAX_FILE_BYTES {
+        return Err(MeshError::new(
+            format!("{bytes} bytes are more than the limit of {} GiB for a mesh file", MAX_FILE_BYTES >> 30),
+            "save a coarser mesh, and refine it with `split` in the job",
+        ));
+    }
+    Ok(())
+}
+
+pub fn out_of_memory() -> MeshError {
+    MeshError::new(
+        "there is not enough memory to read this mesh",
+        "use a coarser mesh, or allow the program more memory",
+    )
+}
+
+fn unreadable(error: io::Error) -> MeshError {
+    match error.kind() {
+        io::ErrorKind::NotFound => MeshError::new("there is no such mesh file", "check its name and folder"),
+        _ => {
+            MeshError::new(format!("the mesh file cannot be read: {error}"), "check its name and permissions")
+        }
+    }
+}
