@@ -3,8 +3,8 @@
 mod edges;
 pub mod file;
 pub mod geometry;
-pub mod outline;
 pub mod limits;
+pub mod outline;
 mod raw;
 mod split;
 pub mod text;

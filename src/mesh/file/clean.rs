@@ -20,8 +20,13 @@ pub fn clean(mut saved: SavedMesh) -> Result<MeshFile, MeshError> {
     }
     drop_unused_nodes(&mut saved);
     check_flat(&saved.nodes)?;
-    let SavedMesh { format, nodes, cells, cell_numbers, groups, skins, mut notes, .. } = saved;
+    let SavedMesh { format, nodes, cells, cell_numbers, groups, skins, mut notes, open_ended, .. } = saved;
     let unused_nodes = saved_nodes - nodes.len();
+    if open_ended && unused_nodes > 0 {
+        notes.push(format!(
+            "the file ends in its list of elements while {unused_nodes} nodes are in none: check that it is not truncated"
+        ));
+    }
     let mut raw = RawMesh { nodes: nodes.into_iter().map(|[x, y, _]| [x, y]).collect(), cells, groups };
 
     let turned = validity::turn_anticlockwise(&mut raw, &cell_numbers)?;

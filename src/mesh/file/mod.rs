@@ -1,5 +1,6 @@
 //! Mesh files. Each format's reader fills a `SavedMesh`, and `clean` makes a [`Mesh`] of that.
 
+mod abaqus;
 mod clean;
 mod contact;
 mod error;
@@ -11,6 +12,7 @@ mod validity;
 
 use super::{Mesh, text};
 pub use error::MeshError;
+pub use source::Includes;
 use std::path::Path;
 
 /// How much of a file is looked at to tell its format.
@@ -46,30 +48,39 @@ pub fn inspect(path: &Path) -> Result<MeshFile, MeshError> {
     let read = || {
         // A large file of another kind is refused before it is loaded.
         Format::of(path, &source::load(path, HEAD_BYTES as u64)?)?;
-        parse(path, source::load(path, u64::MAX)?)
+        parse(path, source::load(path, u64::MAX)?, &source::Disk)
     };
     let mut file = read().map_err(|error| error.in_file(path))?;
     file.unjoined = file.unjoined.map(|error| error.in_file(path));
     Ok(file)
 }
 
-pub fn parse(path: &Path, bytes: Vec<u8>) -> Result<MeshFile, MeshError> {
+/// Reads the content of the file `path`.
+pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<MeshFile, MeshError> {
     let saved = match Format::of(path, &bytes)? {
-        Format::Gmsh => gmsh::parse(&bytes)?,
+        Format::Gmsh => gmsh::parse(bytes)?,
+        Format::Abaqus => abaqus::parse(path, bytes, includes)?,
     };
-    drop(bytes);
     clean::clean(saved)
 }
 
 enum Format {
     Gmsh,
+    Abaqus,
 }
 
 impl Format {
     /// By the content, since names are often wrong.
     fn of(path: &Path, bytes: &[u8]) -> Result<Self, MeshError> {
         let head = text::decode(&bytes[..bytes.len().min(HEAD_BYTES)]);
-        if head.trim_start().starts_with('$') {
+        let lines = || head.split(['\n', '\r']).map(str::trim);
+        let is_keyword = |line: &str| {
+            let word = line.strip_prefix('*').unwrap_or_default().trim_start().to_ascii_uppercase();
+            ["*", "HEADING", "NODE", "PART", "INCLUDE"].iter().any(|keyword| word.starts_with(keyword))
+        };
+        if lines().any(|line| ["$MeshFormat", "$NOD", "$NOE"].contains(&line))
+            || head.trim_start().starts_with('$')
+        {
             return Ok(Self::Gmsh);
         }
         let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
@@ -82,6 +93,7 @@ impl Format {
                 "this is a geometry, not a mesh",
                 "mesh it first, as with `gmsh -2 FILE`, and name the .msh file",
             ),
+            _ if lines().any(is_keyword) || head.trim_start().starts_with('*') => return Ok(Self::Abaqus),
             "cae" | "odb" => {
                 ("this is an Abaqus database", "write an .inp file with Job > Write Input, and name that")
             }

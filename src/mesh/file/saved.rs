@@ -19,6 +19,8 @@ pub struct SavedMesh {
     pub notes: Vec<String>,
     /// Line and point elements.
     pub other_elements: usize,
+    /// Whether the file stops in its list of elements, with nothing to show that this is its end.
+    pub open_ended: bool,
     members: usize,
 }
 
@@ -64,7 +66,8 @@ impl SavedMesh {
     /// To be called before `count` members are added to any group.
     pub fn allow_members(&mut self, count: usize) -> Result<(), MeshError> {
         self.members = self.members.saturating_add(count);
-        if self.members / MAX_GROUPS_EACH > self.nodes.len() + self.cells.len() + self.other_elements {
+        // A small mesh is allowed as many as one of a thousand nodes.
+        if self.members / MAX_GROUPS_EACH > 1000 + self.nodes.len() + self.cells.len() + self.other_elements {
             return Err(MeshError::new(
                 format!(
                     "the groups list each node and element more than {MAX_GROUPS_EACH} times, which is the limit"

@@ -12,10 +12,10 @@ use crate::mesh::text;
 use content::Content;
 use scanner::{Binary, EXPORT_AGAIN, Scanner};
 
-pub fn parse(bytes: &[u8]) -> Result<SavedMesh, MeshError> {
+pub fn parse(bytes: Vec<u8>) -> Result<SavedMesh, MeshError> {
     // Only UTF-16 is decoded as a whole. Anything else may hold binary data, so its names are decoded singly.
-    let decoded = text::utf16(&bytes[..bytes.len().min(16)]).map(|_| text::decode(bytes));
-    let bytes = decoded.as_deref().map_or(bytes, str::as_bytes);
+    let decoded = text::utf16(&bytes[..bytes.len().min(16)]).map(|_| text::decode(&bytes));
+    let bytes = decoded.as_deref().map_or(&bytes[..], str::as_bytes);
     let mut scanner = Scanner::new(bytes.strip_prefix(text::UTF_8_MARK).unwrap_or(bytes));
     read_sections(&mut scanner).map_err(|error| error.at(scanner.position()))?.finish()
 }

@@ -1,0 +1,143 @@
+//! Places the instances of a deck in one mesh.
+
+use super::deck::{Deck, Element, Scope};
+use super::element_type::ElementType;
+use super::placement::{self, Placement};
+use super::sets::{Item, Sets, Space};
+use crate::mesh::file::MeshError;
+use crate::mesh::file::error::{listed, quoted};
+use crate::mesh::file::saved::{SavedMesh, missing_node};
+use crate::mesh::file::source::out_of_memory;
+use crate::mesh::limits::{MAX_CELLS, MAX_NODES};
+
+/// Scopes that share one numbering and one placement.
+struct Body<'a> {
+    /// Empty for the root.
+    name: &'a str,
+    scopes: Vec<&'a Scope>,
+    placement: Placement,
+}
+
+pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
+    let mut saved = SavedMesh::default();
+    let bodies = bodies(deck, &mut saved.notes)?;
+    reserve(&bodies, &mut saved)?;
+    let mut sets = Sets::default();
+    for body in &bodies {
+        let mut space = Space::default();
+        for node in body.scopes.iter().flat_map(|scope| &scope.nodes) {
+            let point = placement::apply(&body.placement, node.point);
+            let added = saved.add_node(&mut space.nodes, node.label.into(), point);
+            added.map_err(|error| deck.locate(error, node.origin))?;
+        }
+        for element in body.scopes.iter().flat_map(|scope| &scope.elements) {
+            let added = add_element(element, &mut space, &mut sets.items, &mut saved);
+            added.map_err(|error| deck.locate(error, element.origin))?;
+        }
+        sets.enter(body.name, space)?;
+        for set in body.scopes.iter().flat_map(|scope| &scope.sets) {
+            sets.add(set, &mut saved).map_err(|error| deck.locate(error, set.origin))?;
+        }
+    }
+    if saved.cells.is_empty() {
+        return Err(match saved.other_elements {
+            0 => MeshError::new(
+                "the file holds no elements",
+                "mesh the part before writing the input; if the file is truncated, copy it again",
+            ),
+            _ => MeshError::new(
+                "only lines and points were saved, and no surface cells",
+                "use CPS or CPE elements. Gmsh saves only what is in a physical group: add a `Physical Surface`",
+            ),
+        });
+    }
+    sets.into_groups(&mut saved);
+    Ok(saved)
+}
+
+/// The instances, and then the root, whose sets may refer to theirs.
+fn bodies<'a>(deck: &'a Deck, notes: &mut Vec<String>) -> Result<Vec<Body<'a>>, MeshError> {
+    let mut bodies = Vec::new();
+    for instance in &deck.instances {
+        let part = deck.parts.get(&instance.part.to_uppercase()).ok_or_else(|| {
+            let names: Vec<_> = deck.parts.values().map(|part| &part.name).collect();
+            let cure = format!("add that *PART, or name one of these: {}", listed(&names));
+            deck.locate(
+                MeshError::new(format!("there is no part {}", quoted(&instance.part)), cure),
+                instance.origin,
+            )
+        })?;
+        let scopes = vec![&part.scope, &instance.scope];
+        bodies.push(Body { name: &instance.name, scopes, placement: instance.placement });
+    }
+    let unplaced = |name, scope| Body { name, scopes: vec![scope], placement: Placement::identity() };
+    if bodies.is_empty() && !deck.parts.is_empty() {
+        bodies.extend(deck.parts.values().map(|part| unplaced(&part.name, &part.scope)));
+        let note = "the file has no *INSTANCE, so each part is taken once, where it was drawn. If it should have an \
+                    assembly, the file is truncated";
+        notes.push(note.to_owned());
+    }
+    bodies.push(unplaced("", &deck.root));
+    Ok(bodies)
+}
+
+/// Many instances make a large mesh of a small file, so it is counted before it is made.
+fn reserve(bodies: &[Body], saved: &mut SavedMesh) -> Result<(), MeshError> {
+    let total = |count: fn(&Scope) -> usize, things: &str, limit: usize| {
+        let total: usize = bodies.iter().flat_map(|body| &body.scopes).map(|scope| count(scope)).sum();
+        if total > limit { Err(MeshError::too_many(things, total as u64, limit)) } else { Ok(total) }
+    };
+    let nodes = total(|scope| scope.nodes.len(), "nodes", MAX_NODES)?;
+    let elements = total(|scope| scope.elements.len(), "elements", MAX_CELLS)?;
+    saved
+        .nodes
+        .try_reserve_exact(nodes)
+        .and(saved.cells.try_reserve_exact(elements))
+        .map_err(|_| out_of_memory())
+}
+
+fn add_element(
+    element: &Element,
+    space: &mut Space,
+    items: &mut Vec<Item>,
+    saved: &mut SavedMesh,
+) -> Result<(), MeshError> {
+    let label = u64::from(element.label);
+    let nodes = &mut [0; 9][..element.count.into()];
+    for (node, &tag) in nodes.iter_mut().zip(&element.nodes) {
+        *node = space.nodes.get(tag.into()).ok_or_else(|| missing_node(label, tag.into()))?;
+    }
+    let item = match element.kind {
+        ElementType::Cell(_) => Item::Cell(saved.add_cell(label, nodes)?),
+        ElementType::Line => Item::Line(ends(nodes, saved)),
+        ElementType::Unused => Item::Unused,
+    };
+    saved.other_elements += usize::from(!matches!(item, Item::Cell(_)));
+    match space.elements.get(label).map(|known| (items[known as usize], item)) {
+        None => {
+            space.elements.insert(label, items.len() as u32);
+            items.push(item);
+        }
+        // A cell may be listed again under a second ELSET; it is merged with the first later.
+        Some((Item::Cell(known), Item::Cell(again)))
+            if saved.cells[known as usize] == saved.cells[again as usize] => {}
+        Some((known, again)) if known == again => {}
+        Some(_) => {
+            return Err(MeshError::new(
+                format!("element {label} is defined twice"),
+                "give each element its own number",
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Programs differ on whether a line's middle node comes second or third; the ends are the farthest apart.
+fn ends(nodes: &[u32], saved: &SavedMesh) -> [u32; 2] {
+    let reach = |node: u32| {
+        let [from, to] = [nodes[0], node].map(|node| nalgebra::Vector3::from(saved.nodes[node as usize]));
+        (to - from).norm_squared()
+    };
+    let last = nodes[nodes.len() - 1];
+    [nodes[0], if reach(last) > reach(nodes[1]) { last } else { nodes[1] }]
+}

@@ -1,0 +1,119 @@
+//! The mesh in an Abaqus or CalculiX input file.
+
+mod assembly;
+mod deck;
+mod element_type;
+mod keyword;
+mod parser;
+mod placement;
+mod sets;
+
+use super::error::{MeshError, listed};
+use super::saved::SavedMesh;
+use super::source::{self, Includes};
+use crate::mesh::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDED_FILES};
+use crate::mesh::text;
+use deck::Origin;
+use keyword::Keyword;
+use parser::Parser;
+use std::path::{Path, PathBuf};
+
+pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<SavedMesh, MeshError> {
+    let mut reader =
+        Reader { parser: Parser::default(), includes, chain: Vec::new(), bytes: 0, notes: Vec::new() };
+    reader.read_file(path, bytes)?;
+    let open_ended = reader.parser.is_in_elements();
+    let deck = reader.parser.finish()?;
+    let mut saved = assembly::assemble(&deck)?;
+    saved.format = "Abaqus input".to_owned();
+    if deck.has_analysis {
+        let note = "the mesh file's materials, steps, loads and constraints are not used: the job gives them";
+        saved.notes.push(note.to_owned());
+    }
+    if !deck.unused_types.is_empty() {
+        let types = listed(&Vec::from_iter(deck.unused_types));
+        saved.notes.push(format!(
+            "elements of type {types} are not part of the analysis: only plane cells carry load"
+        ));
+    }
+    saved.notes.extend(reader.notes);
+    saved.open_ended = open_ended;
+    Ok(saved)
+}
+
+/// Feeds the parser with the lines of a file and of those that it includes.
+struct Reader<'a> {
+    parser: Parser,
+    includes: &'a dyn Includes,
+    /// The files being read, outermost first.
+    chain: Vec<PathBuf>,
+    bytes: u64,
+    notes: Vec<String>,
+}
+
+impl Reader<'_> {
+    fn read_file(&mut self, path: &Path, bytes: Vec<u8>) -> Result<(), MeshError> {
+        self.bytes += bytes.len() as u64;
+        source::check_size(self.bytes)?;
+        let file = self.parser.deck.files.len() as u32;
+        self.parser.deck.files.push(path.to_owned());
+        self.chain.push(path.to_owned());
+        let text = text::decode(&bytes);
+        let lines = text.split(if text.contains('\n') { '\n' } else { '\r' }).map(str::trim).zip(1u64..);
+        let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with("**")).peekable();
+        while let Some((line, number)) = lines.next() {
+            let origin = Origin { file, line: number as u32 };
+            self.parser.origin = origin;
+            let result = if let Some(keyword) = line.strip_prefix('*') {
+                let mut keyword = keyword.to_owned();
+                while let Some((more, _)) =
+                    lines.next_if(|(next, _)| keyword.ends_with(',') && Keyword::is_continued_by(next))
+                {
+                    keyword += more;
+                }
+                self.keyword(&Keyword::parse(&keyword))
+            } else {
+                self.parser.data(line)
+            };
+            result.map_err(|error| self.parser.deck.locate(error, origin))?;
+        }
+        // A flat file has no closing line, so this is the only sign that it was cut within a number.
+        if self.parser.is_in_mesh_data() && text.ends_with(|last: char| last.is_ascii_digit()) {
+            let name = path.file_name().unwrap_or_default().display();
+            self.notes.push(format!(
+                "{name} stops in the middle of a line of data: check that it is not truncated"
+            ));
+        }
+        self.chain.pop();
+        Ok(())
+    }
+
+    fn keyword(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
+        if keyword.name == "INCLUDE" {
+            return self.include(keyword.require("INPUT")?);
+        }
+        self.parser.keyword(keyword)?;
+        match keyword.get("INPUT") {
+            Some(name) if self.parser.is_in_mesh_data() => self.include(name),
+            _ => Ok(()),
+        }
+    }
+
+    fn include(&mut self, name: &str) -> Result<(), MeshError> {
+        let path = self.includes.find(name, &self.chain)?;
+        if let Some(first) = self.chain.iter().position(|open| self.includes.are_same(open, &path)) {
+            let circle: Vec<_> =
+                self.chain[first..].iter().chain([&path]).map(|file| file.display().to_string()).collect();
+            let problem = format!("{} includes itself: {}", circle[0], circle.join(" → "));
+            return Err(MeshError::new(problem, "remove this *INCLUDE"));
+        }
+        let excess = if self.chain.len() > MAX_INCLUDE_DEPTH {
+            format!("includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}")
+        } else if self.parser.deck.files.len() > MAX_INCLUDED_FILES {
+            format!("more files are included than the limit of {MAX_INCLUDED_FILES}")
+        } else {
+            return self.read_file(&path, self.includes.load(&path)?);
+        };
+        Err(MeshError::new(excess, "gather the mesh in fewer files"))
+    }
+}

@@ -1,0 +1,311 @@
+//! Turns keyword and data lines into a [`Deck`].
+
+use super::deck::{Deck, Element, Instance, Kind, Member, Node, Origin, Part, Role, Scope, Set};
+use super::element_type::ElementType;
+use super::keyword::{Keyword, fields, label, real, unquoted};
+use super::placement::{self, Placement};
+use crate::mesh::file::MeshError;
+use crate::mesh::file::error::quoted;
+
+/// What the data lines that follow are.
+#[derive(Clone, Default)]
+enum Block {
+    #[default]
+    Ignored,
+    Nodes {
+        in_set: bool,
+        cylindrical: bool,
+    },
+    Elements {
+        in_set: bool,
+        kind: ElementType,
+    },
+    Set {
+        generate: bool,
+    },
+    Surface {
+        name: String,
+        lists: Kind,
+    },
+    Placement,
+    System(Vec<f64>),
+}
+
+#[derive(Default)]
+pub struct Parser {
+    pub deck: Deck,
+    block: Block,
+    part: Option<Part>,
+    instance: Option<Instance>,
+    system: Placement,
+    /// The label and nodes of an element whose line may be continued.
+    unfinished: Vec<u32>,
+    /// `*PART`, `*ASSEMBLY`, `*INSTANCE` and `*STEP` that wait for their `*END`.
+    open: Vec<(String, Origin)>,
+    pub origin: Origin,
+}
+
+impl Parser {
+    fn scope(&mut self) -> &mut Scope {
+        match (&mut self.part, &mut self.instance) {
+            (Some(part), _) => &mut part.scope,
+            (_, Some(instance)) => &mut instance.scope,
+            _ => &mut self.deck.root,
+        }
+    }
+
+    pub fn is_in_mesh_data(&self) -> bool {
+        !matches!(self.block, Block::Ignored)
+    }
+
+    pub fn is_in_elements(&self) -> bool {
+        matches!(self.block, Block::Elements { .. })
+    }
+
+    pub fn keyword(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
+        self.end_block()?;
+        match keyword.name.as_str() {
+            "NODE" => {
+                let cylindrical = match keyword.get("SYSTEM").map(str::to_ascii_uppercase).as_deref() {
+                    None | Some("R") => false,
+                    Some("C") => true,
+                    _ => return Err(MeshError::new("spherical coordinates are not read", "give x and y")),
+                };
+                let in_set = keyword.get("NSET").map(|name| self.begin_set(name, Kind::Nodes)).is_some();
+                self.block = Block::Nodes { in_set, cylindrical };
+            }
+            "ELEMENT" => {
+                let name = keyword.require("TYPE")?.to_ascii_uppercase();
+                let kind = ElementType::named(&name)?;
+                if !matches!(kind, ElementType::Cell(_)) && !name.starts_with("T3D") {
+                    self.deck.unused_types.insert(name);
+                }
+                let in_set = keyword.get("ELSET").map(|name| self.begin_set(name, Kind::Elements)).is_some();
+                self.block = Block::Elements { in_set, kind };
+            }
+            "NSET" | "ELSET" => self.set_keyword(keyword)?,
+            "SURFACE" => {
+                let name = keyword.require("NAME")?.to_owned();
+                self.block = match keyword.get("TYPE").map(str::to_ascii_uppercase).as_deref() {
+                    _ if keyword.has("COMBINE") || keyword.has("CROP") => Block::Ignored,
+                    None | Some("ELEMENT") => Block::Surface { name, lists: Kind::Elements },
+                    Some("NODE") => Block::Surface { name, lists: Kind::Nodes },
+                    _ => Block::Ignored,
+                };
+            }
+            "SYSTEM" => (self.system, self.block) = (Placement::identity(), Block::System(Vec::new())),
+            "PART" | "ASSEMBLY" | "INSTANCE" | "STEP" => self.begin(keyword)?,
+            "ENDPART" | "ENDASSEMBLY" | "ENDINSTANCE" | "ENDSTEP" => self.end(&keyword.name[3..])?,
+            "NGEN" | "NFILL" | "NCOPY" | "NMAP" | "ELGEN" | "ELCOPY" | "IMPORT" => {
+                return Err(MeshError::new(
+                    format!("*{} is not read, so the mesh would be incomplete", keyword.name),
+                    "list every node and element: import the file into Abaqus/CAE, and write the input again",
+                ));
+            }
+            "MATERIAL" | "SOLIDSECTION" | "BOUNDARY" | "TIE" | "EQUATION" | "MPC" => {
+                self.deck.has_analysis = true
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn begin_set(&mut self, name: &str, kind: Kind) -> &mut Set {
+        let (name, role, origin) = (name.to_owned(), Role::Set(kind), self.origin);
+        let set =
+            Set { name, lists: kind, role, instance: None, internal: false, members: Vec::new(), origin };
+        self.scope().sets.push_mut(set)
+    }
+
+    fn set_keyword(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
+        let kind = if keyword.name == "NSET" { Kind::Nodes } else { Kind::Elements };
+        let set = self.begin_set(keyword.require(&keyword.name)?, kind);
+        set.instance = keyword.get("INSTANCE").map(str::to_owned);
+        set.internal = keyword.has("INTERNAL");
+        match keyword.get("ELSET").filter(|_| kind == Kind::Nodes) {
+            Some(elements) => {
+                (set.lists, set.members) = (Kind::Elements, vec![Member::Name(elements.into())])
+            }
+            None => self.block = Block::Set { generate: keyword.has("GENERATE") },
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
+        let kind = keyword.name.as_str();
+        if let Some((outer, _)) =
+            self.open.last().filter(|(outer, _)| (outer.as_str(), kind) != ("ASSEMBLY", "INSTANCE"))
+        {
+            return Err(MeshError::new(
+                format!("*{kind} stands inside *{outer}"),
+                format!("put *END {outer} before it"),
+            ));
+        }
+        self.open.push((kind.to_owned(), self.origin));
+        self.system = Placement::identity();
+        match kind {
+            "PART" => {
+                self.part = Some(Part { name: keyword.require("NAME")?.to_owned(), scope: Scope::default() })
+            }
+            "INSTANCE" => {
+                let (name, part) = (keyword.require("NAME")?.to_owned(), keyword.require("PART")?.to_owned());
+                let (placement, scope) = (Placement::identity(), Scope::default());
+                self.instance = Some(Instance { name, part, placement, scope, origin: self.origin });
+                self.block = Block::Placement;
+            }
+            _ => self.deck.has_analysis |= kind == "STEP",
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, kind: &str) -> Result<(), MeshError> {
+        if self.open.pop().is_none_or(|(open, _)| open != kind) {
+            return Err(MeshError::new(
+                format!("*END {kind} ends no *{kind}"),
+                "pair each *END with its keyword",
+            ));
+        }
+        self.system = Placement::identity();
+        self.deck.instances.extend(self.instance.take());
+        let part = self.part.take();
+        match part.and_then(|part| self.deck.parts.insert(part.name.to_uppercase(), part)) {
+            Some(twin) => {
+                Err(MeshError::new(format!("two parts are named {}", quoted(&twin.name)), "rename one"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn end_block(&mut self) -> Result<(), MeshError> {
+        match std::mem::take(&mut self.block) {
+            Block::Elements { in_set, kind } if !self.unfinished.is_empty() => self.add_element(kind, in_set),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Deck, MeshError> {
+        self.end_block().map_err(|error| self.deck.locate(error, self.origin))?;
+        let Some((kind, origin)) = self.open.pop() else { return Ok(self.deck) };
+        let problem = format!("this *{kind} has no *END {kind}: the file is truncated");
+        Err(self.deck.locate(MeshError::new(problem, "copy or export it again"), origin))
+    }
+
+    pub fn data(&mut self, line: &str) -> Result<(), MeshError> {
+        let reals = || fields(line).map(real).collect::<Result<Vec<_>, _>>();
+        match self.block {
+            Block::Ignored => {}
+            Block::Nodes { in_set, cylindrical } => self.add_node(line, in_set, cylindrical)?,
+            Block::Elements { in_set, kind } => {
+                fields(line).try_for_each(|field| label(field).map(|label| self.unfinished.push(label)))?;
+                let wanted = if let ElementType::Cell(nodes) = kind { nodes } else { 0 };
+                if self.unfinished.len() > wanted || !line.ends_with(',') {
+                    self.add_element(kind, in_set)?;
+                }
+            }
+            Block::Set { generate: true } => {
+                let range = range(line)?;
+                self.current_set().members.push(range);
+            }
+            Block::Set { generate: false } => {
+                self.current_set().members.extend(fields(line).filter(|field| !field.is_empty()).map(member));
+            }
+            Block::Surface { ref name, lists } => {
+                let (name, mut fields) = (name.clone(), fields(line));
+                let members = fields.next().filter(|field| !field.is_empty()).map(member);
+                let side =
+                    if lists == Kind::Elements { side(fields.next().unwrap_or_default())? } else { None };
+                let set = self.begin_set(&name, lists);
+                (set.role, set.members) = (Role::Surface(side), Vec::from_iter(members));
+            }
+            Block::Placement => {
+                let motion = placement::of_instance(&reals()?)?;
+                self.instance
+                    .iter_mut()
+                    .for_each(|instance| instance.placement = motion * instance.placement);
+            }
+            Block::System(ref mut values) => {
+                values.extend(reals()?);
+                self.system = placement::of_system(values)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn current_set(&mut self) -> &mut Set {
+        self.scope().sets.last_mut().expect("the block's keyword began a set")
+    }
+
+    fn add_node(&mut self, line: &str, in_set: bool, cylindrical: bool) -> Result<(), MeshError> {
+        let mut fields = fields(line);
+        let label = label(fields.next().unwrap_or_default())?;
+        let [x, y, z] = [(); 3].map(|()| real(fields.next().unwrap_or_default()));
+        let mut point = [x?, y?, z?];
+        // Three more values would be a shell's normal, which has unit length.
+        let rest = fields.map(real).collect::<Result<Vec<_>, _>>()?;
+        if !rest.is_empty() && (rest.iter().map(|value| value * value).sum::<f64>() - 1.0).abs() > 0.01 {
+            return Err(MeshError::new(
+                format!("node {label} has more than three coordinates"),
+                "write decimals with a point, not a comma, and give each node its own line",
+            ));
+        }
+        if cylindrical {
+            let (sine, cosine) = point[1].to_radians().sin_cos();
+            point = [point[0] * cosine, point[0] * sine, point[2]];
+        }
+        let node = Node { label, point: placement::apply(&self.system, point), origin: self.origin };
+        self.scope().nodes.push(node);
+        if in_set {
+            self.current_set().push_label(label);
+        }
+        Ok(())
+    }
+
+    fn add_element(&mut self, kind: ElementType, in_set: bool) -> Result<(), MeshError> {
+        let (label, found) = (self.unfinished[0], self.unfinished.len() - 1);
+        let (count, fits) = match kind {
+            ElementType::Cell(count) => (count, found == count),
+            ElementType::Line => (found.clamp(2, 3), found >= 2),
+            ElementType::Unused => (0, true),
+        };
+        if !fits {
+            return Err(MeshError::new(
+                format!("element {label} has {found} nodes, but its type has {count}"),
+                "mend its TYPE, or end the line with a comma to continue it; if the file is truncated, copy it again",
+            ));
+        }
+        let mut element = Element { label, kind, nodes: [0; 9], count: count as u8, origin: self.origin };
+        element.nodes[..count].copy_from_slice(&self.unfinished[1..=count]);
+        self.unfinished.clear();
+        self.scope().elements.push(element);
+        if in_set {
+            self.current_set().push_label(label);
+        }
+        Ok(())
+    }
+}
+
+fn member(field: &str) -> Member {
+    field.parse().map_or_else(|_| Member::Name(unquoted(field).into()), Member::Label)
+}
+
+fn range(line: &str) -> Result<Member, MeshError> {
+    match fields(line).map(label).collect::<Result<Vec<_>, _>>()?[..] {
+        [first, last] if first <= last => Ok(Member::Range([first, last, 1])),
+        [first, last, step] if first <= last && step > 0 => Ok(Member::Range([first, last, step])),
+        _ => Err(MeshError::new(
+            "GENERATE cannot count like this",
+            "give the first number, the last, and a step above 0",
+        )),
+    }
+}
+
+fn side(face: &str) -> Result<Option<usize>, MeshError> {
+    match face.to_ascii_uppercase().as_bytes() {
+        b"" | b"SPOS" | b"SNEG" | b"EDGE" => Ok(None),
+        [b'S' | b'E', digit @ b'1'..=b'4'] => Ok(Some(usize::from(digit - b'1'))),
+        _ => Err(MeshError::new(
+            format!("a plane element has no face {}", quoted(face)),
+            "name one of S1 to S4",
+        )),
+    }
+}
