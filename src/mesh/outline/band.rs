@@ -7,7 +7,7 @@ use super::lattice::Lattices;
 use super::pairing;
 use super::region::Region;
 use super::segment::{Lines, Segment};
-use super::sizes::Sizes;
+use super::sizes::{SLACK, Sizes};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, distance, dot, left, lerp, scale, sub, unit};
 use rustc_hash::FxHashMap;
@@ -15,8 +15,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 /// The least distance, in local sizes, from a new point to any other point, and to any edge.
-const ROOM_TO_POINTS: f64 = 0.72;
-const ROOM_TO_EDGES: f64 = 0.55;
+type Room = [f64; 2];
+
+const USUAL_ROOM: Room = [0.72, 0.55];
+/// A gap in a path's row is worse than a small cell beside it.
+const ROW_ROOM: Room = [0.45, 0.4];
 
 /// The coarse edges that must be kept.
 #[derive(Default)]
@@ -73,7 +76,7 @@ pub fn fill(
     };
     let row_edges = packing.lay_rows(&reversed(&edges.rails));
     for (node, heading) in line_steps.into_iter().chain(normals(fronts, &packing.coarse.nodes)) {
-        packing.step(node, heading);
+        packing.step(node, heading, USUAL_ROOM);
     }
     packing.spread();
 
@@ -101,20 +104,22 @@ impl Edges {
         coarse: &mut Coarse,
     ) {
         let length = line.length();
-        let divide = |span: [f64; 2]| sizes.divide(span, |along| line.at(along / length));
+        let divide = |span: [f64; 2], slack: f64| sizes.divide(span, slack, |along| line.at(along / length));
         let freedom =
             if line.data.kind == Kind::Rail { Freedom::Fixed } else { Freedom::Along(unit(line.span())) };
         let (stations, station_freedom) = match line.data.middle {
-            Some(middle) if divide([0.0, length]).is_empty() => {
+            Some(middle) if divide([0.0, length], SLACK).is_empty() => {
                 coarse.middles.insert(edge_key(ends), (middle, Freedom::Fixed));
                 return self.add(ends, line.data.kind, coarse);
             }
             Some(middle) => (vec![distance(line.ends[0], middle)], Freedom::Fixed),
             None => (lattices.stations(line, sizes), freedom),
         };
+        // Beside a grid, a long edge does less harm than a node that the grid lacks.
+        let slack = if stations.is_empty() { SLACK } else { 0.55 };
         let (mut nodes, mut walked) = (vec![ends[0]], 0.0);
         for station in stations.into_iter().map(Some).chain([None]) {
-            for along in divide([walked, station.unwrap_or(length)]) {
+            for along in divide([walked, station.unwrap_or(length)], slack) {
                 nodes.push(coarse.add_node(line.at(along / length), freedom));
             }
             walked = station.unwrap_or(length);
@@ -171,18 +176,18 @@ struct Packing<'a> {
 
 impl Packing<'_> {
     /// Adds a node one cell from another, if there is room.
-    fn step(&mut self, from: u32, heading: Point) -> Option<u32> {
+    fn step(&mut self, from: u32, heading: Point, room: Room) -> Option<u32> {
         let start = self.coarse.nodes[from as usize];
         let size = self.sizes.at(add(start, scale(heading, 0.5 * self.sizes.at(start))));
-        let node = self.try_add(add(start, scale(heading, size)), size)?;
+        let node = self.try_add(add(start, scale(heading, size)), size, room)?;
         self.seeds.push(Reverse(((8.0 * size.log2()).round() as i32, node)));
         self.headings.insert(node, heading);
         Some(node)
     }
 
-    fn try_add(&mut self, point: Point, size: f64) -> Option<u32> {
-        let has_room = self.points.within(point, ROOM_TO_POINTS * size).next().is_none()
-            && self.edges.within(point, ROOM_TO_EDGES * size).next().is_none()
+    fn try_add(&mut self, point: Point, size: f64, [to_points, to_edges]: Room) -> Option<u32> {
+        let has_room = self.points.within(point, to_points * size).next().is_none()
+            && self.edges.within(point, to_edges * size).next().is_none()
             && self.band.contains(point);
         has_room.then(|| {
             let node = self.coarse.add_node(point, Freedom::Free);
@@ -196,7 +201,7 @@ impl Packing<'_> {
     fn lay_rows(&mut self, rails: &[[u32; 2]]) -> Vec<[u32; 2]> {
         let steps = normals(rails, &self.coarse.nodes).into_iter();
         let opposite: FxHashMap<u32, u32> =
-            steps.filter_map(|(node, heading)| Some((node, self.step(node, heading)?))).collect();
+            steps.filter_map(|(node, heading)| Some((node, self.step(node, heading, ROW_ROOM)?))).collect();
         let mut edges = Vec::new();
         for &[from, to] in rails {
             if let (Some(&first), Some(&second)) = (opposite.get(&from), opposite.get(&to)) {
@@ -211,7 +216,7 @@ impl Packing<'_> {
         while let Some(Reverse((_, node))) = self.seeds.pop() {
             let ahead = self.headings[&node];
             for heading in [left(ahead), scale(left(ahead), -1.0), ahead] {
-                self.step(node, heading);
+                self.step(node, heading, USUAL_ROOM);
             }
         }
     }
@@ -226,7 +231,7 @@ impl Packing<'_> {
             let to_centre = left(sub(scale(ab, dot(ac, ac)), scale(ac, dot(ab, ab))));
             let centre = add(a, scale(to_centre, 0.5 / dot(left(ab), ac)));
             if (0.95 * size..1e6).contains(&distance(centre, a)) {
-                self.try_add(centre, self.sizes.at(centre));
+                self.try_add(centre, self.sizes.at(centre), USUAL_ROOM);
             }
         }
         self.used.len() > before

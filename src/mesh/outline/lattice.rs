@@ -13,7 +13,7 @@ use std::ops::Range;
 /// The room, in cells, between a grid cell's centre and a line that the grid can meet squarely.
 const ROOM_TO_ALIGNED: f64 = 1.2;
 /// The same for other lines, which get a row of cells of their own.
-const ROOM_TO_SLANTED: f64 = 2.2;
+const ROOM_TO_SLANTED: f64 = 2.35;
 
 struct Lattice {
     size: f64,
@@ -55,7 +55,8 @@ impl Lattices {
         let length = line.length();
         let mut stations = Vec::new();
         for Lattice { size, ticks } in &self.0 {
-            let [first, last] = [from.min(to) + 0.6 * size, from.max(to) - 0.6 * size]
+            // Each end stands in for the grid line nearest to it.
+            let [first, last] = [from.min(to) + 0.499 * size, from.max(to) - 0.501 * size]
                 .map(|value| ticks[axis].partition_point(|&tick| tick < value));
             let shares = ticks[axis][first..last.max(first)].iter().map(|tick| (tick - from) / (to - from));
             let uniform = shares.filter(|&share| (sizes.at(line.at(share)) / size - 1.0).abs() < 0.05);

@@ -7,7 +7,7 @@ use super::cells::{Coarse, Freedom, edge_key};
 use super::graph::{Graph, Kind};
 use super::region::Region;
 use super::segment::{Lines, ring};
-use super::sizes::Sizes;
+use super::sizes::{SLACK, Sizes};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, distance, dot, left, lerp, scale, sub, unit};
 
@@ -97,20 +97,24 @@ pub fn add_rail(graph: &mut Graph, points: &[Point], body: &Region, sizes: &Size
         let at = path.beside(along, 0.25 * size);
         let clear = body.contains(at) && room(at) > 0.55 * size;
         let lands = !clear && is_break && room(at) <= 0.55 * size;
-        (clear || lands).then_some(Post { along, at, size, lands })
+        let [before, after] = path.headings(along, size);
+        ((clear || lands) && dot(before, after) > -0.5).then_some(Post { along, at, size, lands })
     };
     let mut runs: Vec<Vec<Post>> = Vec::new();
     for span in path.breaks(graph, sizes).windows(2) {
         if !body.contains(path.at(0.5 * (span[0] + span[1]))) {
             continue;
         }
-        let inner = sizes.divide([span[0], span[1]], |along| path.at(along));
+        let inner = sizes.divide([span[0], span[1]], SLACK, |along| path.at(along));
         let inner = inner.into_iter().filter_map(|along| post(along, false));
         let posts: Vec<Post> =
             post(span[0], true).into_iter().chain(inner).chain(post(span[1], true)).collect();
         let linked = |a: &Post, b: &Post| {
             let (middle, size) = (lerp(a.at, b.at, 0.5), a.size.min(b.size));
-            b.along - a.along < 3.3 * size && body.contains(middle) && room(middle) > 0.35 * size
+            // A rail that met a line at a shallow angle would leave slivers between them.
+            let least_room =
+                if a.lands || b.lands { 0.22 * distance(a.at, b.at) } else { 0.0 }.max(0.35 * size);
+            b.along - a.along < 3.3 * size && body.contains(middle) && room(middle) > least_room
         };
         runs.extend(posts.chunk_by(linked).filter(|run| run.len() > 1).map(without_straight_posts));
     }

@@ -13,6 +13,8 @@ pub const GROWTH: f64 = 0.3;
 const STRETCH: f64 = 1.6;
 /// The cells in a sharp wedge shrink to this share of their size, and no further.
 const WEDGE_SIZE: f64 = 0.3;
+/// The usual slack in [`Sizes::divide`], which errs as much toward long pieces as toward short ones.
+pub const SLACK: f64 = 0.337;
 const MOST_FEATURES: usize = 500_000;
 
 /// All the refinements of one size.
@@ -103,7 +105,8 @@ impl Sizes {
     }
 
     /// Divides a curve into pieces of the local size. Takes and returns distances along it, ends excluded.
-    pub fn divide(&self, [from, to]: [f64; 2], curve: impl Fn(f64) -> Point) -> Vec<f64> {
+    /// It may be up to `slack` pieces longer than a whole number before it gets one more.
+    pub fn divide(&self, [from, to]: [f64; 2], slack: f64, curve: impl Fn(f64) -> Point) -> Vec<f64> {
         // Distance, and the number of cells so far.
         let mut samples = vec![[from, 0.0]];
         let [mut walked, mut cells] = samples[0];
@@ -113,7 +116,7 @@ impl Sizes {
             walked = next;
             samples.push([walked, cells]);
         }
-        let count = (cells - 0.33).ceil();
+        let count = (cells - slack).ceil();
         let station = |index: usize| {
             let target = cells * index as f64 / count;
             let after = samples.partition_point(|sample| sample[1] < target);

@@ -107,9 +107,10 @@ fn a_body_with_square_corners_becomes_a_grid() {
 #[test]
 fn a_refinement_has_squares_of_its_size() {
     let mesh = sound_mesh(&beam());
-    let in_zone = |&cell: &u32| mesh.centre(cell)[0].abs() < 20.0 && mesh.centre(cell)[1] > 15.0;
+    let in_zone =
+        |&cell: &u32| mesh.centre(cell)[0].abs() < 18.0 && (15.0..85.0).contains(&mesh.centre(cell)[1]);
     for cell in cells(&mesh).filter(in_zone) {
-        assert!((mesh.cell_size(cell) / 2.5 - 1.0).abs() < 0.2 && skew(&mesh, cell) < 15.0);
+        assert!((mesh.cell_size(cell) / 2.5 - 1.0).abs() < 0.15 && skew(&mesh, cell) < 1.0);
     }
     let topology = Topology::new(&mesh);
     for cell in cells(&mesh) {
