@@ -1,5 +1,7 @@
 //! How a command ends when it does not finish.
 
+use crate::analysis::SetupError;
+use crate::output::progress::say;
 use std::process::ExitCode;
 
 #[derive(Debug)]
@@ -12,14 +14,27 @@ pub enum Failure {
     Stopped(String),
 }
 
+impl From<SetupError> for Failure {
+    fn from(error: SetupError) -> Self {
+        match error {
+            SetupError::Input(message) => Self::Input(message),
+            SetupError::Failed(message) => Self::Failed(message),
+        }
+    }
+}
+
 impl Failure {
+    pub fn input(error: impl ToString) -> Self {
+        Self::Input(error.to_string())
+    }
+
     pub fn report(&self) -> ExitCode {
         let (status, label, message) = match self {
             Self::Failed(message) => (1, "error: ", message),
             Self::Input(message) => (2, "error: ", message),
             Self::Stopped(message) => (3, "", message),
         };
-        eprintln!("{label}{}", message.trim_end());
+        say(&format!("{label}{}", message.trim_end()));
         ExitCode::from(status)
     }
 }

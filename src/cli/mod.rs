@@ -1,8 +1,13 @@
 //! The command line: one file a command.
 
+mod completions;
 mod failure;
 mod job_args;
 mod mesh;
+mod run;
+mod run_args;
+mod slurm_args;
+mod submit;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -19,6 +24,12 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Mesh(mesh::Arguments),
+    /// Run the analysis of a job
+    Run(run::Arguments),
+    /// Write a Slurm script for a job, and submit it
+    Submit(submit::Arguments),
+    /// Print a script of shell completions
+    Completions(completions::Arguments),
 }
 
 /// Runs the `cicatrix` command on this process's arguments.
@@ -32,5 +43,8 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
         Command::Mesh(arguments) => mesh::execute(arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Submit(arguments) => submit::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments),
     }
 }

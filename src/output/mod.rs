@@ -1,1 +1,26 @@
 //! The output folder: history, snapshots, checkpoints and the report.
+//!
+//! A run claims a [`Folder`], and hands each finished step to a [`Writer`], whose thread has the
+//! [`Recorder`] write it.
+
+pub mod answer;
+mod checkpoint;
+mod crack_paths;
+pub mod csv_text;
+pub mod files;
+mod folder;
+pub mod hdf;
+pub mod history;
+pub mod layout;
+mod lock;
+pub mod progress;
+mod recorder;
+mod snapshot;
+pub mod summary;
+mod writer;
+mod xdmf;
+
+pub use checkpoint::Checkpoint;
+pub use folder::{Existing, Folder};
+pub use recorder::Recorder;
+pub use writer::Writer;

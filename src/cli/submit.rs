@@ -1,0 +1,83 @@
+//! `cicatrix submit`.
+
+use super::failure::Failure;
+use super::job_args::JobArgs;
+use super::run_args::{FolderArgs, SolverArgs};
+use super::slurm_args::SlurmArgs;
+use crate::output::progress::{say, warn};
+use crate::output::{Folder, history};
+use crate::study::slurm::{Batch, Task};
+use std::io::Write;
+
+const SCRIPT: &str = "submit.sh";
+const EXAMPLES: &str = "Examples:
+  cicatrix submit dam.toml --threads 16 --time 4h --dry-run
+  cicatrix submit dam.toml --nodes 4 --ranks 16 --threads 8 --time 12h --partition compute";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, mut_arg("threads", |threads| threads.help("Threads of each rank [default: 1]")))]
+pub struct Arguments {
+    #[command(flatten)]
+    job: JobArgs,
+    #[command(flatten)]
+    folder: FolderArgs,
+    #[command(flatten)]
+    solver: SolverArgs,
+    /// Print the script instead of submitting it
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    slurm: SlurmArgs,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let resources = arguments.slurm.resources(arguments.solver.threads)?;
+    if resources.ranks > 1 && !cfg!(feature = "mpi") {
+        let problem =
+            "this cicatrix was built without MPI: build it with --features mpi, or ask for one rank";
+        if !arguments.dry_run {
+            return Err(Failure::Input(problem.into()));
+        }
+        warn(problem);
+    }
+    // A mistake found here saves a wait in the queue.
+    let job = arguments.job.read()?;
+    let built = job.build(resources.ranks)?;
+    built.warnings.iter().for_each(|warning| warn(warning));
+    history::check_headers(&built.model).map_err(Failure::input)?;
+
+    let path = arguments.folder.folder(&arguments.job.path)?;
+    let settings = arguments.job.overrides.iter().map(|setting| format!("--set={setting}"));
+    let task = Task {
+        job: arguments.job.path.clone(),
+        folder: path.clone(),
+        arguments: settings.chain(arguments.solver.choices()).collect(),
+    };
+    let batch = Batch {
+        name: arguments.job.path.file_stem().unwrap_or_default().to_string_lossy().into(),
+        resources,
+        unknowns: built.model.unknowns(),
+        // Beside the folder, which does not exist yet when a printed script is submitted by hand.
+        log: path.with_added_extension("slurm-"),
+        overwrite: arguments.folder.overwrite,
+        tasks: vec![task],
+    };
+    if arguments.dry_run {
+        return print(&batch.script().map_err(Failure::Input)?);
+    }
+
+    // The claim ends with this line, since the job may start at once.
+    Folder::claim(&path, arguments.folder.existing())
+        .and_then(|folder| folder.resume_point(&job, &built.model))
+        .map_err(Failure::input)?;
+    std::fs::create_dir_all(&path).map_err(Failure::input)?;
+    print(&(batch.submit(&path.join(SCRIPT)).map_err(Failure::Failed)? + "\n"))?;
+    say(&format!("Results will be in {}, and the log in {}*.log", path.display(), batch.log.display()));
+    Ok(())
+}
+
+fn print(text: &str) -> Result<(), Failure> {
+    std::io::stdout()
+        .write_all(text.as_bytes())
+        .map_err(|error| Failure::Failed(format!("cannot print: {error}")))
+}

@@ -1,0 +1,88 @@
+//! The summary in words, with the units that an engineer would use.
+
+use super::history::{Channel, Kind};
+use super::summary::{CrackAnswer, Reading, Summary};
+
+/// A value in SI, rounded for reading: `quantity(7.6e5, "N")` is "760 kN".
+pub fn quantity(value: f64, unit: &str) -> String {
+    let prefixes: &[(f64, &str)] = match unit {
+        "m" => &[(1.0, ""), (1e-3, "m")],
+        "N" | "Pa" | "J" | "B" => &[(1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, "")],
+        _ => &[(1.0, "")],
+    };
+    let fitting = prefixes.iter().find(|(size, _)| value.abs() >= *size);
+    let (size, prefix) = fitting.unwrap_or(&prefixes[prefixes.len() - 1]);
+    // A water level of a hundred metres is read to the centimetre.
+    let digits = if unit == "m" && value.abs() >= 100.0 { 5 } else { 4 };
+    format!("{} {prefix}{unit}", rounded(value / size, digits)).trim_end().into()
+}
+
+/// To this many significant digits, but at most six decimals, which hides round-off about zero.
+fn rounded(value: f64, digits: i32) -> f64 {
+    let decimals = (f64::from(digits - 1) - value.abs().log10().floor()).clamp(0.0, 6.0) as usize;
+    format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
+}
+
+/// Such as "F = 760 kN".
+pub fn reading(channel: &Channel, value: f64) -> String {
+    let role = match channel.kind {
+        Kind::Reaction => " reaction",
+        Kind::Water => " level",
+        _ => "",
+    };
+    format!("{}{role} = {}", channel.name, quantity(value, &channel.unit))
+}
+
+fn loads(readings: &[Reading]) -> String {
+    let loads = readings.iter().filter(|each| each.channel.kind != Kind::Gauge);
+    loads.map(|each| reading(&each.channel, each.value)).collect::<Vec<_>>().join(", ")
+}
+
+fn crack_line(crack: &CrackAnswer) -> String {
+    let [length, now, ever] = [crack.length_m, crack.widest_opening_m, crack.widest_opening_ever_m]
+        .map(|value| quantity(value, "m"));
+    let earlier = if ever == now { String::new() } else { format!(" (earlier {ever})") };
+    let healed = 100.0 * crack.healed_share;
+    format!(
+        "Crack {}: {length} long, widest opening {now}{earlier}, {healed:.0}% of its length healed",
+        crack.name
+    )
+}
+
+/// The largest loads of each stage, and the state of each crack.
+pub fn lines(summary: &Summary) -> Vec<String> {
+    let stages = summary.stages.iter();
+    let mut lines: Vec<_> =
+        stages.map(|stage| format!("Stage {}: largest {}", stage.name, loads(&stage.largest))).collect();
+    lines.extend(summary.cracks.iter().map(crack_line));
+    if summary.cracks.is_empty() {
+        lines.push("No crack has opened".into());
+    }
+    lines
+}
+
+/// Only after a collapse.
+pub fn last_load_carried(summary: &Summary) -> Option<String> {
+    summary.last_load_carried.as_ref().map(|carried| format!("Last load carried: {}", loads(carried)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::quantity;
+
+    #[test]
+    fn quantities_read_as_an_engineer_writes_them() {
+        let cases = [
+            (760_049.0, "N", "760 kN"),
+            (-1234.56, "N", "-1.235 kN"),
+            (-3e-11, "N", "0 N"),
+            (7.5e-5, "m", "0.075 mm"),
+            (109.8349, "m", "109.83 m"),
+            (3e5, "Pa", "300 kPa"),
+            (1.0, "", "1"),
+        ];
+        for (value, unit, text) in cases {
+            assert_eq!(quantity(value, unit), text);
+        }
+    }
+}

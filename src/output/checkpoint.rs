@@ -1,0 +1,91 @@
+//! What a run needs to go on after a step, and to end with the files of an unbroken run.
+
+use super::files::{AtPath, OutputError, write_whole};
+use super::history::Mark;
+use super::layout::{CHECKPOINTS, SNAPSHOTS};
+use super::snapshot;
+use super::summary::{Execution, Findings};
+use crate::analysis::State;
+use crate::mesh::Mesh;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+pub(super) const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub(super) format_version: u32,
+    pub step: usize,
+    /// The latest earlier step whose files were known to be on the disk.
+    pub(super) synced_step: Option<usize>,
+    pub(super) mesh_crc32: u32,
+    pub(super) history: Mark,
+    pub(super) execution: Execution,
+    pub(super) findings: Findings,
+    pub state: State,
+}
+
+impl Checkpoint {
+    pub(super) fn write(&self, folder: &Path) -> Result<(), OutputError> {
+        let path = folder.join(CHECKPOINTS.name(self.step));
+        write_whole(&path, serde_json::to_vec(self).writing(&path)?)
+    }
+
+    /// The newest checkpoint that came through whole, with all that was written before it; or else what is
+    /// wrong with the newest. One of another format is an outright error, so that it is never passed over.
+    pub(super) fn latest(folder: &Path) -> Result<Result<Self, OutputError>, OutputError> {
+        #[derive(Deserialize)]
+        struct Format {
+            format_version: u32,
+        }
+        let mut damage = None;
+        for step in CHECKPOINTS.steps(folder).into_iter().rev() {
+            let path = folder.join(CHECKPOINTS.name(step));
+            let text = std::fs::read(&path).reading(&path)?;
+            if let Ok(Format { format_version }) = serde_json::from_slice(&text)
+                && format_version != FORMAT_VERSION
+            {
+                return Err(OutputError(format!(
+                    "{} has format version {format_version}, and this program reads version {FORMAT_VERSION}: \
+                     resume with the release of cicatrix that wrote it",
+                    path.display()
+                )));
+            }
+            match serde_json::from_slice(&text).reading(&path).and_then(|read: Self| read.verified(folder)) {
+                Ok(checkpoint) => return Ok(Ok(checkpoint)),
+                Err(error) => damage = damage.or(Some(error)),
+            }
+        }
+        Ok(Err(damage.unwrap_or_else(|| OutputError("its checkpoints are gone".into()))))
+    }
+
+    pub(super) fn is_of_mesh(&self, mesh: &Mesh) -> bool {
+        self.mesh_crc32 == mesh_checksum(mesh)
+    }
+
+    /// When a node is lost, files that were not yet synced can come back empty or cut short.
+    fn verified(self, folder: &Path) -> Result<Self, OutputError> {
+        self.history.content(folder)?;
+        let unsynced = |step: &usize| Some(*step) > self.synced_step && *step <= self.step;
+        for step in SNAPSHOTS.steps(folder).into_iter().filter(unsynced) {
+            snapshot::count_pieces(folder, step)?;
+        }
+        Ok(self)
+    }
+}
+
+/// Covers the groups too, since loads and supports are placed by them.
+pub(super) fn mesh_checksum(mesh: &Mesh) -> u32 {
+    use bytemuck::cast_slice;
+    let mut checksum = crc32fast::Hasher::new();
+    checksum.update(cast_slice(&mesh.nodes));
+    checksum.update(cast_slice(&mesh.cells));
+    for (name, group) in &mesh.groups {
+        for part in
+            [name.as_bytes(), cast_slice(&group.nodes), cast_slice(&group.edges), cast_slice(&group.cells)]
+        {
+            checksum.update(part);
+        }
+    }
+    checksum.finalize()
+}

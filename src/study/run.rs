@@ -1,0 +1,133 @@
+//! One job into one output folder: job → model → steps → files.
+
+use super::stop::Stop;
+use crate::analysis::model::Model;
+use crate::analysis::step::Halt;
+use crate::analysis::{Analysis, Body, SetupError, Strategy};
+use crate::job::{Built, Job};
+use crate::kernels::Backend;
+use crate::linear;
+use crate::output::files::OutputError;
+use crate::output::progress::{Progress, Verbosity, say, warn};
+use crate::output::summary::{Execution, Seconds, Summary};
+use crate::output::{Checkpoint, Existing, Folder, Recorder, Writer, history};
+use std::path::Path;
+use std::time::Instant;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub backend: Backend,
+    pub strategy: Strategy,
+    pub existing: Existing,
+    pub verbosity: Verbosity,
+    pub stop: Stop,
+}
+
+/// Runs a job into a folder. An analysis that stops, collapses or fails is `Ok` too: see the summary's status.
+pub fn run_job(job: &Job, folder: &Path, options: &Options) -> Result<Summary, SetupError> {
+    let run = Run::prepare(job, folder, options)?;
+    let body = Body::new(run.model(), options.backend)?;
+    run.solve(&body)
+}
+
+/// A checked job with its folder claimed. Nothing in the folder has changed yet.
+pub struct Run<'a> {
+    job: &'a Job,
+    options: &'a Options,
+    folder: Folder,
+    built: Built,
+    resume: Option<Checkpoint>,
+    started: Instant,
+}
+
+impl<'a> Run<'a> {
+    pub fn prepare(job: &'a Job, folder: &Path, options: &'a Options) -> Result<Self, SetupError> {
+        let started = Instant::now();
+        let folder = Folder::claim(folder, options.existing).map_err(refused)?;
+        let built = job.build(linear::ranks()).map_err(refused)?;
+        history::check_headers(&built.model).map_err(refused)?;
+        let resume = folder.resume_point(job, &built.model).map_err(refused)?;
+        if options.verbosity >= Verbosity::Warnings {
+            built.warnings.iter().for_each(|warning| warn(warning));
+        }
+        if options.verbosity == Verbosity::Progress {
+            say(&introduction(&built.model, resume.as_ref()));
+        }
+        Ok(Self { job, options, folder, built, resume, started })
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.built.model
+    }
+
+    /// `body` must serve this run's model; several runs may share it.
+    pub fn solve(self, body: &Body) -> Result<Summary, SetupError> {
+        let Self { job, options, folder, built, mut resume, started } = self;
+        let model = &built.model;
+        let state = resume.as_mut().map(|checkpoint| std::mem::take(&mut checkpoint.state));
+        let mut analysis = Analysis::new(model, body, options.strategy, state)?;
+        let execution = |strategy: &str| Execution {
+            backend: body.backend().into(),
+            device: body.device(),
+            strategy: strategy.into(),
+            ranks: body.ranks(),
+            threads: rayon::current_num_threads(),
+            peak_memory_bytes: peak_memory(),
+            seconds: Seconds {
+                total: started.elapsed().as_secs_f64(),
+                mesh: built.mesh_seconds,
+                solver: body.timings(),
+                write: 0.0,
+            },
+        };
+
+        let finished_steps = resume.as_ref().map_or(0, |checkpoint| checkpoint.step);
+        let recorder = Recorder::start(&folder, model, &job.as_run(folder.path()), &built.warnings, resume)
+            .map_err(|error| SetupError::Failed(unwritten(error)))?;
+        let (outcome, (recorder, written)) = std::thread::scope(|scope| {
+            let writer = Writer::spawn(scope, recorder);
+            let mut progress = Progress::new(model, options.verbosity, finished_steps);
+            let first_strategy = analysis.strategy();
+            let outcome = analysis.run(options.stop.flag(), &mut |step| {
+                progress.step(&step.record, &step.warnings);
+                writer.send(step, execution(first_strategy))
+            });
+            (outcome, writer.join())
+        });
+
+        let outcome = written.map_err(|error| Halt::Failed(unwritten(error))).and(outcome);
+        let failure = outcome.clone().err().filter(|halt| *halt != Halt::Interrupted);
+        // Where even the summary cannot be written, the first cause is the one to tell.
+        recorder
+            .finish(outcome, options.stop.cause(), || execution(analysis.strategy()))
+            .map_err(|error| SetupError::Failed(failure.map_or(unwritten(error), |halt| halt.to_string())))
+    }
+}
+
+fn refused(error: impl ToString) -> SetupError {
+    SetupError::Input(error.to_string())
+}
+
+fn unwritten(error: OutputError) -> String {
+    format!("{error}\n  = the steps written so far are kept: mend this, then run again with --resume")
+}
+
+fn introduction(model: &Model, resume: Option<&Checkpoint>) -> String {
+    let (elements, unknowns, steps) = (model.mesh.cells.len(), model.unknowns(), model.step_count());
+    let resuming =
+        resume.map(|checkpoint| format!("; resuming after step {}", checkpoint.step)).unwrap_or_default();
+    format!("{}\n{elements} elements, {unknowns} unknowns, {steps} steps{resuming}", model.title)
+        .trim_start()
+        .into()
+}
+
+/// The most memory that this process has held, in bytes.
+pub fn peak_memory() -> u64 {
+    // SAFETY: `rusage` is plain numbers, for which zero is valid, and the call only fills it in.
+    let usage = unsafe {
+        let mut usage = std::mem::zeroed::<libc::rusage>();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage
+    };
+    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
+}
