@@ -8,6 +8,7 @@ mod run;
 mod run_args;
 mod slurm_args;
 mod submit;
+mod new;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -30,6 +31,7 @@ enum Command {
     Submit(submit::Arguments),
     /// Print a script of shell completions
     Completions(completions::Arguments),
+    New(new::Arguments),
 }
 
 /// Runs the `cicatrix` command on this process's arguments.
@@ -46,5 +48,6 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Run(arguments) => run::run(&arguments),
         Command::Submit(arguments) => submit::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
+        Command::New(arguments) => new::execute(arguments),
     }
 }

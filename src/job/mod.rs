@@ -1,5 +1,6 @@
 //! From a job file, with its units and overrides, to a checked model.
 
+pub mod examples;
 pub mod units;
 
 use crate::analysis::model::Model;

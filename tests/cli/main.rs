@@ -1,3 +1,4 @@
 //! Tests through the command line: one module a topic, in one binary so that it is linked once.
 
+mod new;
 mod support;

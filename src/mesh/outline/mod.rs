@@ -24,6 +24,7 @@ mod tests;
 pub use error::OutlineError;
 
 use super::geometry::distance;
+use super::limits::{MAX_CELLS, MAX_COORDINATE};
 use super::{Mesh, Point};
 use cells::Coarse;
 use frame::Frame;
@@ -32,8 +33,6 @@ use lattice::Lattices;
 use region::Region;
 use segment::{Lines, ring, signed_area};
 use sizes::Sizes;
-
-const MOST_CELLS: f64 = 5e7;
 
 /// A body to mesh. All lengths share one unit, whichever it is.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -119,12 +118,12 @@ impl Outline {
 
     fn check_count(&self) -> Result<(), OutlineError> {
         let cells = self.estimated_cells();
-        if cells <= MOST_CELLS {
+        if cells <= MAX_CELLS as f64 {
             return Ok(());
         }
         let largest = self.cells_by_zone().max_by(|a, b| a.1.total_cmp(&b.1));
         let refinement = largest.and_then(|(index, _)| index);
-        Err(OutlineError::TooManyCells { cells, limit: MOST_CELLS, refinement })
+        Err(OutlineError::TooManyCells { cells, limit: MAX_CELLS as f64, refinement })
     }
 
     fn check_numbers(&self) -> Result<(), OutlineError> {
@@ -142,7 +141,7 @@ impl Outline {
         }
         let lists = [&self.boundary, &self.points].into_iter().chain(&self.holes).chain(&self.borders);
         let lists = lists.chain(&self.paths).chain(self.refinements.iter().map(|zone| &zone.along));
-        match lists.flatten().find(|point| !point.iter().all(|value| value.abs() < 1e30)) {
+        match lists.flatten().find(|point| !point.iter().all(|value| value.abs() < MAX_COORDINATE)) {
             Some(&at) => Err(OutlineError::Coordinate { at }),
             None => Ok(()),
         }

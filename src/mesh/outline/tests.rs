@@ -248,7 +248,7 @@ fn each_mistake_names_its_key_and_place() {
         assert!(error.key() == key && error.to_string().contains(words), "{error}");
     }
     let mut too_fine = beam();
-    too_fine.refinements[0].size = 0.0025;
+    too_fine.refinements[0].size = 0.001;
     assert!(matches!(too_fine.mesh(), Err(OutlineError::TooManyCells { refinement: Some(0), .. })));
 }
 
