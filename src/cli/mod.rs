@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod check;
 mod completions;
 mod failure;
 mod job_args;
@@ -24,6 +25,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Arguments),
     Mesh(mesh::Arguments),
     /// Run the analysis of a job
     Run(run::Arguments),
@@ -44,6 +46,7 @@ pub fn main() -> ExitCode {
 
 fn dispatch(command: Command) -> Result<(), Failure> {
     match command {
+        Command::Check(arguments) => check::execute(arguments),
         Command::Mesh(arguments) => mesh::execute(arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Submit(arguments) => submit::run(&arguments),

@@ -1,62 +1,132 @@
 //! From a job file, with its units and overrides, to a checked model.
+//!
+//! `source` holds the TOML, `spec` checks all that needs no mesh, and `build` does the rest. A mistake names
+//! its key, and `source` finds the line.
 
+mod build;
+mod error;
 pub mod examples;
+mod field;
+mod key;
+mod ledger;
+pub mod memory;
+mod overrides;
+mod paths;
+mod range;
+mod source;
+mod spec;
+mod syntax;
+mod table;
 pub mod units;
 
-use crate::analysis::model::Model;
-use std::path::Path;
+pub use build::Built;
+pub use error::JobError;
+pub use ledger::Number;
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub struct JobError(String);
+use field::Field;
+use key::{Key, Part};
+use ledger::{Ledger, OpenLedger};
+use source::Source;
+use spec::{MeshSource, Spec};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// Room for an outline of some hundred thousand points.
+const LARGEST_FILE: u64 = 16 << 20;
 
 #[derive(Clone, Debug)]
-pub struct Job;
-
-pub struct Built {
-    pub model: Model,
-    pub warnings: Vec<String>,
-    pub mesh_seconds: f64,
-}
-
-/// A numeric key of a job, in SI.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Number {
-    pub value: f64,
-    /// Empty for a pure number.
-    pub unit: &'static str,
-    /// The least valid value, or −∞. An open bound such as "above zero" is given as its limit.
-    pub lower: f64,
-    pub upper: f64,
-}
-
-impl Number {
-    /// The `KEY=VALUE` override that gives the key this SI value.
-    pub fn setting(&self, _value: f64) -> String {
-        unimplemented!()
-    }
+pub struct Job {
+    source: Source,
+    /// What the job's paths are relative to.
+    folder: PathBuf,
+    spec: Spec,
+    ledger: Ledger,
 }
 
 impl Job {
-    pub fn read(_path: &Path, _overrides: &[String]) -> Result<Self, JobError> {
-        unimplemented!()
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self, JobError> {
+        let name = path.display().to_string();
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+            .map_err(|error| {
+                let cure =
+                    paths::similar_file(path).unwrap_or("`cicatrix new beam` writes an example job".into());
+                JobError(format!("cannot read the job {name}: {error}\n  = {cure}"))
+            })?;
+        if bytes.len() as u64 > LARGEST_FILE {
+            let limit = LARGEST_FILE >> 20;
+            return Err(JobError(format!(
+                "{name} is past the limit of {limit} MiB for a job file\n  = {MESH_CURE}"
+            )));
+        }
+        let text = crate::mesh::text::decode(&bytes);
+        if text.contains('\0') || text.trim_start().starts_with(['$', '*']) {
+            return Err(JobError(format!("{name} is not a job file, which is TOML text\n  = {MESH_CURE}")));
+        }
+        Self::parse(&name, &text, path.parent().unwrap_or(Path::new("")), overrides)
     }
-    pub fn parse(_name: &str, _text: &str, _folder: &Path, _overrides: &[String]) -> Result<Self, JobError> {
-        unimplemented!()
+
+    /// Checks all that needs no mesh. Messages call the text `name`, and its paths start at `folder`.
+    pub fn parse(name: &str, text: &str, folder: &Path, overrides: &[String]) -> Result<Self, JobError> {
+        Self::checked(Source::new(name, text)?.with(overrides)?, folder)
     }
-    pub fn with(&self, _overrides: &[String]) -> Result<Self, JobError> {
-        unimplemented!()
+
+    /// The same job with further overrides.
+    pub fn with(&self, overrides: &[String]) -> Result<Self, JobError> {
+        Self::checked(self.source.clone().with(overrides)?, &self.folder)
     }
-    pub fn build(&self, _ranks: usize) -> Result<Built, JobError> {
-        unimplemented!()
+
+    fn checked(source: Source, folder: &Path) -> Result<Self, JobError> {
+        let ledger = OpenLedger::default();
+        let root = Field { key: Key::default(), item: Some(source.document.as_item()), ledger: &ledger };
+        let spec = Spec::read(&root).map_err(|mistake| source.explain(&mistake))?;
+        Ok(Self { source, folder: folder.into(), spec, ledger: ledger.into_inner() })
     }
-    pub fn as_run(&self, _folder: &Path) -> String {
-        unimplemented!()
+
+    /// Reads or makes the mesh, and resolves every place on it. The memory needed is shared among `ranks`.
+    pub fn build(&self, ranks: usize) -> Result<Built, JobError> {
+        build::build(&self.spec, &self.folder, ranks).map_err(|mistake| self.source.explain(&mistake))
     }
-    pub fn difference_from(&self, _earlier: &Self) -> Option<String> {
-        unimplemented!()
+
+    /// The TOML with its comments and the overrides applied, to be saved in `folder`.
+    pub fn as_run(&self, folder: &Path) -> String {
+        let mut document = self.source.document.clone();
+        if let MeshSource::File(written) = &self.spec.mesh.source {
+            let path = paths::seen_from(folder, &paths::resolve(&self.folder, written));
+            overrides::replace(
+                &mut document["mesh"],
+                &Part::named("file"),
+                Some(path.to_string_lossy().as_ref().into()),
+            );
+        }
+        document.to_string()
     }
-    pub fn number(&self, _key: &str) -> Result<Number, JobError> {
-        unimplemented!()
+
+    /// The first change of meaning since `earlier`, such as "`section.thickness` has changed".
+    ///
+    /// Stages added at the end are no change, and neither is another path to the mesh file.
+    pub fn difference_from(&self, earlier: &Self) -> Option<String> {
+        let (stages, before) = (&self.spec.stages, &earlier.spec.stages);
+        let moved = (0..before.len())
+            .find(|&index| stages.get(index).is_none_or(|now| now.name != before[index].name));
+        match moved {
+            Some(index) => Some(format!("`stage.{}` is no longer stage {}", before[index].name, index + 1)),
+            None => self.ledger.difference_from(&earlier.ledger, before.len()),
+        }
+    }
+
+    /// A key that can take any value in a range, also one left at its default.
+    pub fn number(&self, key: &str) -> Result<Number, JobError> {
+        let names = key::split(key);
+        let is_wanted = |key: &Key| key.parts().iter().map(|part| &part.label).eq(&names);
+        self.ledger.numbers().find(|(key, _)| is_wanted(key)).map(|(_, number)| number).ok_or_else(|| {
+            let known: Vec<String> = self.ledger.numbers().map(|(key, _)| key.to_string()).collect();
+            let cure = error::suggest(key, known.iter().map(String::as_str));
+            JobError(format!("`{key}` is not a number of this job that can vary smoothly\n  = {cure}"))
+        })
     }
 }
+
+const MESH_CURE: &str =
+    "if it is a mesh, name it in a job as `mesh.file`; `cicatrix new beam` writes an example job";

@@ -5,6 +5,7 @@ pub mod file;
 pub mod geometry;
 pub mod limits;
 pub mod outline;
+pub mod places;
 mod raw;
 mod split;
 pub mod text;

@@ -1,0 +1,131 @@
+//! The named cracks on the mesh.
+
+use super::locate::{inside, locate};
+use super::site::Site;
+use crate::analysis::check_crack;
+use crate::analysis::loads::{Face, Span};
+use crate::analysis::model::Model;
+use crate::crack::{CrackSpec, Route};
+use crate::job::error::{Checked, Mistake};
+use crate::job::spec::{MaterialSpec, NamedCrack};
+use crate::law::CohesiveLaw;
+use crate::mesh::Point;
+use crate::mesh::geometry::{cross, lerp, sub};
+use crate::mesh::places::Piece;
+
+pub fn place(
+    crack: &NamedCrack,
+    materials: &[MaterialSpec],
+    cell_materials: &[u32],
+    site: &Site,
+) -> Checked<CrackSpec> {
+    let route = match crack.route {
+        Route::Start(start) => match site.boundary().foot(start) {
+            foot if foot.gap <= 1e-12 * foot.edge_length => Route::Start(start),
+            foot if foot.is_close() => Route::Start(foot.point),
+            _ => site.location(start, &crack.route_key()).map(|_| Route::Start(start))?,
+        },
+        Route::Path(_) => crack.route.clone(),
+    };
+    let fracture = match (crack.fracture, crack.agent) {
+        (None, Some(_)) => Some(inherited_fracture(crack, materials, cell_materials, site)?),
+        (fracture, _) => fracture,
+    };
+    Ok(CrackSpec {
+        name: crack.name.clone(),
+        route,
+        law: fracture.map(|law| CohesiveLaw { agent: crack.agent, ..law }),
+    })
+}
+
+/// The `fracture` of the material that the crack starts in or runs through.
+fn inherited_fracture(
+    crack: &NamedCrack,
+    materials: &[MaterialSpec],
+    cell_materials: &[u32],
+    site: &Site,
+) -> Checked<CohesiveLaw> {
+    const SAMPLES: usize = 32;
+    let fracture = |spec: &MaterialSpec| spec.material.law.map(|law| CohesiveLaw { agent: None, ..law });
+    let mut laws: Vec<CohesiveLaw> = materials.iter().filter_map(fracture).collect();
+    laws.dedup();
+    if laws.len() > 1 {
+        let locations = match &crack.route {
+            Route::Start(start) => Vec::from_iter(locate(site.boundary(), *start)),
+            Route::Path(path) => {
+                let sample = |index: usize| {
+                    let along = (index as f64 + 0.5) / SAMPLES as f64 * (path.len() - 1) as f64;
+                    inside(site.mesh, lerp(path[along as usize], path[along as usize + 1], along.fract()))
+                };
+                (0..SAMPLES).filter_map(sample).collect()
+            }
+        };
+        laws = locations
+            .iter()
+            .filter_map(|at| fracture(&materials[cell_materials[at.cell as usize] as usize]))
+            .collect();
+        laws.dedup();
+    }
+    let reason = match laws[..] {
+        [law] => return Ok(law),
+        [] => "it lies in no material that has one",
+        _ => "it crosses materials whose `fracture` differs",
+    };
+    let message = format!("`{}` has `healing`, so it needs a `fracture` too: {reason}", crack.key);
+    Err(Mistake::in_key(&crack.key.child("healing"), message).note("give the crack its own `fracture`"))
+}
+
+/// The warnings about cracks that can be laid, or the first that cannot.
+pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
+    let mut warnings = Vec::new();
+    for (index, crack) in cracks.iter().enumerate() {
+        warnings
+            .extend(check_crack(model, index).map_err(|message| Mistake::new(&crack.route_key(), message))?);
+    }
+    Ok(warnings)
+}
+
+/// Names each `enters_cracks` whose face no named crack opens onto.
+pub fn dry_warnings(model: &Model, site: &Site) -> Vec<String> {
+    let can_start_there = model.cracks.is_empty() && model.cracking.initiate;
+    let wetting = model
+        .loads
+        .iter()
+        .filter_map(|load| Some((load, load.face().filter(|face| face.full_opening.is_some())?)));
+    let dry = wetting.filter(|(_, face)| {
+        !can_start_there && !model.cracks.iter().any(|crack| opens_onto(crack, face, site))
+    });
+    dry.map(|(load, _)| {
+        format!(
+            "the load `{}` has `enters_cracks`, but no named crack ends on its face; a stretch that bridges a notch \
+             leaves it dry, so list the notch's corners",
+            load.name
+        )
+    })
+    .collect()
+}
+
+fn opens_onto(crack: &CrackSpec, face: &Face, site: &Site) -> bool {
+    let boundary = site.boundary();
+    face.spans.iter().any(|&Span { edge, from, to }| {
+        let piece = Piece { edge, from, to };
+        let touches = |end: Point| boundary.foot_on(piece, end).is_close();
+        match &crack.route {
+            Route::Start(start) => touches(*start),
+            // A path may be drawn on past the boundary.
+            Route::Path(path) => {
+                let [start, _, end] = boundary.points(piece);
+                touches(path[0])
+                    || touches(path[path.len() - 1])
+                    || path.windows(2).any(|leg| crosses([leg[0], leg[1]], [start, end]))
+            }
+        }
+    })
+}
+
+fn crosses(first: [Point; 2], second: [Point; 2]) -> bool {
+    let parts = |[a, b]: [Point; 2], ends: [Point; 2]| {
+        ends.map(|end| cross(sub(b, a), sub(end, a))).iter().product::<f64>()
+    };
+    parts(first, second) <= 0.0 && parts(second, first) < 0.0
+}

@@ -1,0 +1,103 @@
+//! Loads and gauges, as numbers on nodes.
+
+use super::site::{Site, area_weights};
+use crate::analysis::loads::{Action, Face, GRAVITY, Load};
+use crate::analysis::model::{Gauge, Hold, Restraint};
+use crate::job::error::{Checked, Mistake};
+use crate::job::spec::{At, GaugeSpec, LoadKind, LoadSpec, Spec};
+use crate::mesh::geometry::{cross, scale};
+use crate::mesh::{Mesh, NodalVector, Point};
+
+pub fn load(load: &LoadSpec, spec: &Spec, cell_materials: &[u32], site: &Site) -> Checked<Load> {
+    let action = match &load.kind {
+        LoadKind::Force { direction, parts, rigid: true } => {
+            // The tied nodes move as one, so the force must reach no other node; its spread makes no difference.
+            let nodes = site.nodes(&parts[0].0)?;
+            let each = scale(*direction, 1.0 / nodes.len() as f64);
+            Action::Force(nodes.into_iter().map(|node| (node, each)).collect())
+        }
+        LoadKind::Force { direction, parts, .. } => {
+            let total: f64 = parts.iter().map(|(_, share)| share).sum();
+            Action::Force(spread(parts.iter().map(|(at, share)| (at, share / total)), *direction, site)?)
+        }
+        LoadKind::Displacement { .. } => Action::Displacement,
+        LoadKind::Fluid { at, density, full_opening } => {
+            let face = Face { spans: site.face(at)?, full_opening: *full_opening };
+            match *density {
+                Some(density) => Action::Water { face, density },
+                None => Action::Pressure(face),
+            }
+        }
+        LoadKind::Gravity => Action::Gravity(self_weight(spec, cell_materials, site.mesh)),
+    };
+    Ok(Load { name: load.name.clone(), action })
+}
+
+pub fn gauge(gauge: &GaugeSpec, site: &Site) -> Checked<Gauge> {
+    let ends = [(&gauge.at, 1.0)].into_iter().chain(gauge.from.iter().map(|from| (from, -1.0)));
+    let weights = spread(ends, gauge.direction, site)?;
+    if weights.is_empty() {
+        let mistake =
+            Mistake::new(&gauge.at.key, format!("`{}` has the same place in `at` and `from`", gauge.key));
+        return Err(
+            mistake.note("it would always read zero: give two places, such as the two sides of a notch")
+        );
+    }
+    Ok(Gauge { name: gauge.name.clone(), weights })
+}
+
+/// The places' weights, each times its factor, along `direction`. A node appears once.
+fn spread<'a>(
+    places: impl Iterator<Item = (&'a At, f64)>,
+    direction: Point,
+    site: &Site,
+) -> Checked<NodalVector> {
+    let mut weights = Vec::new();
+    for (at, factor) in places {
+        weights.extend(site.weights(at)?.into_iter().map(|(node, weight)| (node, factor * weight)));
+    }
+    weights.sort_by_key(|&(node, _)| node);
+    let sums = weights
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum::<f64>()));
+    Ok(sums
+        .filter(|(_, weight)| weight.abs() > 1e-15)
+        .map(|(node, weight)| (node, scale(direction, weight)))
+        .collect())
+}
+
+fn self_weight(spec: &Spec, cell_materials: &[u32], mesh: &Mesh) -> NodalVector {
+    let mut forces: NodalVector = (0..mesh.nodes.len() as u32).map(|node| (node, [0.0; 2])).collect();
+    for (cell, &material) in (0..).zip(cell_materials) {
+        let density = spec.materials[material as usize].material.density.unwrap_or_default();
+        for (node, area) in area_weights(mesh, cell) {
+            forces[node as usize].1[1] -= density * GRAVITY * spec.thickness * area;
+        }
+    }
+    forces
+}
+
+/// Refuses a stage that steers by a gauge which the supports keep at zero.
+pub fn check_steering(spec: &Spec, gauges: &[Gauge], restraints: &[Restraint]) -> Checked<()> {
+    let is_held = |&(node, weight): &(u32, Point)| {
+        let from_node = &restraints[restraints.partition_point(|restraint| restraint.node < node)..];
+        let supports = from_node.iter().take_while(|restraint| restraint.node == node);
+        match supports.filter(|restraint| restraint.hold == Hold::Support).collect::<Vec<_>>()[..] {
+            [] => false,
+            [only] => cross(only.direction, weight) == 0.0,
+            _ => true,
+        }
+    };
+    for stage in &spec.stages {
+        if let Some(control) =
+            stage.control.filter(|control| gauges[control.gauge].weights.iter().all(is_held))
+        {
+            let gauge = &spec.gauges[control.gauge];
+            let message =
+                format!("stage `{}` steers by `{}`, but a support holds it at zero", stage.name, gauge.key);
+            return Err(Mistake::new(&gauge.at.key, message)
+                .note("put the gauge where the body can move along its direction"));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,62 @@
+//! The cell that holds a point.
+
+use crate::element::quad8;
+use crate::mesh::geometry::{add, bounds, cross, length, scale, sub};
+use crate::mesh::places::{Boundary, Foot};
+use crate::mesh::{Mesh, Point};
+use rayon::prelude::*;
+
+/// A point of the body, by its cell and its natural coordinates there.
+#[derive(Clone, Copy, Debug)]
+pub struct Location {
+    pub cell: u32,
+    pub natural: Point,
+}
+
+impl From<Foot> for Location {
+    fn from(Foot { edge, at, .. }: Foot) -> Self {
+        Self {
+            cell: edge.cell,
+            natural: [[at, -1.0], [1.0, at], [-at, 1.0], [-1.0, -at]][edge.side as usize],
+        }
+    }
+}
+
+/// A point just outside the body is taken to lie on its boundary.
+pub fn locate(boundary: Boundary, point: Point) -> Option<Location> {
+    let foot = boundary.foot(point);
+    if foot.gap <= 1e-9 * foot.edge_length {
+        return Some(foot.into());
+    }
+    inside(boundary.mesh, point).or(foot.is_close().then(|| foot.into()))
+}
+
+pub fn inside(mesh: &Mesh, point: Point) -> Option<Location> {
+    let cells = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
+    cells.find_map_first(|cell| {
+        Some(Location { cell, natural: natural_coordinates(&mesh.cell_points(cell), point)? })
+    })
+}
+
+/// Newton's method on x(ξ, η) = point; none if the cell does not hold it.
+fn natural_coordinates(nodes: &quad8::Nodal, point: Point) -> Option<Point> {
+    let [low, high] = bounds(*nodes);
+    // A curved edge can reach a little past the box around its nodes.
+    let margin = 0.25 * (high[0] - low[0]).max(high[1] - low[1]);
+    if (0..2).any(|axis| point[axis] < low[axis] - margin || point[axis] > high[axis] + margin) {
+        return None;
+    }
+    let offsets = nodes.map(|node| sub(node, point));
+    let mut natural = [0.0; 2];
+    for _ in 0..30 {
+        let (miss, slopes) = (quad8::interpolate(&offsets, natural), quad8::slopes(natural));
+        let [by_xi, by_eta] = [0, 1]
+            .map(|by| (0..8).fold([0.0; 2], |sum, node| add(sum, scale(offsets[node], slopes[node][by]))));
+        let step = scale([cross(miss, by_eta), cross(by_xi, miss)], 1.0 / cross(by_xi, by_eta));
+        natural = sub(natural, step).map(|coordinate| coordinate.clamp(-1.5, 1.5));
+        if length(step) < 1e-11 {
+            return natural.iter().all(|coordinate| coordinate.abs() <= 1.0 + 1e-7).then_some(natural);
+        }
+    }
+    None
+}

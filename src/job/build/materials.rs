@@ -1,0 +1,53 @@
+//! Which material each cell is made of.
+
+use super::site::Site;
+use crate::job::error::{Checked, Mistake};
+use crate::job::spec::{MaterialSpec, Region};
+use crate::mesh::geometry::encloses;
+use rayon::prelude::*;
+
+const UNCLAIMED: u32 = u32::MAX;
+
+/// A polygon takes the cells whose centres it holds. Where regions overlap, the later material wins.
+pub fn assign(materials: &[MaterialSpec], site: &Site, warnings: &mut Vec<String>) -> Checked<Vec<u32>> {
+    let mesh = site.mesh;
+    let rest = materials.iter().position(|spec| spec.region == Region::Rest);
+    let mut owners = vec![rest.map_or(UNCLAIMED, |index| index as u32); mesh.cells.len()];
+    for (index, spec) in (0..).zip(materials) {
+        let key = spec.key.child("region");
+        let (cells, cure) = match &spec.region {
+            Region::Rest => continue,
+            Region::Group(name) => {
+                (site.group(name, &key)?.cells.clone(), "name a group of surface cells".into())
+            }
+            Region::Polygon(polygon) => {
+                let cells = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
+                (cells.filter(|&cell| encloses(polygon, mesh.centre(cell))).collect(), site.span_note())
+            }
+        };
+        if cells.is_empty() {
+            return Err(Mistake::new(&key, format!("`{key}` holds no cell")).note(cure));
+        }
+        cells.into_iter().for_each(|cell| owners[cell as usize] = index);
+    }
+    if let Some(cell) = owners.iter().position(|&owner| owner == UNCLAIMED) {
+        let count = owners.iter().filter(|&&owner| owner == UNCLAIMED).count();
+        let first = site.unit.point(mesh.centre(cell as u32));
+        let mistake = Mistake::new(
+            &materials[0].key.child("region"),
+            format!("{count} cells have no material, the first at {first}"),
+        );
+        return Err(mistake.note("widen a `region`, or leave one material without it, to take the rest"));
+    }
+    for (_, spec) in (0..).zip(materials).filter(|(index, _)| !owners.contains(index)) {
+        if spec.region != Region::Rest {
+            let key = spec.key.child("region");
+            let mistake =
+                Mistake::new(&key, format!("`{key}` holds no cell that a later material does not take"));
+            return Err(mistake.note("where regions overlap the later one wins: put the smaller one last"));
+        }
+        warnings
+            .push(format!("`{}` is not used: the other materials' regions cover the whole body", spec.key));
+    }
+    Ok(owners)
+}

@@ -1,0 +1,73 @@
+//! From a checked job and its mesh to the model.
+
+mod cracks;
+mod loads;
+mod locate;
+mod materials;
+mod mesh;
+mod restraints;
+mod site;
+mod stability;
+
+use super::error::Checked;
+use super::spec::Spec;
+use crate::analysis::model::Model;
+use crate::mesh::{Mesh, Topology};
+use site::Site;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+
+pub struct Built {
+    pub model: Model,
+    pub warnings: Vec<String>,
+    /// Time spent reading or making the mesh.
+    pub mesh_seconds: f64,
+}
+
+pub fn build(spec: &Spec, folder: &Path, ranks: usize) -> Checked<Built> {
+    let start = Instant::now();
+    let (mesh, mut warnings) = mesh::obtain(spec, folder, ranks)?;
+    let mesh_seconds = start.elapsed().as_secs_f64();
+    let doubt = mesh::check_scale(spec, &mesh)?;
+    // A wrong unit shows itself in many ways, so any later mistake mentions it.
+    let model = model(spec, mesh, &mut warnings).map_err(|mut mistake| {
+        mistake.notes.extend(doubt.clone());
+        mistake
+    })?;
+    warnings.extend(doubt.into_iter().chain(spec.warnings()));
+    Ok(Built { model, warnings, mesh_seconds })
+}
+
+fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> {
+    let (topology, mesh) = (Arc::new(Topology::new(&mesh)), Arc::new(mesh));
+    let site = Site { mesh: &mesh, topology: &topology, unit: &spec.mesh.unit };
+    let cell_materials = materials::assign(&spec.materials, &site, warnings)?;
+    let restraints = restraints::collect(spec, &site)?;
+    let loads = spec.loads.iter().map(|load| loads::load(load, spec, &cell_materials, &site));
+    let gauges = spec.gauges.iter().map(|gauge| loads::gauge(gauge, &site));
+    let cracks =
+        spec.cracks.iter().map(|crack| cracks::place(crack, &spec.materials, &cell_materials, &site));
+    let model = Model {
+        title: spec.title.clone(),
+        mesh: mesh.clone(),
+        topology: topology.clone(),
+        plane: spec.plane,
+        thickness: spec.thickness,
+        materials: spec.materials.iter().map(|spec| spec.material.clone()).collect(),
+        loads: loads.collect::<Checked<_>>()?,
+        gauges: gauges.collect::<Checked<_>>()?,
+        cracks: cracks.collect::<Checked<_>>()?,
+        cell_materials,
+        restraints,
+        cracking: spec.cracking,
+        stages: spec.stages.clone(),
+        snapshot_every: spec.snapshot_every,
+    };
+    stability::check(&model.restraints, spec, &site)?;
+    loads::check_steering(spec, &model.gauges, &model.restraints)?;
+    warnings.extend(spec.places().filter_map(|at| site.stray_warning(at)));
+    warnings.extend(cracks::check(&model, &spec.cracks)?);
+    warnings.extend(cracks::dry_warnings(&model, &site));
+    Ok(model)
+}

@@ -1,0 +1,162 @@
+//! A job's places on its mesh: as nodes, as weights, or as a face.
+
+use super::locate::{Location, locate};
+use crate::analysis::loads::Span;
+use crate::element::quad8::{self, GAUSS, GaussPoint};
+use crate::job::error::{Checked, Mistake, suggest};
+use crate::job::key::Key;
+use crate::job::spec::{At, MeshUnit};
+use crate::mesh::geometry::{bounds, distance, length};
+use crate::mesh::places::{Boundary, Extent, Piece, Place, TOLERANCE, nearest_node};
+use crate::mesh::{Group, Mesh, Point, Topology};
+
+pub struct Site<'a> {
+    pub mesh: &'a Mesh,
+    pub topology: &'a Topology,
+    pub unit: &'a MeshUnit,
+}
+
+fn span(Piece { edge, from, to }: Piece) -> Span {
+    Span { edge, from, to }
+}
+
+/// ∫ N dA for the eight nodes of a cell.
+pub fn area_weights(mesh: &Mesh, cell: u32) -> impl Iterator<Item = (u32, f64)> + use<> {
+    let points = mesh.cell_points(cell);
+    let mut weights = [0.0; 8];
+    for point in 0..GAUSS.len() {
+        let (area, shape) = (GaussPoint::new(&points, point).area, quad8::shape(GAUSS[point]));
+        weights = std::array::from_fn(|node| weights[node] + area * shape[node]);
+    }
+    mesh.cells[cell as usize].into_iter().zip(weights)
+}
+
+impl Site<'_> {
+    pub fn boundary(&self) -> Boundary<'_> {
+        Boundary { mesh: self.mesh, topology: self.topology }
+    }
+
+    pub fn group(&self, name: &str, key: &Key) -> Checked<&Group> {
+        let groups = &self.mesh.groups;
+        // Abaqus names have no case.
+        let mut alike = groups.iter().filter(|(other, _)| other.to_lowercase() == name.to_lowercase());
+        let only_alike = alike.next().filter(|_| alike.next().is_none()).map(|(_, group)| group);
+        groups.get(name).or(only_alike).ok_or_else(|| {
+            let mistake =
+                Mistake::new(key, format!("`{key}` names the group `{name}`, which the mesh does not have"));
+            mistake
+                .note(suggest(name, groups.keys().map(String::as_str)))
+                .note("`cicatrix mesh FILE` describes the groups")
+        })
+    }
+
+    pub fn location(&self, point: Point, key: &Key) -> Checked<Location> {
+        locate(self.boundary(), point).ok_or_else(|| self.missed(key, "lies outside the body", point))
+    }
+
+    /// The nodes within a place; for a point, the nearest.
+    pub fn nodes(&self, at: &At) -> Checked<Vec<u32>> {
+        let nodes = self.extent(at)?.nodes(self.mesh);
+        match &at.place {
+            Place::Stretch(points) if nodes.is_empty() => {
+                Err(self.missed(&at.key, "holds no node", points[0]))
+            }
+            _ => Ok(nodes),
+        }
+    }
+
+    /// Nodal weights that add up to 1: they spread a force evenly over the place, and give its mean displacement.
+    pub fn weights(&self, at: &At) -> Checked<Vec<(u32, f64)>> {
+        let mesh = self.mesh;
+        let mut weights: Vec<(u32, f64)> = if let Place::Point(point) = at.place {
+            let Location { cell, natural } = self.location(point, &at.key)?;
+            let weights = mesh.cells[cell as usize].into_iter().zip(quad8::shape(natural));
+            weights.filter(|(_, weight)| weight.abs() > 1e-12).collect()
+        } else {
+            let by_length = |piece| span(piece).integrate(mesh, |_, along| [length(along), 0.0]);
+            match self.extent(at)? {
+                Extent::Nodes(nodes) => nodes.into_iter().map(|node| (node, 1.0)).collect(),
+                Extent::Edges(pieces) => {
+                    pieces.into_iter().flat_map(by_length).map(|(node, [weight, _])| (node, weight)).collect()
+                }
+                Extent::Cells(cells) => cells.into_iter().flat_map(|cell| area_weights(mesh, cell)).collect(),
+            }
+        };
+        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
+        weights.iter_mut().for_each(|(_, weight)| *weight /= total);
+        Ok(weights)
+    }
+
+    /// The boundary that a fluid can press on.
+    pub fn face(&self, at: &At) -> Checked<Vec<Span>> {
+        let pieces = match at.place {
+            Place::Point(_) => Vec::new(),
+            _ => self.extent(at)?.on_boundary(self.mesh, self.topology),
+        };
+        if pieces.is_empty() {
+            let mistake = Mistake::new(
+                &at.key,
+                format!("`{}` holds no edge of the boundary for a fluid to press on", at.key),
+            );
+            return Err(mistake.note("give a stretch, [[x, y], [x, y], …], or a group of boundary edges"));
+        }
+        Ok(pieces.into_iter().map(span).collect())
+    }
+
+    pub fn stray_warning(&self, at: &At) -> Option<String> {
+        let Place::Stretch(points) = &at.place else { return None };
+        let stray = self.unit.point(self.boundary().stray_point(points)?);
+        Some(format!(
+            "{stray} in `{}` is not on the boundary; only the part of that stretch along the boundary counts",
+            at.key
+        ))
+    }
+
+    /// The mistake of a place that is not where the body is, with the nearest node.
+    pub fn missed(&self, key: &Key, complaint: &str, point: Point) -> Mistake {
+        let nearest = self.mesh.nodes[nearest_node(self.mesh, point) as usize];
+        let [given, nearest] = [point, nearest].map(|point| self.unit.point(point));
+        Mistake::new(key, format!("`{key}` {complaint}"))
+            .note(format!("the node nearest to {given} is at {nearest}"))
+            .note(self.span_note())
+    }
+
+    pub fn span_note(&self) -> String {
+        let [low, high] = bounds(self.mesh.nodes.iter().copied()).map(|corner| self.unit.point(corner));
+        format!("the body spans {low} to {high}, in {}", self.unit.name)
+    }
+
+    /// Never empty.
+    fn extent(&self, at: &At) -> Checked<Extent> {
+        match &at.place {
+            Place::Point(point) => Ok(Extent::Nodes(vec![self.node_at(*point, &at.key)?])),
+            Place::Stretch(points) => match self.boundary().stretch(points) {
+                pieces if pieces.is_empty() => {
+                    let point = self.boundary().stray_point(points).unwrap_or(points[0]);
+                    let mistake = self.missed(&at.key, "does not run along the boundary", point);
+                    Err(mistake.note("a stretch lists points of the boundary, with every corner on its way"))
+                }
+                pieces => Ok(Extent::Edges(pieces)),
+            },
+            Place::Group(name) => {
+                match Extent::of_group(self.group(name, &at.key)?, self.mesh, self.topology) {
+                    Extent::Edges(pieces) if pieces.is_empty() => Err(Mistake::new(
+                        &at.key,
+                        format!("the group `{name}` of `{}` holds no part of the body", at.key),
+                    )),
+                    extent => Ok(extent),
+                }
+            }
+        }
+    }
+
+    fn node_at(&self, point: Point, key: &Key) -> Checked<u32> {
+        let node = nearest_node(self.mesh, point);
+        let gap = distance(self.mesh.nodes[node as usize], point);
+        let is_exact = gap <= 1e-12 * length(point);
+        if is_exact || gap <= TOLERANCE * self.mesh.cell_size(self.location(point, key)?.cell) {
+            return Ok(node);
+        }
+        Err(self.missed(key, "must lie on a node, within a tenth of an element", point))
+    }
+}

@@ -1,0 +1,169 @@
+//! Whether the restraints stop every rigid movement.
+//!
+//! Each part of the mesh that hangs together by its edges can shift and turn: three unknowns. Each rigid force
+//! adds one, the movement of its place. Restraints, and nodes that parts share, are linear equations in these;
+//! the body is held if their only solution is zero.
+
+use super::site::Site;
+use crate::analysis::model::{Hold, Restraint};
+use crate::job::error::{Checked, Mistake};
+use crate::job::key::Key;
+use crate::job::spec::Spec;
+use crate::mesh::geometry::{add, bounds, cross, distance, left, length, lerp, scale, sub, unit};
+use crate::mesh::{Mesh, Point, Topology};
+use nalgebra::{DMatrix, DVector};
+
+/// The equations are solved as one dense system.
+const MOST_PARTS: usize = 200;
+/// An eigenvalue this far below the largest is zero.
+const SINGULAR: f64 = 1e-13;
+
+const NONE: u32 = u32::MAX;
+
+struct Part {
+    centre: Point,
+    size: f64,
+    /// One of its cells.
+    cell: u32,
+}
+
+struct Parts {
+    all: Vec<Part>,
+    /// The first part that each node belongs to.
+    of_node: Vec<u32>,
+    /// A node, and a further part that it belongs to.
+    hinges: Vec<(u32, u32)>,
+}
+
+impl Parts {
+    fn new(mesh: &Mesh, topology: &Topology) -> Self {
+        let mut parts = Self { all: Vec::new(), of_node: vec![NONE; mesh.nodes.len()], hinges: Vec::new() };
+        let mut is_seen = vec![false; mesh.cells.len()];
+        for first in 0..mesh.cells.len() as u32 {
+            if std::mem::replace(&mut is_seen[first as usize], true) {
+                continue;
+            }
+            let (index, mut waiting, mut extent) =
+                (parts.all.len() as u32, vec![first], bounds(mesh.corners(first)));
+            while let Some(cell) = waiting.pop() {
+                extent = bounds([extent[0], extent[1], mesh.nodes[mesh.cells[cell as usize][0] as usize]]);
+                for node in mesh.cells[cell as usize] {
+                    match parts.of_node[node as usize] {
+                        NONE => parts.of_node[node as usize] = index,
+                        owner if owner != index => parts.hinges.push((node, index)),
+                        _ => {}
+                    }
+                }
+                waiting.extend(
+                    topology
+                        .neighbours(cell)
+                        .filter(|&next| !std::mem::replace(&mut is_seen[next as usize], true)),
+                );
+            }
+            let [low, high] = extent;
+            parts.all.push(Part { centre: lerp(low, high, 0.5), size: distance(low, high), cell: first });
+        }
+        parts
+    }
+
+    /// The movement of a part's point along `direction`, as coefficients of the part's unknowns.
+    fn movement(&self, index: u32, point: Point, direction: Point) -> [(usize, f64); 3] {
+        let (part, first) = (&self.all[index as usize], 3 * index as usize);
+        let lever = cross(sub(point, part.centre), direction) / part.size;
+        [(first, direction[0]), (first + 1, direction[1]), (first + 2, lever)]
+    }
+
+    /// Values of the unknowns that break no equation, if there are any but zero.
+    fn free_movement(
+        &self,
+        mesh: &Mesh,
+        restraints: &[Restraint],
+        load_count: usize,
+    ) -> Option<DVector<f64>> {
+        let first_load = 3 * self.all.len();
+        let mut normal = DMatrix::zeros(first_load + load_count, first_load + load_count);
+        let mut require_zero = |terms: &[(usize, f64)]| {
+            for (&(row, a), &(column, b)) in terms.iter().flat_map(|a| terms.iter().map(move |b| (a, b))) {
+                normal[(row, column)] += a * b;
+            }
+        };
+        let at_node =
+            |node: u32, along| self.movement(self.of_node[node as usize], mesh.nodes[node as usize], along);
+        let mut is_rigid = vec![false; load_count];
+        for &Restraint { node, direction, hold } in restraints {
+            let mut terms = at_node(node, direction).to_vec();
+            if let Hold::Tied(load) = hold {
+                terms.push((first_load + load, -1.0));
+                is_rigid[load] = true;
+            }
+            require_zero(&terms);
+        }
+        (0..load_count)
+            .filter(|&load| !is_rigid[load])
+            .for_each(|load| require_zero(&[(first_load + load, 1.0)]));
+        for &(node, part) in &self.hinges {
+            for axis in [[1.0, 0.0], [0.0, 1.0]] {
+                require_zero(
+                    &[at_node(node, axis), self.movement(part, mesh.nodes[node as usize], scale(axis, -1.0))]
+                        .concat(),
+                );
+            }
+        }
+        let eigen = normal.symmetric_eigen();
+        let (softest, least) = eigen.eigenvalues.argmin();
+        (least <= SINGULAR * eigen.eigenvalues.max()).then(|| eigen.eigenvectors.column(softest).into())
+    }
+}
+
+pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> {
+    let parts = Parts::new(site.mesh, site.topology);
+    if parts.all.len() > MOST_PARTS {
+        let message = format!(
+            "the mesh falls into {} separate parts, each needing a support; the limit is {MOST_PARTS}",
+            parts.all.len()
+        );
+        return Err(Mistake::new(&Key::of(&["mesh", "file"]), message)
+            .note("merge the nodes that lie on top of each other"));
+    }
+    let Some(free) = parts.free_movement(site.mesh, restraints, spec.loads.len()) else { return Ok(()) };
+    let share = |part: usize| free.rows(3 * part, 3).norm();
+    let index = (0..parts.all.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or_default();
+    let part = &parts.all[index];
+    let what = match parts.all.len() {
+        1 => "the body".into(),
+        _ => format!("the part of the body at {}", site.unit.point(site.mesh.centre(part.cell))),
+    };
+    let (shift, turn) = ([free[3 * index], free[3 * index + 1]], free[3 * index + 2]);
+    let (how, cure) = if turn.abs() > 1e-6 * length(shift) {
+        let pivot = add(part.centre, scale(left(shift), part.size / turn));
+        let pivot =
+            pivot.map(|coordinate| if coordinate.abs() < 1e-7 * part.size { 0.0 } else { coordinate });
+        (format!("turn about {}", site.unit.point(pivot)), "add a support away from that point".to_owned())
+    } else {
+        let [x, y] = unit(shift);
+        let axis = if x.abs() > y.abs() { "x" } else { "y" };
+        let along = if x.abs().min(y.abs()) < 1e-6 { axis.into() } else { format!("[{x:.3}, {y:.3}]") };
+        (format!("move along {along}"), format!("add \"{axis}\" to a support's `fix`, or add a support"))
+    };
+    let key = spec.supports.first().map_or(Key::of(&["support"]), |support| support.key.child("fix"));
+    let mistake = Mistake::new(&key, format!("{what} is free to {how}: no support stops it"));
+    Err(
+        match (
+            spec.supports.is_empty(),
+            parts
+                .hinges
+                .iter()
+                .find(|hinge| hinge.1 == index as u32 || parts.of_node[hinge.0 as usize] == index as u32),
+        ) {
+            (true, _) => mistake
+                .note("add one, such as [support.base] with at = [[x, y], [x, y]] and fix = [\"x\", \"y\"]"),
+            (_, Some(&(node, _))) => {
+                let hinge = site.unit.point(site.mesh.nodes[node as usize]);
+                mistake
+                    .note(cure)
+                    .note(format!("it meets another part only in a node, at {hinge}, which is a hinge"))
+            }
+            _ => mistake.note(cure),
+        },
+    )
+}

@@ -1,0 +1,91 @@
+//! How much memory a job needs, and how much this process may have.
+
+use crate::analysis::estimated_memory;
+use std::path::Path;
+
+/// Every rank holds the whole mesh and its topology, and they are larger while being made.
+const MESH_BYTES_PER_UNKNOWN: u64 = 60;
+
+/// Estimated peak bytes of the largest of `ranks` processes.
+pub fn needed(unknowns: usize, ranks: usize) -> u64 {
+    let whole_mesh = if ranks > 1 { MESH_BYTES_PER_UNKNOWN * unknowns as u64 } else { 0 };
+    estimated_memory(unknowns.div_ceil(ranks.max(1))) + whole_mesh
+}
+
+/// The tightest limit on this process's memory, in bytes, and what sets it.
+pub fn limit() -> Option<(u64, &'static str)> {
+    let control_group = std::fs::read_to_string("/proc/self/cgroup").ok();
+    let control_group =
+        control_group.and_then(|groups| control_group_limit(&groups, Path::new("/sys/fs/cgroup")));
+    let limits = [
+        (physical_memory(), "this machine has"),
+        (control_group, "the container or batch job allows"),
+        (address_space_limit(), "`ulimit` allows"),
+    ];
+    limits.into_iter().filter_map(|(bytes, source)| Some((bytes?, source))).min()
+}
+
+/// Such as "340 MB" or "1.7 GB".
+pub fn spell(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes if bytes < 1e9 => format!("{:.0} MB", bytes / 1e6),
+        bytes => format!("{:.1} GB", bytes / 1e9),
+    }
+}
+
+fn physical_memory() -> Option<u64> {
+    // SAFETY: sysconf only returns a number.
+    let [pages, size] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    u64::try_from(pages).ok()?.checked_mul(size.try_into().ok()?)
+}
+
+fn address_space_limit() -> Option<u64> {
+    let soft_limit = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: getrlimit writes only to the struct that it is given.
+        let is_known = unsafe { libc::getrlimit(resource, &mut limit) } == 0;
+        (is_known && limit.rlim_cur != libc::RLIM_INFINITY).then_some(limit.rlim_cur)
+    };
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().filter_map(soft_limit).min()
+}
+
+/// The least limit of the process's control groups and their parents, in version 1 or 2.
+fn control_group_limit(groups: &str, root: &Path) -> Option<u64> {
+    let limit_of = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, file) = match controllers {
+            "" => (root.to_owned(), "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join("memory"), "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let read =
+            |group: &Path| std::fs::read_to_string(mount.join(group).join(file)).ok()?.trim().parse().ok();
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(read).min()
+    };
+    groups.lines().filter_map(limit_of).min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_parent_control_group_limits_its_children() {
+        let root = tempfile::tempdir().unwrap();
+        let files = [
+            ("job/memory.max", "4000\n"),
+            ("job/step/memory.max", "max\n"),
+            ("memory/old/memory.limit_in_bytes", "3000\n"),
+        ];
+        for (file, limit) in files {
+            let path = root.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, limit).unwrap();
+        }
+        assert_eq!(control_group_limit("0::/job/step\n", root.path()), Some(4000));
+        assert_eq!(control_group_limit("5:cpu:/job\n4:memory:/old\n", root.path()), Some(3000));
+        assert_eq!(control_group_limit("0::/\n", root.path()), None);
+    }
+}

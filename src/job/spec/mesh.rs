@@ -1,0 +1,122 @@
+//! `[mesh]`.
+
+use crate::job::error::Checked;
+use crate::job::field::Field;
+use crate::job::key::Key;
+use crate::job::ledger::Meaning;
+use crate::job::range::Range;
+use crate::job::table::Table;
+use crate::job::units::{self, Dimension};
+use crate::mesh::Point;
+use crate::mesh::outline::Refinement;
+
+/// Each one makes four times the cells.
+const MOST_SPLITS: usize = 10;
+
+#[derive(Clone, Debug)]
+pub struct MeshSpec {
+    pub unit: MeshUnit,
+    pub source: MeshSource,
+    pub split: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum MeshSource {
+    /// The path as written.
+    File(String),
+    Outline(OutlineSpec),
+}
+
+#[derive(Clone, Debug)]
+pub struct OutlineSpec {
+    pub boundary: Vec<Point>,
+    pub holes: Vec<Vec<Point>>,
+    pub size: f64,
+    pub refinements: Vec<(Key, Refinement)>,
+}
+
+/// The unit of the job's coordinates, in which messages give them too.
+#[derive(Clone, Debug)]
+pub struct MeshUnit {
+    pub name: String,
+    /// In m.
+    pub size: f64,
+}
+
+impl MeshUnit {
+    /// A length in m, as a bare number in this unit, rounded to a millionth of it.
+    pub fn number(&self, length: f64) -> f64 {
+        (length / self.size * 1e6).round() / 1e6 + 0.0
+    }
+
+    pub fn point(&self, [x, y]: Point) -> String {
+        format!("[{}, {}]", self.number(x), self.number(y))
+    }
+
+    fn read(field: &Field) -> Checked<Self> {
+        const SHAPE: &str = "the unit of all coordinates, such as \"mm\", \"m\" or \"in\"";
+        field.required(SHAPE)?;
+        let name = field.word()?.trim().to_owned();
+        let size = units::factor(&name, Dimension::Length)
+            .map_err(|error| field.must_be(SHAPE).note(error.to_string()))?;
+        field.record(Meaning::Coordinates(vec![size]));
+        Ok(Self { name, size })
+    }
+}
+
+impl MeshSpec {
+    pub fn read(field: &Field) -> Checked<Self> {
+        let table = field.table(&["unit", "file", "outline", "size", "holes", "refine", "split"])?;
+        let cure =
+            "name a Gmsh or Abaqus file, or give the body's corners as outline = [[x, y], …] with a `size`";
+        let is_file = table.has_first_of(["file", "outline"], cure)?;
+        let unit = MeshUnit::read(&table.get("unit"))?;
+        let source = if is_file {
+            table.forbid(
+                &["size", "holes", "refine"],
+                "is for an `outline`; a mesh file is refined with `split`",
+            )?;
+            // Its path may change without changing the job.
+            table.get("file").record(Meaning::Text(String::new()));
+            MeshSource::File(table.get("file").word()?)
+        } else {
+            MeshSource::Outline(read_outline(&table, unit.size)?)
+        };
+        Ok(Self { unit, source, split: table.get("split").count_or(0, 0..=MOST_SPLITS)? })
+    }
+}
+
+fn read_outline(table: &Table, unit: f64) -> Checked<OutlineSpec> {
+    let read_holes = |field: &Field| {
+        const SHAPE: &str = "a list of polygons, [[[x, y], [x, y], …], …]";
+        let holes = field.list(SHAPE)?;
+        if holes
+            .iter()
+            .any(|hole| hole.item.and_then(|hole| hole.get(0)).is_some_and(|first| !first.is_array()))
+        {
+            return Err(field.must_be(SHAPE).note("a single hole needs the outer brackets too"));
+        }
+        holes.iter().map(|hole| polygon(hole, unit)).collect()
+    };
+    let read_refinement = |_: &str, field: &Field| {
+        let zone = field.table(&["along", "within", "size"])?;
+        let along = zone.get("along");
+        let is_point = along.item.and_then(|along| along.get(0)).is_some_and(|first| !first.is_array());
+        let refinement = Refinement {
+            along: if is_point { vec![along.point(unit)?] } else { along.points(unit, 1)? },
+            within: zone.get("within").mesh_length(unit, Range::NOT_NEGATIVE)?,
+            size: zone.get("size").mesh_length(unit, Range::POSITIVE)?,
+        };
+        Ok((field.key.clone(), refinement))
+    };
+    Ok(OutlineSpec {
+        boundary: polygon(&table.get("outline"), unit)?,
+        holes: table.get("holes").optional(read_holes)?.unwrap_or_default(),
+        size: table.get("size").mesh_length(unit, Range::POSITIVE)?,
+        refinements: table.get("refine").each_named(read_refinement)?,
+    })
+}
+
+pub fn polygon(field: &Field, unit: f64) -> Checked<Vec<Point>> {
+    field.points(unit, 3)
+}

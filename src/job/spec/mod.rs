@@ -1,0 +1,179 @@
+//! A job as far as it can be checked without its mesh: in SI, with its places still unresolved.
+
+mod cracks;
+mod loads;
+mod materials;
+mod mesh;
+mod stages;
+
+pub use cracks::NamedCrack;
+pub use loads::{GaugeSpec, LoadKind, LoadSpec, Support};
+pub use materials::{MaterialSpec, Region};
+pub use mesh::{MeshSource, MeshSpec, MeshUnit, OutlineSpec};
+
+use super::error::{Checked, Mistake};
+use super::field::Field;
+use super::key::Key;
+use super::ledger::Meaning;
+use super::range::Range;
+use super::units::Dimension;
+use crate::analysis::model::Stage;
+use crate::crack::Cracking;
+use crate::element::Plane;
+use crate::law::{Agent, Release};
+use crate::mesh::places::Place;
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub title: String,
+    pub mesh: MeshSpec,
+    pub plane: Plane,
+    pub thickness: f64,
+    pub materials: Vec<MaterialSpec>,
+    pub supports: Vec<Support>,
+    pub loads: Vec<LoadSpec>,
+    pub gauges: Vec<GaugeSpec>,
+    pub cracks: Vec<NamedCrack>,
+    pub cracking: Cracking,
+    pub stages: Vec<Stage>,
+    pub snapshot_every: usize,
+}
+
+/// A place, with the key that names it.
+#[derive(Clone, Debug)]
+pub struct At {
+    pub key: Key,
+    pub place: Place,
+}
+
+impl At {
+    fn read(field: &Field, unit: f64) -> Checked<Self> {
+        const SHAPE: &str = "a group's name, a point [x, y] or a stretch [[x, y], [x, y], …]";
+        let item = field.required(SHAPE)?;
+        let place = match item.as_array() {
+            Some(list) if list.len() == 1 && list.iter().all(|entry| entry.is_array()) => {
+                Place::Point(field.points(unit, 1)?[0])
+            }
+            Some(list) if list.iter().any(|entry| entry.is_array()) => Place::Stretch(field.points(unit, 2)?),
+            Some(_) => Place::Point(field.point(unit)?),
+            None => Place::Group(field.text().map_err(|_| field.must_be(SHAPE))?),
+        };
+        Ok(Self { key: field.key.clone(), place })
+    }
+}
+
+const TABLES: [&str; 11] = [
+    "title", "mesh", "section", "material", "support", "load", "gauge", "crack", "cracking", "stage",
+    "output",
+];
+
+impl Spec {
+    pub fn read(root: &Field) -> Checked<Self> {
+        let job = root.table(&TABLES)?;
+        let title = job.get("title").optional(Field::word)?.unwrap_or_default();
+        job.get("title").record(Meaning::Text(title.clone()));
+        let mesh = MeshSpec::read(&job.get("mesh"))?;
+        let unit = mesh.unit.size;
+        let section = job.get("section").table(&["kind", "thickness"])?;
+        let plane = section
+            .get("kind")
+            .choice(&[("plane-stress", Plane::Stress), ("plane-strain", Plane::Strain)])?;
+        let thickness = section.get("thickness").quantity(Dimension::Length, Range::POSITIVE)?;
+        let materials = materials::read(&job.get("material"), unit)?;
+        let supports = job.get("support").each_named(|_, field| Support::read(field, unit))?;
+        let loads = job.get("load").each_in_order(|name, field| LoadSpec::read(name, field, unit))?;
+        let gauges = job.get("gauge").each_in_order(|name, field| GaugeSpec::read(name, field, unit))?;
+        loads::check_names(&loads, &gauges)?;
+        let cracks = job.get("crack").each_in_order(|name, field| NamedCrack::read(name, field, unit))?;
+        let cracking = cracks::read_cracking(&job.get("cracking"), unit, cracks.is_empty())?;
+        let stages = stages::read(&job.get("stage"), &loads, &gauges)?;
+        let snapshot_every =
+            job.get("output").table(&["every"])?.get("every").count_or(1, 0..=u32::MAX as usize)?;
+        let spec = Self {
+            title,
+            mesh,
+            plane,
+            thickness,
+            materials,
+            supports,
+            loads,
+            gauges,
+            cracks,
+            cracking,
+            stages,
+            snapshot_every,
+        };
+        spec.check_densities()?;
+        spec.check_groups()?;
+        Ok(spec)
+    }
+
+    /// The places of all supports, loads and gauges.
+    pub fn places(&self) -> impl Iterator<Item = &At> {
+        let supports = self.supports.iter().map(|support| &support.at);
+        let gauges = self.gauges.iter().flat_map(|gauge| [&gauge.at].into_iter().chain(&gauge.from));
+        supports.chain(self.loads.iter().flat_map(LoadSpec::places)).chain(gauges)
+    }
+
+    fn check_densities(&self) -> Checked<()> {
+        let gravity = self.loads.iter().find(|load| matches!(load.kind, LoadKind::Gravity));
+        match (gravity, self.materials.iter().find(|spec| spec.material.density.is_none())) {
+            (Some(load), Some(spec)) => {
+                let message =
+                    format!("`{}` needs a `density` for the gravity load `{}`", spec.key, load.name);
+                Err(Mistake::new(&spec.key, message).note("add one, such as density = \"2400 kg/m3\""))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn check_groups(&self) -> Checked<()> {
+        let places = self.places().filter(|at| matches!(at.place, Place::Group(_))).map(|at| at.key.clone());
+        let regions = self.materials.iter().filter(|spec| matches!(spec.region, Region::Group(_)));
+        match (&self.mesh.source, places.chain(regions.map(|spec| spec.key.child("region"))).next()) {
+            (MeshSource::Outline(_), Some(key)) => {
+                let message = format!("`{key}` names a group, but a mesh made from an outline has none");
+                Err(Mistake::new(&key, message).note("give coordinates: [x, y], or [[x, y], [x, y], …]"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Settings that are valid, but do nothing.
+    pub fn warnings(&self) -> Vec<String> {
+        let of_materials =
+            self.materials.iter().filter_map(|spec| Some((&spec.key, spec.material.law?.agent?)));
+        let of_cracks = self.cracks.iter().filter_map(|crack| Some((&crack.key, crack.agent?)));
+        let agents: Vec<(&Key, Agent)> = of_materials.chain(of_cracks).collect();
+        let mut warnings = Vec::new();
+        if let Some((key, _)) = agents.iter().find(|(_, agent)| agent.release == Release::Staged)
+            && !self.stages.iter().any(|stage| stage.release)
+        {
+            warnings.push(format!(
+                "`{key}.healing.release` is \"staged\", but no stage has `release = true`, so its agent is never released"
+            ));
+        }
+        if let Some(stage) = self.stages.iter().find(|stage| stage.temperature.is_some())
+            && agents.iter().all(|(_, agent)| agent.activation_energy == 0.0)
+        {
+            warnings.push(format!(
+                "the temperature of stage `{}` has no effect, since no healing agent has an `activation_energy`",
+                stage.name
+            ));
+        }
+        for (index, load) in self.loads.iter().enumerate() {
+            let moves = |stage: &Stage| {
+                stage.targets.iter().any(|&(load, _)| load == index)
+                    || stage.control.is_some_and(|by| by.load == index)
+            };
+            if !matches!(load.kind, LoadKind::Displacement { .. }) && !self.stages.iter().any(moves) {
+                warnings.push(format!(
+                    "no stage names the load `{}` in `to` or `by`, so it is never applied",
+                    load.name
+                ));
+            }
+            warnings.extend(load.share_warning());
+        }
+        warnings
+    }
+}

@@ -1,0 +1,130 @@
+//! The boundary as a chain of parabolas: the nearest point on it, and the way along it.
+
+use super::TOLERANCE;
+use crate::mesh::geometry::{add, distance, distance_to_segment, dot, lerp, projection, scale, sub, unit};
+use crate::mesh::{Edge, Mesh, Point, Topology};
+
+/// Part of an edge, in its natural coordinate: −1 ≤ `from` < `to` ≤ 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Piece {
+    pub edge: Edge,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Piece {
+    pub fn whole(edge: Edge) -> Self {
+        Self { edge, from: -1.0, to: 1.0 }
+    }
+
+    /// The nodes within it, with some room for rounded coordinates.
+    pub fn nodes(&self, mesh: &Mesh) -> impl Iterator<Item = u32> {
+        let within = self.from - TOLERANCE..=self.to + TOLERANCE;
+        let nodes = mesh.edge_nodes(self.edge).into_iter().zip([-1.0, 0.0, 1.0]);
+        nodes.filter(move |(_, at)| within.contains(at)).map(|(node, _)| node)
+    }
+}
+
+/// The point of an edge that is nearest to some other point.
+#[derive(Clone, Copy, Debug)]
+pub struct Foot {
+    pub edge: Edge,
+    /// The edge's natural coordinate.
+    pub at: f64,
+    pub point: Point,
+    /// The distance to the other point.
+    pub gap: f64,
+    /// From the edge's start to its end.
+    pub edge_length: f64,
+}
+
+impl Foot {
+    /// Whether the other point is meant to lie on this edge.
+    pub fn is_close(&self) -> bool {
+        self.gap <= TOLERANCE * self.edge_length
+    }
+}
+
+/// x(s) = middle + s · half + s² · bulge.
+#[derive(Clone, Copy)]
+pub(super) struct Parabola {
+    middle: Point,
+    half: Point,
+    bulge: Point,
+}
+
+impl Parabola {
+    pub fn point(&self, s: f64) -> Point {
+        add(self.middle, scale(add(self.half, scale(self.bulge, s)), s))
+    }
+
+    pub fn heading(&self, s: f64) -> Point {
+        unit(self.slope(s))
+    }
+
+    pub fn chord(&self) -> f64 {
+        distance(self.point(-1.0), self.point(1.0))
+    }
+
+    fn slope(&self, s: f64) -> Point {
+        add(self.half, scale(self.bulge, 2.0 * s))
+    }
+
+    /// The natural coordinate nearest to a point close by, by Gauss-Newton from the chord's.
+    pub fn nearest(&self, point: Point) -> f64 {
+        let on_chord = 2.0 * projection(point, self.point(-1.0), self.point(1.0)) - 1.0;
+        let s = (0..8).fold(on_chord.clamp(-1.0, 1.0), |s, _| {
+            let slope = self.slope(s);
+            let step = dot(sub(point, self.point(s)), slope) / dot(slope, slope);
+            // The slope vanishes at the tip of a quarter-point element.
+            if step.is_finite() { (s + step).clamp(-1.0, 1.0) } else { s }
+        });
+        if s.abs() > 1.0 - 1e-7 { s.signum() } else { s }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Boundary<'a> {
+    pub mesh: &'a Mesh,
+    pub topology: &'a Topology,
+}
+
+impl Boundary<'_> {
+    pub(super) fn parabola(&self, edge: Edge) -> Parabola {
+        let [start, middle, end] = self.mesh.edge_points(edge);
+        Parabola { middle, half: scale(sub(end, start), 0.5), bulge: sub(lerp(start, end, 0.5), middle) }
+    }
+
+    /// The start, middle and end of a piece.
+    pub fn points(&self, piece: Piece) -> [Point; 3] {
+        let parabola = self.parabola(piece.edge);
+        [piece.from, 0.5 * (piece.from + piece.to), piece.to].map(|s| parabola.point(s))
+    }
+
+    /// The nearest point of the whole boundary. The mesh must not be empty.
+    pub fn foot(&self, point: Point) -> Foot {
+        let foot_on = |edge| self.foot_on(Piece::whole(edge), point);
+        self.topology.boundary.iter().fold(foot_on(self.topology.boundary[0]), |best, &edge| {
+            let [start, middle, end] = self.mesh.edge_points(edge);
+            let at_least = distance_to_segment(point, start, end) - distance(middle, lerp(start, end, 0.5));
+            (at_least < best.gap).then(|| foot_on(edge)).filter(|foot| foot.gap < best.gap).unwrap_or(best)
+        })
+    }
+
+    pub fn foot_on(&self, piece: Piece, point: Point) -> Foot {
+        let parabola = self.parabola(piece.edge);
+        let at = parabola.nearest(point).clamp(piece.from, piece.to);
+        let foot = parabola.point(at);
+        Foot { edge: piece.edge, at, point: foot, gap: distance(foot, point), edge_length: parabola.chord() }
+    }
+
+    /// The boundary edge that starts where this one ends, found by turning about that node through the body.
+    pub(super) fn next(&self, edge: Edge) -> Edge {
+        let following = |edge: Edge| Edge { cell: edge.cell, side: (edge.side + 1) % 4 };
+        let mut next = following(edge);
+        while let Some(twin) = self.topology.across(next) {
+            next = following(twin);
+        }
+        next
+    }
+}

@@ -1,0 +1,132 @@
+//! The places that a job names, found on the mesh: groups, points and stretches of boundary.
+
+mod boundary;
+mod stretch;
+
+pub use boundary::{Boundary, Foot, Piece};
+
+use super::geometry::distance;
+use super::{Edge, Group, Mesh, Point, Topology};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+/// How far a point may miss a node or the boundary, as a share of the element there.
+pub const TOLERANCE: f64 = 0.1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    Group(String),
+    Point(Point),
+    /// At least two points, each different from the last.
+    Stretch(Vec<Point>),
+}
+
+/// What a group or a stretch covers.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Extent {
+    Nodes(Vec<u32>),
+    Edges(Vec<Piece>),
+    Cells(Vec<u32>),
+}
+
+impl Extent {
+    /// Of a group that holds several kinds, the one that its author most likely picked.
+    ///
+    /// Abaqus/CAE saves a picked edge as its nodes and the cells beside it, and a picked face as its cells and
+    /// all their nodes.
+    pub fn of_group(group: &Group, mesh: &Mesh, topology: &Topology) -> Self {
+        if !group.edges.is_empty() {
+            let middles = group.edges.iter().map(|nodes| nodes[1]).collect();
+            return Self::Edges(edges_with_middles(middles, mesh, topology));
+        }
+        let nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
+        let mut of_cells = group.cells.iter().flat_map(|&cell| mesh.cells[cell as usize]);
+        if !group.cells.is_empty() && (nodes.is_empty() || of_cells.all(|node| nodes.contains(&node))) {
+            return Self::Cells(group.cells.clone());
+        }
+        let covered = Self::Edges(boundary_through(&nodes, mesh, topology));
+        if covered.nodes(mesh).len() >= nodes.len() { covered } else { Self::Nodes(sorted(nodes)) }
+    }
+
+    /// Sorted, and each once.
+    pub fn nodes(&self, mesh: &Mesh) -> Vec<u32> {
+        match self {
+            Self::Nodes(nodes) => nodes.clone(),
+            Self::Edges(pieces) => sorted(pieces.iter().flat_map(|piece| piece.nodes(mesh))),
+            Self::Cells(cells) => sorted(cells.iter().flat_map(|&cell| mesh.cells[cell as usize])),
+        }
+    }
+
+    /// The part that lies on the boundary.
+    pub fn on_boundary(&self, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
+        match self {
+            Self::Edges(pieces) => {
+                pieces.iter().copied().filter(|piece| topology.across(piece.edge).is_none()).collect()
+            }
+            _ => boundary_through(&self.nodes(mesh).into_iter().collect(), mesh, topology),
+        }
+    }
+}
+
+fn sorted(nodes: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    let mut nodes: Vec<u32> = nodes.into_iter().collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}
+
+/// The boundary edges whose ends are among the nodes. A set that has mid-side nodes must have the edge's too.
+fn boundary_through(nodes: &FxHashSet<u32>, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
+    let holds = |edge: Edge, node: usize| nodes.contains(&mesh.edge_nodes(edge)[node]);
+    let mut edges: Vec<Edge> =
+        topology.boundary.iter().copied().filter(|&edge| holds(edge, 0) && holds(edge, 2)).collect();
+    if edges.iter().any(|&edge| holds(edge, 1)) {
+        edges.retain(|&edge| holds(edge, 1));
+    }
+    edges.into_iter().map(Piece::whole).collect()
+}
+
+/// Each edge once. The inside of the body is searched only for those that the boundary lacks.
+fn edges_with_middles(mut middles: FxHashSet<u32>, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
+    let all = (0..mesh.cells.len() as u32).flat_map(|cell| (0..4).map(move |side| Edge { cell, side }));
+    let count = middles.len();
+    let edges = topology.boundary.iter().copied().chain(all);
+    edges.filter(|&edge| middles.remove(&mesh.edge_nodes(edge)[1])).take(count).map(Piece::whole).collect()
+}
+
+/// The lowest-numbered of the nodes nearest to the point. The mesh must not be empty.
+pub fn nearest_node(mesh: &Mesh, point: Point) -> u32 {
+    let gaps = mesh.nodes.par_iter().with_min_len(1 << 14).map(|&node| distance(node, point)).enumerate();
+    gaps.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0))).map_or(0, |(node, _)| node as u32)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn extent(mesh: &Mesh, picked: impl Fn(Point) -> bool, cells: Vec<u32>) -> Extent {
+        let nodes = (0..mesh.nodes.len() as u32).filter(|&node| picked(mesh.nodes[node as usize])).collect();
+        Extent::of_group(&Group { nodes, cells, edges: Vec::new() }, mesh, &Topology::new(mesh))
+    }
+
+    #[test]
+    fn a_node_set_stands_for_what_was_picked() {
+        let mesh = Mesh::grid(2, 2, |point| point);
+        let base = [0, 1].map(|cell| Piece::whole(Edge { cell, side: 0 })).to_vec();
+        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![]), Extent::Edges(base.clone()));
+        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![0, 1]), Extent::Edges(base));
+        assert_eq!(extent(&mesh, |[_, y]| y <= 0.5, vec![0, 1]), Extent::Cells(vec![0, 1]));
+        assert_eq!(extent(&mesh, |point| point == [0.0, 0.0], vec![0]), Extent::Nodes(vec![0]));
+    }
+
+    #[test]
+    fn a_curve_inside_the_body_counts_each_edge_once() {
+        let mesh = Mesh::grid(2, 1, |point| point);
+        let topology = Topology::new(&mesh);
+        let shared = Edge { cell: 0, side: 1 };
+        let group = Group { edges: vec![mesh.edge_nodes(shared); 2], ..Group::default() };
+        let extent = Extent::of_group(&group, &mesh, &topology);
+        assert_eq!(extent, Extent::Edges(vec![Piece::whole(shared)]));
+        assert_eq!(extent.on_boundary(&mesh, &topology), []);
+    }
+}
