@@ -28,6 +28,10 @@ impl Failure {
         Self::Input(error.to_string())
     }
 
+    pub fn failed(error: impl ToString) -> Self {
+        Self::Failed(error.to_string())
+    }
+
     pub fn report(&self) -> ExitCode {
         let (status, label, message) = match self {
             Self::Failed(message) => (1, "error: ", message),

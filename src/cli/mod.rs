@@ -3,13 +3,17 @@
 mod check;
 mod completions;
 mod failure;
+mod fit;
 mod job_args;
 mod mesh;
+mod new;
+mod report;
 mod run;
 mod run_args;
 mod slurm_args;
+mod study_args;
 mod submit;
-mod new;
+mod sweep;
 
 use clap::{Parser, Subcommand};
 use failure::Failure;
@@ -31,6 +35,12 @@ enum Command {
     Run(run::Arguments),
     /// Write a Slurm script for a job, and submit it
     Submit(submit::Arguments),
+    /// Find the values of job keys from a measured curve
+    Fit(fit::Arguments),
+    /// Run every combination of some values of job keys
+    Sweep(sweep::Arguments),
+    /// Write one HTML page about a run, or comparing several
+    Report(report::Arguments),
     /// Print a script of shell completions
     Completions(completions::Arguments),
     New(new::Arguments),
@@ -50,6 +60,9 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Mesh(arguments) => mesh::execute(arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Submit(arguments) => submit::run(&arguments),
+        Command::Fit(arguments) => fit::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Report(arguments) => report::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
         Command::New(arguments) => new::execute(arguments),
     }

@@ -61,16 +61,23 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         log: path.with_added_extension("slurm-"),
         overwrite: arguments.folder.overwrite,
         tasks: vec![task],
+        afterwards: Vec::new(),
     };
-    if arguments.dry_run {
+    if !arguments.dry_run {
+        // The claim ends with this line, since the job may start at once.
+        Folder::claim(&path, arguments.folder.existing())
+            .and_then(|folder| folder.resume_point(&job, &built.model))
+            .map_err(Failure::input)?;
+    }
+    hand_over(&batch, &path, arguments.dry_run)
+}
+
+/// Prints the script, or saves it in the folder and submits it.
+pub fn hand_over(batch: &Batch, path: &std::path::Path, dry_run: bool) -> Result<(), Failure> {
+    if dry_run {
         return print(&batch.script().map_err(Failure::Input)?);
     }
-
-    // The claim ends with this line, since the job may start at once.
-    Folder::claim(&path, arguments.folder.existing())
-        .and_then(|folder| folder.resume_point(&job, &built.model))
-        .map_err(Failure::input)?;
-    std::fs::create_dir_all(&path).map_err(Failure::input)?;
+    std::fs::create_dir_all(path).map_err(Failure::input)?;
     print(&(batch.submit(&path.join(SCRIPT)).map_err(Failure::Failed)? + "\n"))?;
     say(&format!("Results will be in {}, and the log in {}*.log", path.display(), batch.log.display()));
     Ok(())

@@ -23,14 +23,19 @@ fn rounded(value: f64, digits: i32) -> f64 {
     format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0
 }
 
-/// Such as "F = 760 kN".
-pub fn reading(channel: &Channel, value: f64) -> String {
+/// Such as "F" or "reservoir level".
+pub fn label(channel: &Channel) -> String {
     let role = match channel.kind {
         Kind::Reaction => " reaction",
         Kind::Water => " level",
         _ => "",
     };
-    format!("{}{role} = {}", channel.name, quantity(value, &channel.unit))
+    format!("{}{role}", channel.name)
+}
+
+/// Such as "F = 760 kN".
+pub fn reading(channel: &Channel, value: f64) -> String {
+    format!("{} = {}", label(channel), quantity(value, &channel.unit))
 }
 
 fn loads(readings: &[Reading]) -> String {

@@ -35,7 +35,7 @@ fn between_tips(segments: &[Segment]) -> &[Segment] {
 }
 
 /// False where the crack crosses a hole.
-fn joined(before: &Segment, after: &Segment) -> bool {
+pub fn joined(before: &Segment, after: &Segment) -> bool {
     distance(before.ends[1], after.ends[0]) <= 1e-6 * distance(before.ends[0], after.ends[1])
 }
 

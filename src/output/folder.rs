@@ -76,7 +76,7 @@ impl Folder {
     }
 
     /// Removes what a run writes, and nothing else.
-    pub(super) fn clear(&self) -> Result<(), OutputError> {
+    pub fn clear(&self) -> Result<(), OutputError> {
         FILES.iter().try_for_each(|name| files::remove(&self.path.join(name)))?;
         self.remove_steps_from(0)?;
         for series in SERIES {

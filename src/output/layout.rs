@@ -11,6 +11,7 @@ pub const CRACK_INDEX: &str = "cracks.xdmf";
 pub const MESH: &str = "mesh.h5";
 pub const PARAVIEW_SCRIPT: &str = "view.py";
 pub const REPORT: &str = "report.html";
+pub const SKETCH: &str = "sketch.jsonl";
 pub const LOCK: &str = ".lock";
 /// The job that the checkpoints belong to. It is kept apart because users edit `job.toml` to add stages.
 pub const CHECKPOINT_JOB: &str = "checkpoints/job.toml";
@@ -25,6 +26,7 @@ pub const FILES: &[&str] = &[
     MESH,
     PARAVIEW_SCRIPT,
     REPORT,
+    SKETCH,
     JOB,
     CHECKPOINT_JOB,
 ];

@@ -15,6 +15,7 @@ pub mod layout;
 mod lock;
 pub mod progress;
 mod recorder;
+pub mod report;
 mod snapshot;
 pub mod summary;
 mod writer;

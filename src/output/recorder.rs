@@ -8,6 +8,7 @@ use super::files::{self, AtPath, OutputError, write_whole};
 use super::folder::Folder;
 use super::history::HistoryFile;
 use super::layout::{self, CHECKPOINTS, SNAPSHOTS};
+use super::report::SketchFile;
 use super::summary::{Execution, Findings, Status, Summary};
 use super::xdmf::Indexes;
 use super::{crack_paths, snapshot};
@@ -24,6 +25,7 @@ pub struct Recorder<'a> {
     model: &'a Model,
     mesh_checksum: u32,
     history: HistoryFile,
+    sketch: SketchFile,
     /// None when the job asks for no snapshots.
     indexes: Option<Indexes>,
     findings: Findings,
@@ -64,6 +66,7 @@ impl<'a> Recorder<'a> {
                 Some(checkpoint) => HistoryFile::resume(path, checkpoint.history)?,
                 None => HistoryFile::create(path, model)?,
             },
+            sketch: SketchFile::start(path, model, resume.as_ref().map(|checkpoint| checkpoint.step))?,
             indexes: (model.snapshot_every > 0).then(|| start_snapshots(path, model)).transpose()?,
             findings: Findings::default(),
             earlier: Execution::default(),
@@ -101,6 +104,7 @@ impl<'a> Recorder<'a> {
         if due {
             self.write_snapshot(&step)?;
         }
+        self.sketch.add(&step)?;
         let history = self.history.append(self.model, &step.record)?;
         self.findings.note_cracks(&step.cracks);
         self.findings.note_warnings(&step.warnings);

@@ -10,7 +10,7 @@ use crate::linear;
 use crate::output::files::OutputError;
 use crate::output::progress::{Progress, Verbosity, say, warn};
 use crate::output::summary::{Execution, Seconds, Summary};
-use crate::output::{Checkpoint, Existing, Folder, Recorder, Writer, history};
+use crate::output::{Checkpoint, Existing, Folder, Recorder, Writer, history, layout, report};
 use std::path::Path;
 use std::time::Instant;
 
@@ -98,9 +98,14 @@ impl<'a> Run<'a> {
         let outcome = written.map_err(|error| Halt::Failed(unwritten(error))).and(outcome);
         let failure = outcome.clone().err().filter(|halt| *halt != Halt::Interrupted);
         // Where even the summary cannot be written, the first cause is the one to tell.
-        recorder
+        let summary = recorder
             .finish(outcome, options.stop.cause(), || execution(analysis.strategy()))
-            .map_err(|error| SetupError::Failed(failure.map_or(unwritten(error), |halt| halt.to_string())))
+            .map_err(|error| SetupError::Failed(failure.map_or(unwritten(error), |halt| halt.to_string())))?;
+        // The results stand without their report, and `cicatrix report` can write it later.
+        if let Err(error) = report::write(&[folder.path()], &folder.path().join(layout::REPORT)) {
+            warn(&error.to_string());
+        }
+        Ok(summary)
     }
 }
 

@@ -14,7 +14,7 @@ const LONGEST_NOTICE: Duration = Duration::from_secs(300);
 const FIRST_RANK_BYTES_AN_UNKNOWN: u64 = 300;
 
 /// What each run asks of the cluster. `None` leaves the choice to the cluster, or to an estimate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Resources {
     pub nodes: usize,
     /// In all.
@@ -57,6 +57,8 @@ pub struct Batch {
     pub overwrite: bool,
     /// More than one make a job array.
     pub tasks: Vec<Task>,
+    /// The arguments of a further `cicatrix` command that follows each run, if any.
+    pub afterwards: Vec<String>,
 }
 
 impl Batch {
@@ -70,10 +72,14 @@ impl Batch {
         } else {
             "start=--resume"
         };
+        let afterwards = match &self.afterwards[..] {
+            [] => String::new(),
+            words => format!("\"$cicatrix\" {}\n", shell_words(words.iter().map(String::as_str))),
+        };
         Ok(format!(
             "#!/bin/bash\n# Written by cicatrix {version}.\n{directives}\n\
              cicatrix={program}\nlauncher=({launcher})\nthreads={threads}\n{start}\n{tasks}\n\
-             history=$out/{HISTORY}\n\n{RUN_AND_REQUEUE}",
+             history=$out/{HISTORY}\n\n{RUN}{afterwards}{REQUEUE}",
             version = env!("CARGO_PKG_VERSION"),
             directives = self.directives()?,
             program = shell_word(&absolute(&program)?),
@@ -165,7 +171,7 @@ impl Batch {
     }
 }
 
-const RUN_AND_REQUEUE: &str = r#"# Slurm sends USR1 shortly before the time ends, and TERM when the job is cancelled.
+const RUN: &str = r#"# Slurm sends USR1 shortly before the time ends, and TERM when the job is cancelled.
 stop() {
     signal=$1
     trap '' USR1 TERM
@@ -187,7 +193,9 @@ if [[ $signal ]]; then
     wait "$run"
     status=$?
 fi
+"#;
 
+const REQUEUE: &str = r#"
 # 0, 1 and 2 are final: finished, could not go on, bad input.
 if [[ $signal == USR1 ]] && (( status > 2 )); then
     if (( ${SLURM_RESTART_COUNT:-0} > 0 && $(rows) == rows_before )); then
@@ -200,7 +208,7 @@ fi
 exit "$status"
 "#;
 
-fn absolute(path: &Path) -> Result<String, String> {
+pub fn absolute(path: &Path) -> Result<String, String> {
     let whole =
         std::path::absolute(path).map_err(|error| format!("cannot locate {}: {error}", path.display()))?;
     let text = whole.into_os_string().into_string();

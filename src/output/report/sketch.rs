@@ -1,0 +1,203 @@
+//! `sketch.jsonl`: the outline and the cracks, step by step, small enough to put into a page.
+//!
+//! The first line is the [`Layout`], and each further line a [`Frame`]. Lengths are whole numbers of a unit
+//! that the line gives, which keeps them short.
+
+use super::outline::rings;
+use super::pairs::curves;
+use crate::analysis::model::Model;
+use crate::analysis::step::{Segment, Step};
+use crate::mesh::geometry::{Point, bounds, distance, sub};
+use crate::output::crack_paths::joined;
+use crate::output::files::{AtPath, GrowingFile, OutputError};
+use crate::output::layout::SKETCH;
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const FORMAT_VERSION: u32 = 1;
+/// A longer run keeps evenly spaced steps, the ends of its stages and its last step.
+const MOST_FRAMES: usize = 200;
+/// Longer cracks are drawn with several elements in one piece.
+const MOST_PIECES: usize = 200;
+/// Grid units along the body's diagonal, and units in a frame's largest displacement or opening.
+const GRID: f64 = 50_000.0;
+const LEVELS: f64 = 999.0;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Layout {
+    format_version: u32,
+    /// The history's columns for the x and y axes of each chart.
+    pub curves: Vec<[String; 2]>,
+    materials: Vec<String>,
+    /// A position in metres is `origin` + `grid` × its whole numbers.
+    origin: Point,
+    grid: f64,
+    /// The material and the number of vertices of each closed border.
+    rings: Vec<(u32, usize)>,
+    points: Vec<[i32; 2]>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Frame {
+    step: usize,
+    /// Of the displacements, in metres.
+    unit: f64,
+    opening_unit: f64,
+    /// One for each of the layout's points.
+    moves: Vec<[i32; 2]>,
+    cracks: Vec<Piece>,
+}
+
+/// A straight piece of an opened crack: its ends, their displacements, its widest opening, and its healing
+/// degree in thousandths.
+#[derive(Debug, Serialize, Deserialize)]
+struct Piece([[i32; 2]; 2], [[i32; 2]; 2], i32, i32);
+
+fn whole(point: Point, unit: f64) -> [i32; 2] {
+    point.map(|value| (value / unit).round() as i32)
+}
+
+impl Layout {
+    fn position(&self, point: [i32; 2]) -> Point {
+        [0, 1].map(|axis| self.origin[axis] + self.grid * f64::from(point[axis]))
+    }
+
+    /// Each border at rest, in metres, ending where it starts.
+    pub fn borders(&self) -> Vec<Vec<Point>> {
+        let mut points = self.points.iter().map(|&point| self.position(point));
+        let ring = |&(_, count): &(u32, usize)| {
+            let ring: Vec<Point> = points.by_ref().take(count).collect();
+            ring.iter().chain(ring.first()).copied().collect()
+        };
+        self.rings.iter().map(ring).collect()
+    }
+
+    /// The cracks of a frame at rest, in metres.
+    pub fn crack_paths(&self, frame: &Frame) -> Vec<Vec<Point>> {
+        let path = |pieces: &[Piece]| {
+            let vertices = [pieces[0].0[0]].into_iter().chain(pieces.iter().map(|piece| piece.0[1]));
+            vertices.map(|vertex| self.position(vertex)).collect()
+        };
+        frame.cracks.chunk_by(|before, after| before.0[1] == after.0[0]).map(path).collect()
+    }
+}
+
+pub struct Sketch {
+    pub layout: Layout,
+    /// Each frame's step, and its JSON. A page takes that as it is, which saves parsing it.
+    pub frames: Vec<(usize, String)>,
+}
+
+impl Sketch {
+    /// The frames up to `last_step`. A line that a kill tore, and all after it, is left out.
+    pub fn read(folder: &Path, last_step: usize) -> Result<Self, OutputError> {
+        let path = folder.join(SKETCH);
+        let bytes = std::fs::read(&path).reading(&path)?;
+        let text = String::from_utf8_lossy(&bytes);
+        let mut lines = text.split_inclusive('\n');
+        let layout: Layout = serde_json::from_str(lines.next().unwrap_or_default()).reading(&path)?;
+        if layout.format_version != FORMAT_VERSION {
+            return Err("another version of cicatrix wrote it").reading(&path);
+        }
+        let frame = |line: &str| {
+            let step = line.strip_prefix("{\"step\":")?.split_once(',')?.0.parse().ok()?;
+            let is_whole = line.ends_with("}\n") && !line.contains('\0');
+            (is_whole && step <= last_step).then(|| (step, line.to_owned()))
+        };
+        Ok(Self { layout, frames: lines.map_while(frame).collect() })
+    }
+
+    pub fn last_frame(&self) -> Option<Frame> {
+        serde_json::from_str(&self.frames.last()?.1).ok()
+    }
+}
+
+pub struct SketchFile {
+    path: PathBuf,
+    file: GrowingFile,
+    layout: Layout,
+    nodes: Vec<u32>,
+    stride: usize,
+    stage_ends: Vec<usize>,
+    /// Where the last frame starts, if it stays only until there is a later one.
+    provisional: Option<u64>,
+}
+
+impl SketchFile {
+    /// A resumed run keeps the frames up to its checkpoint's step.
+    pub fn start(folder: &Path, model: &Model, resumed: Option<usize>) -> Result<Self, OutputError> {
+        let rings = rings(model);
+        let nodes: Vec<u32> = rings.iter().flat_map(|ring| ring.nodes.iter().copied()).collect();
+        let points = nodes.iter().map(|&node| model.mesh.nodes[node as usize]);
+        let [origin, far] = bounds(points.clone());
+        let grid = distance(origin, far) / GRID;
+        let layout = Layout {
+            format_version: FORMAT_VERSION,
+            curves: curves(model),
+            materials: model.materials.iter().map(|material| material.name.clone()).collect(),
+            origin,
+            grid,
+            rings: rings.iter().map(|ring| (ring.material, ring.nodes.len())).collect(),
+            points: points.map(|point| whole(sub(point, origin), grid)).collect(),
+        };
+        let stride = model.step_count().div_ceil(MOST_FRAMES).max(1);
+        let stage_ends = model.stages.iter().take(MOST_FRAMES).scan(0, |end, stage| {
+            *end += stage.steps;
+            Some(*end)
+        });
+        let earlier = resumed.and_then(|step| Sketch::read(folder, step).ok());
+        let mut frames = earlier.map(|sketch| sketch.frames).unwrap_or_default();
+        let last = frames.pop();
+        let path = folder.join(SKETCH);
+        let mut text = serde_json::to_string(&layout).writing(&path)? + "\n";
+        text.extend(frames.into_iter().map(|(_, line)| line));
+        let file = GrowingFile::create(path.clone(), text.as_bytes(), "")?;
+        let mut sketch =
+            Self { path, file, layout, nodes, stride, stage_ends: stage_ends.collect(), provisional: None };
+        last.map_or(Ok(()), |(step, line)| sketch.append(step, &line))?;
+        Ok(sketch)
+    }
+
+    pub fn add(&mut self, step: &Step) -> Result<(), OutputError> {
+        let line = serde_json::to_string(&self.frame(step)).writing(&self.path)? + "\n";
+        self.append(step.record.step, &line)
+    }
+
+    fn append(&mut self, step: usize, line: &str) -> Result<(), OutputError> {
+        if let Some(length) = self.provisional.take() {
+            self.file = GrowingFile::cut(self.path.clone(), length, "")?;
+        }
+        let stays = step.is_multiple_of(self.stride) || self.stage_ends.contains(&step);
+        self.provisional = (!stays).then(|| self.file.length());
+        self.file.append(line.as_bytes())
+    }
+
+    fn frame(&self, step: &Step) -> Frame {
+        let moves = self.nodes.iter().map(|&node| step.displacement[node as usize]);
+        let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
+        let unit = moves.clone().flatten().fold(f64::MIN_POSITIVE, |most, at| most.max(at.abs())) / LEVELS;
+        let widest =
+            |segments: &[Segment]| segments.iter().map(|segment| segment.opening).fold(0.0, f64::max);
+        let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;
+        let piece = |segments: &[Segment]| {
+            let (first, last) = (&segments[0], &segments[segments.len() - 1]);
+            let healing =
+                segments.iter().map(|segment| segment.healing_degree).sum::<f64>() / segments.len() as f64;
+            Piece(
+                [first.ends[0], last.ends[1]]
+                    .map(|end| whole(sub(end, self.layout.origin), self.layout.grid)),
+                [first.moved[0], last.moved[1]].map(|moved| whole(moved, unit)),
+                (widest(segments) / opening_unit).round() as i32,
+                (1000.0 * healing).round() as i32,
+            )
+        };
+        let together = opened().count().div_ceil(MOST_PIECES).max(1);
+        let stretches = step.cracks.iter().flat_map(|crack| {
+            crack.segments.chunk_by(|before, after| before.opened == after.opened && joined(before, after))
+        });
+        let cracks =
+            stretches.filter(|stretch| stretch[0].opened).flat_map(|stretch| stretch.chunks(together));
+        let moves = moves.map(|moved| whole(moved, unit)).collect();
+        Frame { step: step.record.step, unit, opening_unit, moves, cracks: cracks.map(piece).collect() }
+    }
+}
