@@ -1,5 +1,19 @@
 //! Crack paths: prescribed, tracked from a start, or begun wherever the strength is reached.
 
+mod crossing;
+mod ground;
+mod initiation;
+mod loose;
+mod network;
+mod prescribed;
+mod tracking;
+
+pub use ground::{Ground, Oversized};
+pub use initiation::initiate;
+pub use loose::loose_part;
+pub use network::{Mark, Network, Piece};
+pub use tracking::{Survey, grow};
+
 use crate::element::Formulation;
 use crate::law::CohesiveLaw;
 use crate::mesh::Point;

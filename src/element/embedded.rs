@@ -28,7 +28,7 @@ pub fn modal_product(matrix: &ModalMatrix, vector: &Modal) -> Modal {
 }
 
 /// How a crack lies in its cell.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Cut {
     pub normal: Point,
     /// Bit k is set if node k lies on the side that the normal points to.

@@ -1,0 +1,90 @@
+//! The body as a crack sees it: which cells can crack, and by which law.
+
+use super::{CrackSpec, Cracking, Piece};
+use crate::element::Embedded;
+use crate::kernels::Bulk;
+use crate::law::CohesiveLaw;
+use crate::mesh::{Mesh, Point, Topology};
+use std::fmt;
+use std::sync::Arc;
+
+/// lc is capped at this share of G/k, beyond which a cell could snap back inside itself.
+const LENGTH_CAP: f64 = 0.9;
+
+/// A crack is laid ahead by up to this share of the body's size, or of the length of its process zone.
+const STRIDES_A_BODY: f64 = 64.0;
+const STRIDES_A_PROCESS_ZONE: f64 = 12.0;
+
+pub struct Ground<'a> {
+    pub bulk: Arc<Bulk>,
+    pub topology: &'a Topology,
+    /// One a material.
+    pub laws: Vec<Option<CohesiveLaw>>,
+    pub specs: &'a [CrackSpec],
+    pub cracking: Cracking,
+    /// √area of the body.
+    pub extent: f64,
+}
+
+/// A cell above half the size with which its law can soften steadily.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Oversized {
+    pub place: Point,
+    pub size: f64,
+    /// G/k.
+    pub limit: f64,
+}
+
+impl Oversized {
+    /// Whether the cell must not crack at all.
+    pub fn is_fatal(&self) -> bool {
+        self.size > self.limit
+    }
+}
+
+impl fmt::Display for Oversized {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self { place: [x, y], size, limit } = self;
+        let (verdict, outcome) =
+            if self.is_fatal() { ("too large", "would snap back") } else { ("coarse", "may be inaccurate") };
+        write!(
+            formatter,
+            "the element at ({x:.4}, {y:.4}) m is {verdict} for its fracture law and {outcome}: its size is {size:.4} m, \
+             and the limit {limit:.4} m. Refine the mesh there to a size of {:.4} m or less",
+            0.5 * limit
+        )
+    }
+}
+
+impl Ground<'_> {
+    pub fn mesh(&self) -> &Mesh {
+        &self.bulk.mesh
+    }
+
+    pub fn material_law(&self, cell: u32) -> Option<&CohesiveLaw> {
+        self.laws[self.bulk.cell_materials[cell as usize] as usize].as_ref()
+    }
+
+    /// The law of this crack in this cell: a joint's own, or else the material's.
+    pub fn law(&self, crack: usize, cell: u32) -> Option<&CohesiveLaw> {
+        self.specs.get(crack).and_then(|spec| spec.law.as_ref()).or_else(|| self.material_law(cell))
+    }
+
+    pub fn oversized(&self, law: &CohesiveLaw, cell: u32) -> Option<Oversized> {
+        let (size, limit) = (self.mesh().cell_size(cell), law.largest_element(self.bulk.cell(cell).elasticity.shear));
+        (size > 0.5 * limit).then(|| Oversized { place: self.mesh().centre(cell), size, limit })
+    }
+
+    /// How far a tip may be laid ahead at once, so that the number of equilibrium solves does not grow with the mesh.
+    pub fn stride(&self, law: &CohesiveLaw, cell: u32) -> f64 {
+        let process_zone = self.bulk.cell(cell).elasticity.plane_modulus() / law.concrete.steepest_slope();
+        (self.extent / STRIDES_A_BODY).min(process_zone / STRIDES_A_PROCESS_ZONE)
+    }
+
+    /// The piece's element, and its law; none if the piece lies where nothing can crack.
+    pub fn embed(&self, piece: &Piece) -> Option<(Embedded, CohesiveLaw)> {
+        let (cell, law) = (self.bulk.cell(piece.cell), *self.law(piece.crack, piece.cell)?);
+        let longest = LENGTH_CAP * law.largest_element(cell.elasticity.shear);
+        Some((Embedded::new(&cell, piece.cut, self.cracking.formulation, law.shear_weight, longest), law))
+    }
+}

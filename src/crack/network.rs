@@ -1,0 +1,109 @@
+//! All cracks of a body, as far as they are laid.
+
+use super::crossing::Crossing;
+use super::tracking::{Seed, Tip};
+use super::{Ground, Route, prescribed};
+use crate::element::Cut;
+use crate::mesh::Point;
+use serde::{Deserialize, Serialize};
+
+/// The straight part of a crack in one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Piece {
+    pub crack: usize,
+    pub cell: u32,
+    /// In the direction of the crack.
+    pub ends: [Point; 2],
+    /// Rises along the crack.
+    pub station: f64,
+    pub cut: Cut,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Crack {
+    pub name: String,
+    /// Where it will start, until it does.
+    pub(super) seed: Option<Seed>,
+    /// The ends that can still grow.
+    pub(super) tips: Vec<Tip>,
+    /// Where it opens onto the boundary.
+    pub mouths: Vec<Point>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Network {
+    /// The job's cracks in its order, then those that started by themselves.
+    pub cracks: Vec<Crack>,
+    /// In the order in which they were laid.
+    pub pieces: Vec<Piece>,
+}
+
+/// An earlier extent of a network, to go back to.
+#[derive(Clone)]
+pub struct Mark {
+    cracks: Vec<Crack>,
+    pieces: usize,
+}
+
+impl Network {
+    /// Prescribed paths are laid whole. Tracked cracks wait at their start.
+    pub fn new(ground: &Ground) -> Self {
+        let mut network = Self::default();
+        (0..ground.specs.len()).for_each(|crack| network.add_named(ground, crack));
+        network
+    }
+
+    /// The cells that a named crack takes before anything is solved, or in which it will start.
+    pub fn first_cells(ground: &Ground, crack: usize) -> Vec<u32> {
+        match &ground.specs[crack].route {
+            Route::Path(path) => prescribed::lay(ground, crack, path).0.iter().map(|piece| piece.cell).collect(),
+            Route::Start(point) => Seed::at(ground, *point).cells(),
+        }
+    }
+
+    fn add_named(&mut self, ground: &Ground, index: usize) {
+        let mut crack = Crack { name: ground.specs[index].name.clone(), ..Crack::default() };
+        match &ground.specs[index].route {
+            Route::Start(point) => crack.seed = Some(Seed::at(ground, *point)),
+            Route::Path(path) => {
+                let pieces;
+                (pieces, crack.mouths) = prescribed::lay(ground, index, path);
+                pieces.into_iter().for_each(|piece| _ = self.add(piece));
+            }
+        }
+        self.cracks.push(crack);
+    }
+
+    /// Adds a piece, and tells whether its cell was whole. In a cell that another crack crosses, it joins that crack.
+    pub(super) fn add(&mut self, mut piece: Piece) -> bool {
+        let here: Vec<&Piece> = self.pieces.iter().filter(|other| other.cell == piece.cell).collect();
+        let whole = here.is_empty();
+        match here[..] {
+            [] => self.pieces.push(piece),
+            [first] if first.crack != piece.crack => {
+                piece.cut.joins = Some(first.cut.normal);
+                self.pieces.push(piece);
+            }
+            _ => {}
+        }
+        whole
+    }
+
+    /// The way on from where a crack leaves a cell; none at the boundary, where the crack gains a mouth.
+    pub(super) fn way_on(&mut self, ground: &Ground, crack: usize, exit: Crossing) -> Option<Crossing> {
+        let twin = ground.topology.across(exit.edge);
+        if twin.is_none() {
+            self.cracks[crack].mouths.push(exit.point(ground.mesh()));
+        }
+        twin.map(|twin| exit.seen_from(twin))
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { cracks: self.cracks.clone(), pieces: self.pieces.len() }
+    }
+
+    pub fn restore(&mut self, mark: Mark) {
+        self.cracks = mark.cracks;
+        self.pieces.truncate(mark.pieces);
+    }
+}

@@ -1,0 +1,317 @@
+//! Grows cracks square to the largest principal stress around their tips.
+
+use super::crossing::{self, Crossing, HAIR};
+use super::{Ground, Network, Oversized, Piece};
+use crate::element::quad8::{GAUSS, GaussPoint, Nodal, interpolate};
+use crate::element::{Voigt, largest_principal};
+use crate::law::CohesiveLaw;
+use crate::mesh::Point;
+use crate::mesh::geometry::{add, cross, distance, dot, encloses, left, lerp, scale, sub, unit};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Radius of the Gaussian weights, in element sizes.
+const AVERAGING_RADIUS: f64 = 1.5;
+/// The mean heading is that of the last so many element sizes.
+const MEMORY: f64 = 6.0;
+// Without these limits a crack curls back on itself near a compression zone, and locks.
+const TURN_FROM_MEAN: f64 = 30f64.to_radians();
+const TURN_FROM_LAST: f64 = 45f64.to_radians();
+const TURN_FROM_INWARD: f64 = 80f64.to_radians();
+
+/// Where a crack will start.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Seed {
+    /// On one boundary edge, or on the two that meet at a node.
+    Boundary(Vec<Crossing>),
+    Inside { cell: u32, point: Point },
+}
+
+impl Seed {
+    pub fn at(ground: &Ground, point: Point) -> Self {
+        let mesh = ground.mesh();
+        let found: Vec<_> = ground.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
+        let least = found.iter().map(|&(_, gap)| gap).fold(f64::INFINITY, f64::min);
+        let holds = |&(crossing, gap): &(Crossing, f64)| {
+            let size = mesh.cell_size(crossing.edge.cell);
+            (gap < 0.1 * size && gap <= least + HAIR * size).then(|| Crossing::off_nodes(crossing.edge, crossing.share))
+        };
+        let edges: Vec<_> = found.iter().filter_map(holds).collect();
+        if !edges.is_empty() {
+            return Self::Boundary(edges);
+        }
+        let remoteness = |&cell: &u32| (!encloses(&mesh.corners(cell), point), distance(mesh.centre(cell), point).to_bits());
+        let cell = (0..mesh.cells.len() as u32).min_by_key(remoteness).unwrap_or(0);
+        // Off the edges, which the point may lie on.
+        Self::Inside { cell, point: lerp(point, mesh.centre(cell), 10.0 * HAIR) }
+    }
+
+    pub fn cells(&self) -> Vec<u32> {
+        match self {
+            Self::Boundary(edges) => edges.iter().map(|crossing| crossing.edge.cell).collect(),
+            Self::Inside { cell, .. } => vec![*cell],
+        }
+    }
+
+    pub fn point(&self, ground: &Ground) -> Point {
+        match self {
+            Self::Boundary(edges) => edges[0].point(ground.mesh()),
+            Self::Inside { point, .. } => *point,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tip {
+    /// Where the crack enters the cell ahead.
+    entry: Crossing,
+    /// The last pieces as vectors, the newest last.
+    trail: Vec<Point>,
+    /// Its station along the crack. The second tip of an inner crack counts backwards.
+    station: f64,
+    backwards: bool,
+}
+
+/// C : total strain at the Gauss points of the cells around tips and seeds.
+pub struct Survey {
+    stresses: BTreeMap<u32, [Sample; 4]>,
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    point: Point,
+    area: f64,
+    stress: Voigt,
+}
+
+impl Survey {
+    /// The cells that [`grow`] reads.
+    pub fn cells(ground: &Ground, network: &Network) -> Vec<u32> {
+        let mut cells = Vec::new();
+        for crack in &network.cracks {
+            cells.extend(crack.seed.iter().flat_map(|seed| around(ground, seed.cells(), seed.point(ground))));
+            let at_tip = |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
+            cells.extend(crack.tips.iter().flat_map(at_tip));
+        }
+        cells.sort_unstable();
+        cells.dedup();
+        cells
+    }
+
+    /// `displacement` gives the nodal values of the cell with this index in `cells`.
+    pub fn new(ground: &Ground, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
+        let sample = |(index, &number): (usize, &u32)| {
+            let (cell, displacement) = (ground.bulk.cell(number), displacement(index));
+            let samples = std::array::from_fn(|q| {
+                let gauss = GaussPoint::new(&cell.points, q);
+                let stress = cell.elasticity.stress(gauss.strain(&displacement));
+                Sample { point: interpolate(&cell.points, GAUSS[q]), area: gauss.area, stress }
+            });
+            (number, samples)
+        };
+        Self { stresses: cells.iter().enumerate().map(sample).collect() }
+    }
+
+    /// The Gauss point of this cell where `measure` is largest, and its value there.
+    pub(super) fn highest(&self, cell: u32, measure: impl Fn(Voigt) -> f64) -> (Point, f64) {
+        let measured = self.stresses[&cell].map(|sample| (sample.point, measure(sample.stress)));
+        measured.into_iter().fold(measured[0], |best, next| if next.1 > best.1 { next } else { best })
+    }
+
+    fn average(&self, ground: &Ground, cells: Vec<u32>, centre: Point) -> Voigt {
+        let radius = AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+        let (mut sum, mut total) = ([0.0; 3], 0.0);
+        for sample in around(ground, cells, centre).iter().flat_map(|cell| &self.stresses[cell]) {
+            let weight = sample.area * (-0.5 * (distance(sample.point, centre) / radius).powi(2)).exp();
+            (0..3).for_each(|k| sum[k] += weight * sample.stress[k]);
+            total += weight;
+        }
+        sum.map(|sum| sum / total)
+    }
+}
+
+/// The cells that can be reached from `cells` within three radii of `centre`.
+pub(super) fn around(ground: &Ground, mut cells: Vec<u32>, centre: Point) -> Vec<u32> {
+    let reach = 3.0 * AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+    let mut next = 0;
+    while let Some(&cell) = cells.get(next) {
+        for neighbour in ground.topology.neighbours(cell) {
+            if !cells.contains(&neighbour) && distance(ground.mesh().centre(neighbour), centre) < reach {
+                cells.push(neighbour);
+            }
+        }
+        next += 1;
+    }
+    cells
+}
+
+/// a·σ·b.
+fn project([xx, yy, xy]: Voigt, a: Point, b: Point) -> f64 {
+    a[0] * (xx * b[0] + xy * b[1]) + a[1] * (xy * b[0] + yy * b[1])
+}
+
+/// The turn from `heading` to the direction square to the largest principal stress, from the stresses in its frame.
+fn turn_to_principal(across: f64, along: f64, shear: f64) -> f64 {
+    0.5 * (-2.0 * shear).atan2(across - along)
+}
+
+fn turned(heading: Point, angle: f64) -> Point {
+    add(scale(heading, angle.cos()), scale(left(heading), angle.sin()))
+}
+
+fn angle_between(from: Point, to: Point) -> f64 {
+    cross(from, to).atan2(dot(from, to))
+}
+
+fn within(heading: Point, of: Point, limit: f64) -> Point {
+    turned(of, angle_between(of, heading).clamp(-limit, limit))
+}
+
+/// Starts and extends every crack whose strength is reached. Fails at a cell that is too large to crack.
+pub fn grow(ground: &Ground, network: &mut Network, survey: &Survey) -> Result<(), Oversized> {
+    for crack in 0..network.cracks.len() {
+        let mut grower = Grower { ground, network, survey, crack };
+        for tip in std::mem::take(&mut grower.network.cracks[crack].tips) {
+            let tip = grower.advance(tip)?;
+            grower.network.cracks[crack].tips.extend(tip);
+        }
+        grower.start()?;
+    }
+    Ok(())
+}
+
+pub(super) struct Grower<'a> {
+    pub ground: &'a Ground<'a>,
+    pub network: &'a mut Network,
+    pub survey: &'a Survey,
+    pub crack: usize,
+}
+
+impl Grower<'_> {
+    fn refuse_oversized(&self, law: &CohesiveLaw, cell: u32) -> Result<(), Oversized> {
+        self.ground.oversized(law, cell).filter(Oversized::is_fatal).map_or(Ok(()), Err)
+    }
+
+    /// Lays the first piece, if the largest principal stress at the seed has reached the strength.
+    fn start(&mut self) -> Result<(), Oversized> {
+        let Some(seed) = &self.network.cracks[self.crack].seed else { return Ok(()) };
+        let is_due = |cell: u32| {
+            let law = self.ground.law(self.crack, cell);
+            law.is_some_and(|law| self.survey.highest(cell, largest_principal).1 >= law.concrete.strength)
+        };
+        if seed.cells().into_iter().any(is_due) {
+            let seed = seed.clone();
+            self.network.cracks[self.crack].seed = None;
+            self.sprout(&seed)?;
+        }
+        Ok(())
+    }
+
+    pub fn sprout(&mut self, seed: &Seed) -> Result<(), Oversized> {
+        let (ground, mesh) = (self.ground, self.ground.mesh());
+        let [xx, yy, xy] = self.survey.average(ground, seed.cells(), seed.point(ground));
+        let heading = turned([1.0, 0.0], turn_to_principal(yy, xx, xy));
+        let tips = match *seed {
+            Seed::Boundary(ref edges) => {
+                let inward = edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(mesh)));
+                let heading = scale(heading, 1f64.copysign(dot(heading, inward)));
+                let can_crack = |crossing: &&Crossing| ground.law(self.crack, crossing.edge.cell).is_some();
+                let facing = |crossing: &Crossing| dot(crossing.inward(mesh), heading);
+                let best = edges.iter().filter(can_crack).max_by(|a, b| facing(a).total_cmp(&facing(b)));
+                let Some(&entry) = best else { return Ok(()) };
+                self.network.cracks[self.crack].mouths.push(entry.point(mesh));
+                let heading = within(heading, entry.inward(mesh), TURN_FROM_INWARD);
+                let tip = Tip { entry, trail: Vec::new(), station: 0.0, backwards: false };
+                self.lay(tip, heading, entry.inward(mesh))?.into_iter().collect()
+            }
+            Seed::Inside { cell, point } => self.lay_across(cell, point, heading)?,
+        };
+        self.network.cracks[self.crack].tips = tips;
+        Ok(())
+    }
+
+    /// The first piece of an inner crack, and its two tips.
+    fn lay_across(&mut self, cell: u32, point: Point, heading: Point) -> Result<Vec<Tip>, Oversized> {
+        let mesh = self.ground.mesh();
+        let [entry, exit] = [-1.0, 1.0].map(|sense| crossing::exit(mesh, cell, point, scale(heading, sense), None));
+        let (Some(entry), Some(exit), Some(law)) = (entry, exit, self.ground.law(self.crack, cell)) else {
+            return Ok(Vec::new());
+        };
+        self.refuse_oversized(law, cell)?;
+        let ends = [entry.point(mesh), exit.point(mesh)];
+        self.network.add(Piece { crack: self.crack, cell, ends, station: 0.0, cut: crossing::cut(entry, exit, heading) });
+        let span = distance(ends[0], ends[1]);
+        let tip = |(end, sense): (Crossing, f64)| {
+            let entry = self.network.way_on(self.ground, self.crack, end)?;
+            Some(Tip { entry, trail: vec![scale(heading, sense * span)], station: 0.5 * span, backwards: sense < 0.0 })
+        };
+        Ok([(exit, 1.0), (entry, -1.0)].into_iter().filter_map(tip).collect())
+    }
+
+    /// The law with which the crack would go on into this cell. Even a joint stops where it would leave its own
+    /// material for one that cannot crack.
+    fn law_ahead(&self, cell: u32) -> Option<CohesiveLaw> {
+        let material = |cell: u32| self.ground.bulk.cell_materials[cell as usize];
+        let first = || self.network.pieces.iter().find(|piece| piece.crack == self.crack);
+        let may_enter = self.ground.material_law(cell).is_some() || first().is_none_or(|piece| material(piece.cell) == material(cell));
+        self.ground.law(self.crack, cell).copied().filter(|_| may_enter)
+    }
+
+    /// Lays a stride of pieces if the normal stress ahead has reached the strength. None once the tip can go no further.
+    fn advance(&mut self, mut tip: Tip) -> Result<Option<Tip>, Oversized> {
+        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
+        let Some(law) = self.law_ahead(cell) else { return Ok(None) };
+        let (along, strength) = (unit(tip.trail[tip.trail.len() - 1]), law.concrete.strength);
+        let normal = left(along);
+        if self.survey.highest(cell, |stress| project(stress, normal, normal)).1 < strength {
+            return Ok(Some(tip));
+        }
+        let stress = self.survey.average(self.ground, vec![cell], tip.entry.point(mesh));
+        let turn = turn_to_principal(
+            project(stress, normal, normal).max(strength),
+            project(stress, along, along).min(0.0),
+            project(stress, normal, along),
+        );
+        let mean = unit(tip.trail.iter().fold([0.0; 2], |sum, &piece| add(sum, piece)));
+        let heading = within(within(turned(along, turn), mean, TURN_FROM_MEAN), along, TURN_FROM_LAST);
+
+        let goal = tip.station + self.ground.stride(&law, cell);
+        loop {
+            let last = unit(tip.trail[tip.trail.len() - 1]);
+            let Some(next) = self.lay(tip, heading, last)? else { return Ok(None) };
+            let ahead = next.entry.edge.cell;
+            let is_fit = self.law_ahead(ahead).is_some_and(|law| self.refuse_oversized(&law, ahead).is_ok());
+            if next.station + mesh.cell_size(ahead) > goal || !is_fit {
+                return Ok(Some(next));
+            }
+            tip = next;
+        }
+    }
+
+    /// Lays one piece. If `heading` leads back out of the cell, it turns toward `fallback`, and then into the cell.
+    fn lay(&mut self, mut tip: Tip, heading: Point, fallback: Point) -> Result<Option<Tip>, Oversized> {
+        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
+        let Some(law) = self.law_ahead(cell) else { return Ok(None) };
+        self.refuse_oversized(&law, cell)?;
+        let (from, inward) = (tip.entry.point(mesh), tip.entry.inward(mesh));
+        let blend = |a: Point, b: Point| (0..8).map(move |step| turned(a, angle_between(a, b) * f64::from(step) / 8.0));
+        let mut headings = blend(heading, fallback).chain(blend(fallback, inward)).filter(|&way| dot(way, inward) > 0.0);
+        let leaves = |way: Point| Some((way, crossing::exit(mesh, cell, from, way, Some(tip.entry.edge.side))?));
+        let Some((heading, exit)) = headings.find_map(leaves) else { return Ok(None) };
+
+        let (to, sense) = (exit.point(mesh), if tip.backwards { -1.0 } else { 1.0 });
+        let span = dot(sub(to, from), heading).max(HAIR * HAIR * mesh.cell_size(cell));
+        let ends = if tip.backwards { [to, from] } else { [from, to] };
+        let cut = crossing::cut(tip.entry, exit, heading);
+        if !self.network.add(Piece { crack: self.crack, cell, ends, station: sense * (tip.station + 0.5 * span), cut }) {
+            return Ok(None);
+        }
+        tip.station += span;
+        tip.trail.push(scale(heading, span));
+        let remembered = |trail: &[Point]| trail.iter().map(|&piece| dot(piece, piece).sqrt()).sum::<f64>();
+        while remembered(&tip.trail[1..]) > MEMORY * mesh.cell_size(cell) {
+            tip.trail.remove(0);
+        }
+        Ok(self.network.way_on(self.ground, self.crack, exit).map(|entry| Tip { entry, ..tip }))
+    }
+}

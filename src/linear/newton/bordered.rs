@@ -1,0 +1,194 @@
+//! L D Lᵀ of a dense symmetric matrix that grows by bordering, and whose last rows keep changing.
+//!
+//! The leading rows are frozen in panels. The trailing rows, the window, keep their Schur complement, so that they
+//! can be factored again with another diagonal at the cost of their own size alone.
+
+use crate::element::{MODES, ModalMatrix};
+use crate::linear::{ldlt, parallelism, subtract_lower, subtract_product, vectors};
+use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
+use faer::prelude::{Reborrow, ReborrowMut};
+use faer::{Mat, MatMut, MatRef};
+use rayon::prelude::*;
+
+/// Cells that are frozen together.
+pub const PANEL_CELLS: usize = 12;
+const PANEL: usize = PANEL_CELLS * MODES;
+
+/// Rows of L, one after the other, each `stride` long.
+#[derive(Default)]
+struct Rows {
+    values: Vec<f64>,
+    stride: usize,
+    count: usize,
+}
+
+impl Rows {
+    fn matrix(&self, columns: usize) -> MatRef<'_, f64> {
+        MatRef::from_row_major_slice(&self.values, self.count, self.stride).subcols(0, columns)
+    }
+
+    fn shares(&self, columns: usize) -> usize {
+        (self.count * columns / 50_000).clamp(1, rayon::current_num_threads())
+    }
+
+    /// y ← y − L x, over the columns that x has.
+    fn subtract(&self, x: &[f64], y: &mut [f64]) {
+        let share = self.count.div_ceil(self.shares(x.len())).max(1);
+        y.par_chunks_mut(share).enumerate().for_each(|(index, y)| {
+            vectors::subtract_rows(&self.values[index * share * self.stride..], self.stride, x, y);
+        });
+    }
+
+    /// y ← y − Lᵀx, over the columns that y has.
+    fn subtract_transposed(&self, x: &[f64], y: &mut [f64]) {
+        let share = y.len().div_ceil(self.shares(y.len())).max(1);
+        y.par_chunks_mut(share).enumerate().for_each(|(index, y)| {
+            vectors::subtract_transposed(&self.values[(index * share).min(self.values.len())..], self.stride, x, y);
+        });
+    }
+}
+
+/// Frozen rows: their part of L left of the diagonal, and their square on it, by columns.
+struct Panel {
+    rows: Rows,
+    square: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Bordered {
+    panels: Vec<Panel>,
+    /// D of the frozen rows.
+    pivots: Vec<f64>,
+    /// The window's rows of L under the frozen columns.
+    arm: Rows,
+    /// The window's Schur complement without its diagonal blocks: the lower triangle, by columns.
+    schur: Vec<f64>,
+    /// The window's last factor, by columns.
+    window: Vec<f64>,
+}
+
+impl Bordered {
+    pub fn frozen_cells(&self) -> usize {
+        self.pivots.len() / MODES
+    }
+
+    pub fn window_cells(&self) -> usize {
+        self.arm.count / MODES
+    }
+
+    /// Drops the window, and the panels that reach beyond the first `cells`.
+    pub fn keep(&mut self, cells: usize) {
+        self.panels.truncate(cells / PANEL_CELLS);
+        self.pivots.truncate(self.panels.len() * PANEL);
+        (self.arm, self.schur) = (Rows::default(), Vec::new());
+    }
+
+    /// Appends rows to the window. Each column of `new` is one of them, with its square on the diagonal at the end.
+    pub fn border(&mut self, mut new: Mat<f64>) {
+        let (frozen, old, added) = (self.pivots.len(), self.arm.count, new.ncols());
+        let (mut solved, mut trailing) = new.as_mut().split_at_row_mut(frozen);
+        for (start, panel) in (0..).step_by(PANEL).zip(&self.panels) {
+            let (before, rest) = solved.rb_mut().split_at_row_mut(start);
+            let mut own = rest.subrows_mut(0, PANEL);
+            subtract_product(own.rb_mut(), panel.rows.matrix(start), before.rb());
+            let square = MatRef::from_column_major_slice(&panel.square, PANEL, PANEL);
+            solve_unit_lower_triangular_in_place(square, own, parallelism(PANEL * PANEL * added));
+        }
+        self.widen_arm(frozen);
+        for column in 0..added {
+            self.arm.values.extend((0..frozen).map(|row| solved[(row, column)] / self.pivots[row]));
+            self.arm.values.resize((old + column + 1) * self.arm.stride, 0.0);
+        }
+        self.arm.count += added;
+        subtract_product(trailing.rb_mut(), self.arm.matrix(frozen), solved.rb());
+
+        let size = old + added;
+        let mut schur = vec![0.0; size * size];
+        for column in 0..size {
+            if column < old {
+                schur[column * size..][column..old].copy_from_slice(&self.schur[column * old..][column..old]);
+            }
+            (column.max(old)..size).for_each(|row| schur[column * size + row] = trailing[(column, row - old)]);
+        }
+        self.schur = schur;
+    }
+
+    /// Makes room for this many columns, and some more, so that the arm is seldom copied.
+    fn widen_arm(&mut self, columns: usize) {
+        let Rows { values, stride, count } = &self.arm;
+        if columns > *stride {
+            let wider = columns + 3 * PANEL;
+            let mut copy = vec![0.0; count * wider];
+            (0..*count).for_each(|row| copy[row * wider..][..*stride].copy_from_slice(&values[row * stride..][..*stride]));
+            self.arm = Rows { values: copy, stride: wider, count: *count };
+        }
+    }
+
+    /// Freezes the window's first panel with these diagonal blocks. False if it is singular.
+    pub fn freeze(&mut self, diagonal: &[ModalMatrix]) -> bool {
+        let (frozen, size, rest) = (self.pivots.len(), self.arm.count, self.arm.count - PANEL);
+        let schur = MatRef::from_column_major_slice(&self.schur, size, size);
+        let mut square: Vec<f64> = (0..PANEL).flat_map(|column| &self.schur[column * size..][..PANEL]).copied().collect();
+        if !factor_with(&mut square, &diagonal[..PANEL_CELLS]) {
+            return false;
+        }
+        let factor = MatRef::from_column_major_slice(&square, PANEL, PANEL);
+        let mut scaled = schur.submatrix(PANEL, 0, rest, PANEL).to_owned();
+        solve_unit_lower_triangular_in_place(factor, scaled.as_mut().transpose_mut(), parallelism(PANEL * PANEL * rest));
+        let below = Mat::from_fn(rest, PANEL, |row, column| scaled[(row, column)] / factor[(column, column)]);
+        let mut next: Vec<f64> = Vec::with_capacity(rest * rest);
+        (PANEL..size).for_each(|column| next.extend_from_slice(&self.schur[column * size..][PANEL..size]));
+        subtract_lower(MatMut::from_column_major_slice_mut(&mut next, rest, rest), below.as_ref(), scaled.as_ref());
+        self.schur = next;
+
+        let mut values = Vec::with_capacity(PANEL * frozen);
+        (0..PANEL).for_each(|row| values.extend_from_slice(&self.arm.values[row * self.arm.stride..][..frozen]));
+        self.arm.values.drain(..PANEL * self.arm.stride);
+        self.arm.count = rest;
+        self.widen_arm(frozen + PANEL);
+        for (row, values) in self.arm.values.chunks_exact_mut(self.arm.stride).enumerate() {
+            (0..PANEL).for_each(|column| values[frozen + column] = below[(row, column)]);
+        }
+        self.pivots.extend((0..PANEL).map(|k| factor[(k, k)]));
+        self.panels.push(Panel { rows: Rows { values, stride: frozen, count: PANEL }, square });
+        true
+    }
+
+    /// Factors the window with these diagonal blocks. False if it is singular.
+    pub fn factor_window(&mut self, diagonal: &[ModalMatrix]) -> bool {
+        self.window.clone_from(&self.schur);
+        factor_with(&mut self.window, diagonal)
+    }
+
+    pub fn solve(&self, x: &mut [f64]) {
+        let frozen = self.pivots.len();
+        let steps = || {
+            let panels = self.panels.iter().enumerate().map(|(index, panel)| (index * PANEL, &panel.rows, &panel.square));
+            panels.chain([(frozen, &self.arm, &self.window)])
+        };
+        for (start, rows, square) in steps() {
+            let (before, own) = x[..start + rows.count].split_at_mut(start);
+            rows.subtract(before, own);
+            vectors::sweep_forward(square, own);
+        }
+        let pivots = self.pivots.iter().chain(self.window.iter().step_by(self.arm.count + 1));
+        x.iter_mut().zip(pivots).for_each(|(x, pivot)| *x /= pivot);
+        for (start, rows, square) in steps().rev() {
+            let (before, own) = x[..start + rows.count].split_at_mut(start);
+            vectors::sweep_backward(square, own);
+            rows.subtract_transposed(own, before);
+        }
+    }
+}
+
+/// Adds the diagonal blocks to a square, and factors it.
+fn factor_with(square: &mut [f64], diagonal: &[ModalMatrix]) -> bool {
+    let size = MODES * diagonal.len();
+    let mut matrix = MatMut::from_column_major_slice_mut(square, size, size);
+    for (start, block) in (0..).step_by(MODES).zip(diagonal) {
+        for row in 0..MODES {
+            (0..=row).for_each(|column| matrix[(start + row, start + column)] += block[row][column]);
+        }
+    }
+    ldlt(matrix).is_ok()
+}

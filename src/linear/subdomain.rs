@@ -1,0 +1,118 @@
+//! The cells of one process: their ordering, and the layout of their sparse matrix.
+
+use super::fronts::{Front, Tree};
+use super::multifrontal::{self, Values};
+use super::substitution::Factor;
+use super::{Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work};
+use crate::element::quad8::{PAIRS, pair};
+use crate::kernels::{Bulk, BulkKernels, Patch, Scatter, Slot};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub struct Subdomain {
+    pub bulk: Arc<Bulk>,
+    pub unknowns: Arc<Unknowns>,
+    pub tree: Tree,
+    /// A patch for each leaf of the tree.
+    pub scatter: Scatter,
+    /// Row and column in its leaf's front, for each block of the sparse matrix.
+    pub places: Vec<[u16; 2]>,
+    /// Cells with a restrained node. They bypass the sparse matrix, so that the kernels need not know of restraints.
+    restrained: Vec<u32>,
+    kernels: Arc<dyn BulkKernels>,
+    pub clock: Arc<Clock>,
+}
+
+impl Subdomain {
+    pub fn new(
+        bulk: Arc<Bulk>,
+        unknowns: Arc<Unknowns>,
+        interface: &[u32],
+        kernels: Arc<dyn BulkKernels>,
+        clock: Arc<Clock>,
+    ) -> Arc<Self> {
+        let (tree, (scatter, places), restrained) = clock.time(Work::Order, || {
+            let tree = Tree::new(&bulk.mesh, &unknowns, interface);
+            let layout = lay_out(&tree, &bulk, &unknowns);
+            let cells = 0..bulk.mesh.cells.len() as u32;
+            (tree, layout, cells.filter(|&cell| unknowns.restrains(&bulk.mesh.cells[cell as usize])).collect())
+        });
+        Arc::new(Self { bulk, unknowns, tree, scatter, places, restrained, kernels, clock })
+    }
+
+    /// The factor, and the lower triangle of the Schur complement on the interface, column by column.
+    pub fn eliminate(self: &Arc<Self>, corrections: &[Correction]) -> Result<(Factor, Vec<f64>), LinearError> {
+        let values = self.clock.time(Work::Assemble, || {
+            let mut dense: Vec<Correction> = corrections.to_vec();
+            dense.extend(self.restrained.iter().copied().zip(self.kernels.stiffness(&self.restrained)?));
+            dense.sort_by_key(|&(cell, _)| cell);
+            let blocks = self.kernels.assemble(&self.scatter)?;
+            Ok::<_, LinearError>(Values { blocks, dense, definite: corrections.is_empty() })
+        })?;
+        let (panels, schur) = self.clock.time(Work::Factorize, || multifrontal::factor(self, &values))?;
+        Ok((Factor { subdomain: self.clone(), panels }, schur))
+    }
+}
+
+impl Matrix for Arc<Subdomain> {
+    fn factor(&self, corrections: &[Correction]) -> Result<Box<dyn Factorization>, LinearError> {
+        Ok(Box::new(self.eliminate(corrections)?.0))
+    }
+
+    fn flops(&self) -> f64 {
+        self.tree.root.flops
+    }
+}
+
+fn lay_out(tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16; 2]>) {
+    let mut leaves = Vec::new();
+    tree.root.collect_leaves(&mut leaves);
+    let runs: Vec<_> = leaves.par_chunks(256).map(|leaves| lay_out_leaves(leaves, tree, bulk, unknowns)).collect();
+    let (mut whole, mut all_places) = (Scatter::default(), Vec::new());
+    whole.slots.reserve(tree.cells.len());
+    all_places.reserve(runs.iter().map(|(_, places)| places.len()).sum());
+    for (run, places) in runs {
+        let (cells, blocks) = (whole.cells.len(), all_places.len());
+        whole.patches.extend(run.patches.iter().map(|patch| Patch {
+            cells: cells + patch.cells.start..cells + patch.cells.end,
+            blocks: blocks + patch.blocks.start..blocks + patch.blocks.end,
+        }));
+        whole.cells.extend(run.cells);
+        whole.slots.extend(run.slots);
+        all_places.extend(places);
+    }
+    (whole, all_places)
+}
+
+fn lay_out_leaves(leaves: &[&Front], tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16; 2]>) {
+    const UNSEEN: u16 = u16::MAX;
+    let (mut scatter, mut places, mut seen) = (Scatter::default(), Vec::new(), Vec::new());
+    for leaf in leaves {
+        let (first_cell, first_block) = (scatter.cells.len(), places.len());
+        seen.clear();
+        seen.resize(pair(leaf.pivots + leaf.boundary.len(), 0), UNSEEN);
+        for &cell in &tree.cells[leaf.cells.clone()] {
+            let nodes = &bulk.mesh.cells[cell as usize];
+            if unknowns.restrains(nodes) {
+                continue;
+            }
+            let rows = nodes.map(|node| leaf.row_of(tree.positions[node as usize]));
+            let mut slots = [Slot::default(); PAIRS];
+            for a in 0..8 {
+                for b in 0..=a {
+                    let (row, column) = (rows[a].max(rows[b]), rows[a].min(rows[b]));
+                    let index = &mut seen[pair(row, column)];
+                    if *index == UNSEEN {
+                        *index = (places.len() - first_block) as u16;
+                        places.push([row as u16, column as u16]);
+                    }
+                    slots[pair(a, b)] = Slot::new(usize::from(*index), rows[a] < rows[b]);
+                }
+            }
+            scatter.cells.push(cell);
+            scatter.slots.push(slots);
+        }
+        scatter.patches.push(Patch { cells: first_cell..scatter.cells.len(), blocks: first_block..places.len() });
+    }
+    (scatter, places)
+}

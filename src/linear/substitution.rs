@@ -1,0 +1,171 @@
+//! Solves with a factor. Only fronts between the root and a load, or a wanted block, are visited.
+
+use super::fronts::Front;
+use super::subdomain::Subdomain;
+use super::{Entry, Factorization, LinearError, both, parallelism, subtract_product, vectors};
+use faer::linalg::triangular_solve::{solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place};
+use faer::prelude::{Reborrow, ReborrowMut};
+use faer::{MatMut, MatRef};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+pub struct Factor {
+    pub subdomain: Arc<Subdomain>,
+    pub panels: Vec<f64>,
+}
+
+/// A front after the forward sweep.
+pub struct Swept {
+    /// Row by row: D⁻¹L⁻¹f on the pivots, then the forces left on the boundary.
+    rows: Vec<f64>,
+    children: [Option<Box<Swept>>; 2],
+}
+
+impl Factor {
+    /// The forward sweep; none if there are no forces.
+    pub fn forward(&self, width: usize, mut entries: Vec<Entry>) -> Option<Box<Swept>> {
+        let tree = &self.subdomain.tree;
+        entries.iter_mut().for_each(|entry| entry.block = tree.positions[entry.block as usize]);
+        entries.sort_by_key(|entry| entry.block);
+        forward(&tree.root, &self.panels, width, &entries)
+    }
+
+    /// The backward sweep, given the solution on the interface.
+    pub fn backward(&self, width: usize, swept: Option<&Swept>, interface: &[f64], wanted: Option<&[u32]>) -> Vec<f64> {
+        let (tree, stride) = (&self.subdomain.tree, 2 * width);
+        let (sorted, ranks): (Vec<u32>, Vec<u32>) = match wanted {
+            None => ((0..tree.root.positions.end).collect(), Vec::new()),
+            Some(blocks) => {
+                let positions = || blocks.iter().map(|&block| tree.positions[block as usize]);
+                let mut sorted: Vec<u32> = positions().collect();
+                sorted.sort_unstable();
+                sorted.dedup();
+                let rank = |position: u32| sorted.partition_point(|&other| other < position) as u32;
+                let ranks = positions().map(rank).collect();
+                (sorted, ranks)
+            }
+        };
+        let mut solved = vec![0.0; sorted.len() * stride];
+        backward(&tree.root, &self.panels, width, swept, interface, &sorted, &mut solved);
+        let ranks = if wanted.is_some() { &ranks } else { &tree.positions };
+        if wanted.is_none() {
+            solved.extend_from_slice(interface);
+        }
+        let mut solution = vec![0.0; ranks.len() * stride];
+        solution.par_chunks_mut(stride).zip(ranks).with_min_len(1 << 14).for_each(|(block, &rank)| {
+            block.iter_mut().zip(&solved[rank as usize * stride..]).for_each(|(to, from)| *to = *from);
+        });
+        solution
+    }
+}
+
+impl Factorization for Factor {
+    fn solve(&self, width: usize, entries: Vec<Entry>, wanted: Option<&[u32]>) -> Result<Vec<f64>, LinearError> {
+        Ok(self.backward(width, self.forward(width, entries).as_deref(), &[], wanted))
+    }
+}
+
+/// The panels of the first subtree, of the second, and of the front itself.
+fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
+    let (rows, pivots) = front.shape();
+    let (below, own) = panels.split_at(front.entries - rows * pivots);
+    let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
+    [first, second, own]
+}
+
+/// `entries` are those of this subtree, by rising position.
+fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Option<Box<Swept>> {
+    if entries.is_empty() {
+        return None;
+    }
+    let ((height, pivots), stride) = (front.shape(), 2 * width);
+    let [first_panels, second_panels, panel] = split_panels(front, panels);
+    let (below, own) = entries.split_at(entries.partition_point(|entry| entry.block < front.first_pivot()));
+    let mut swept = Swept { rows: vec![0.0; height * width], children: [None, None] };
+    if let Some(children @ [first, second]) = front.children.as_deref() {
+        let (early, late) = below.split_at(below.partition_point(|entry| entry.block < first.positions.end));
+        swept.children = both(
+            front.is_large() && !early.is_empty() && !late.is_empty(),
+            || forward(first, first_panels, width, early),
+            || forward(second, second_panels, width, late),
+        )
+        .into();
+        for (child, result) in children.iter().zip(&swept.children) {
+            let Some(result) = result else { continue };
+            for (&row, forces) in child.parent_rows.iter().zip(result.rows[child.pivots * stride..].chunks_exact(stride)) {
+                swept.rows[row as usize * stride..].iter_mut().zip(forces).for_each(|(sum, force)| *sum += force);
+            }
+        }
+    }
+    for entry in own {
+        let at = front.row_of(entry.block) * stride + entry.column as usize;
+        swept.rows[at] += entry.force[0];
+        swept.rows[at + width] += entry.force[1];
+    }
+
+    if width == 1 {
+        vectors::sweep_forward(panel, &mut swept.rows);
+    } else {
+        let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
+        let (mut solved, rest) = MatMut::from_row_major_slice_mut(&mut swept.rows, height, width).split_at_row_mut(pivots);
+        solve_unit_lower_triangular_in_place(top, solved.rb_mut(), parallelism(pivots * pivots * width));
+        subtract_product(rest, below, solved.rb());
+    }
+    for (k, row) in swept.rows.chunks_exact_mut(width).take(pivots).enumerate() {
+        let inverse = 1.0 / panel[k * height + k];
+        row.iter_mut().for_each(|value| *value *= inverse);
+    }
+    Some(Box::new(swept))
+}
+
+/// Writes the solution at the `wanted` positions of this subtree. `parent` is the solution on the parent's rows.
+fn backward(
+    front: &Front,
+    panels: &[f64],
+    width: usize,
+    swept: Option<&Swept>,
+    parent: &[f64],
+    wanted: &[u32],
+    solution: &mut [f64],
+) {
+    if wanted.is_empty() {
+        return;
+    }
+    let ((height, pivots), stride) = (front.shape(), 2 * width);
+    let [first_panels, second_panels, panel] = split_panels(front, panels);
+    let mut rows = Vec::with_capacity(height * width);
+    match swept {
+        Some(swept) => rows.extend_from_slice(&swept.rows[..pivots * width]),
+        None => rows.resize(pivots * width, 0.0),
+    }
+    if width == 1 {
+        rows.extend(front.parent_rows.iter().flat_map(|&row| parent.as_chunks::<2>().0[row as usize]));
+        vectors::sweep_backward(panel, &mut rows);
+    } else {
+        front.parent_rows.iter().for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride]));
+        let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
+        let (mut own, known) = MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);
+        subtract_product(own.rb_mut(), below.transpose(), known.rb());
+        solve_unit_upper_triangular_in_place(top.transpose(), own, parallelism(pivots * pivots * width));
+    }
+
+    let (below, own) = wanted.split_at(wanted.partition_point(|&position| position < front.first_pivot()));
+    let (solution_below, own_solution) = solution.split_at_mut(below.len() * stride);
+    if own.len() == front.pivots {
+        own_solution.copy_from_slice(&rows[..pivots * width]);
+    } else {
+        for (&position, block) in own.iter().zip(own_solution.chunks_exact_mut(stride)) {
+            block.copy_from_slice(&rows[front.row_of(position) * stride..][..stride]);
+        }
+    }
+    if let Some([first, second]) = front.children.as_deref() {
+        let (early, late) = below.split_at(below.partition_point(|&position| position < first.positions.end));
+        let (first_solution, second_solution) = solution_below.split_at_mut(early.len() * stride);
+        let child = |index: usize| swept.and_then(|swept| swept.children[index].as_deref());
+        both(
+            front.is_large() && !early.is_empty() && !late.is_empty(),
+            || backward(first, first_panels, width, child(0), &rows, early, first_solution),
+            || backward(second, second_panels, width, child(1), &rows, late, second_solution),
+        );
+    }
+}

@@ -1,0 +1,127 @@
+//! The body's stiffness, seen from outside: nodal forces in, nodal displacements out.
+
+use super::subdomain::Subdomain;
+use super::{Clock, Correction, Entry, Factorization, LinearError, Matrix, Unknowns, Work};
+use crate::kernels::{Bulk, BulkKernels};
+use crate::mesh::geometry::{add, dot, scale};
+use crate::mesh::{NodalVector, Point};
+use std::sync::Arc;
+
+/// The restrained stiffness, ordered and ready to be factored.
+pub struct System {
+    matrix: Box<dyn Matrix>,
+    unknowns: Arc<Unknowns>,
+    clock: Arc<Clock>,
+}
+
+impl System {
+    pub fn new(
+        bulk: Arc<Bulk>,
+        unknowns: Arc<Unknowns>,
+        kernels: Arc<dyn BulkKernels>,
+        clock: Arc<Clock>,
+    ) -> Result<Self, LinearError> {
+        let matrix = Box::new(Subdomain::new(bulk, unknowns.clone(), &[], kernels, clock.clone()));
+        Ok(Self { matrix, unknowns, clock })
+    }
+
+    /// Assembles and factors the whole stiffness, with these changes to single cells.
+    pub fn factor(&self, corrections: &[Correction]) -> Result<Inverse, LinearError> {
+        let factorization = self.matrix.factor(corrections)?;
+        Ok(Inverse { factorization, unknowns: self.unknowns.clone(), clock: self.clock.clone() })
+    }
+
+    /// Floating-point operations of one factorization.
+    pub fn flops(&self) -> f64 {
+        self.matrix.flops()
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.unknowns.nodes()
+    }
+}
+
+/// A factored stiffness.
+pub struct Inverse {
+    factorization: Box<dyn Factorization>,
+    unknowns: Arc<Unknowns>,
+    clock: Arc<Clock>,
+}
+
+/// Displacements of some nodes under several sets of forces.
+pub struct Solution {
+    width: usize,
+    values: Vec<f64>,
+}
+
+impl Solution {
+    /// The x and y displacements of the wanted node with this index, each for all sets of forces.
+    pub fn rows(&self, index: usize) -> [&[f64]; 2] {
+        self.values[2 * index * self.width..][..2 * self.width].split_at(self.width).into()
+    }
+
+    pub fn at(&self, index: usize, column: usize) -> Point {
+        self.rows(index).map(|row| row[column])
+    }
+
+    /// Eight wanted nodes in a row, from the cell with this index.
+    pub fn on_cell(&self, index: usize, column: usize) -> [Point; 8] {
+        std::array::from_fn(|node| self.at(8 * index + node, column))
+    }
+}
+
+impl Inverse {
+    /// The displacements of the `wanted` nodes. Few forces and few nodes make this far cheaper than a whole solve.
+    pub fn solve(&self, forces: &[NodalVector], wanted: &[u32]) -> Result<Solution, LinearError> {
+        let mut blocks = wanted.to_vec();
+        blocks.extend(self.unknowns.nodes() as u32..self.unknowns.blocks as u32);
+        let mut solution = self.solve_blocks(forces, Some(&blocks))?;
+        for (index, &node) in wanted.iter().enumerate() {
+            self.leave_frame(&mut solution, index, node, wanted.len());
+        }
+        Ok(solution)
+    }
+
+    /// The displacement of every node.
+    pub fn field(&self, forces: NodalVector) -> Result<Vec<Point>, LinearError> {
+        let nodes = self.unknowns.nodes();
+        if forces.iter().all(|(_, force)| *force == [0.0; 2]) {
+            return Ok(vec![[0.0; 2]; nodes]);
+        }
+        let mut solution = self.solve_blocks(&[forces], None)?;
+        for frame in &self.unknowns.frames {
+            self.leave_frame(&mut solution, frame.node as usize, frame.node, nodes);
+        }
+        solution.values.truncate(2 * nodes);
+        Ok(bytemuck::try_cast_vec(solution.values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
+    }
+
+    fn solve_blocks(&self, forces: &[NodalVector], wanted: Option<&[u32]>) -> Result<Solution, LinearError> {
+        let mut entries = Vec::new();
+        for (column, forces) in (0..).zip(forces) {
+            for &(node, force) in forces {
+                let Some(frame) = self.unknowns.restrained_frame(node) else {
+                    entries.push(Entry { block: node, column, force });
+                    continue;
+                };
+                entries.extend(frame.terms().map(|(block, part, axis)| {
+                    Entry { block, column, force: [0, 1].map(|k| if k == part { dot(axis, force) } else { 0.0 }) }
+                }));
+            }
+        }
+        let values = self.clock.time(Work::Solve, || self.factorization.solve(forces.len(), entries, wanted))?;
+        Ok(Solution { width: forces.len(), values })
+    }
+
+    /// Turns a restrained node's unknowns into x and y. The rigid places' blocks begin at index `rigid`.
+    fn leave_frame(&self, solution: &mut Solution, index: usize, node: u32, rigid: usize) {
+        let Some(frame) = self.unknowns.restrained_frame(node) else { return };
+        for column in 0..solution.width {
+            let moved = frame.terms().fold([0.0; 2], |sum, (block, part, axis)| {
+                let source = if block == node { index } else { rigid + block as usize - self.unknowns.nodes() };
+                add(sum, scale(axis, solution.at(source, column)[part]))
+            });
+            (0..2).for_each(|axis| solution.values[(2 * index + axis) * solution.width + column] = moved[axis]);
+        }
+    }
+}
