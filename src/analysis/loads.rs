@@ -1,5 +1,6 @@
 //! Loads, and the nodal forces that they give.
 
+use crate::mesh::geometry::{bounds, distance_to_segment, left, scale};
 use crate::mesh::{Edge, Mesh, NodalVector, Point};
 
 /// Standard gravity, in m/s².
@@ -81,6 +82,29 @@ impl Span {
     }
 }
 
+impl Face {
+    /// Start, middle and end of each span.
+    fn outlines<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = [Point; 3]> + 'a {
+        self.spans.iter().map(|span| {
+            let points = mesh.edge_points(span.edge);
+            [span.from, 0.5 * (span.from + span.to), span.to].map(|s| combine(&points, edge_shape(s).0))
+        })
+    }
+
+    /// Its lowest and highest y.
+    pub fn heights(&self, mesh: &Mesh) -> [f64; 2] {
+        bounds(self.outlines(mesh).flatten()).map(|corner| corner[1])
+    }
+
+    /// Whether the point lies on the face, give or take the shift that keeps a crack off a node.
+    pub fn touches(&self, mesh: &Mesh, point: Point) -> bool {
+        self.outlines(mesh).zip(&self.spans).any(|(outline, span)| {
+            let slack = 0.02 * mesh.cell_size(span.edge.cell);
+            outline.windows(2).any(|ends| distance_to_segment(point, ends[0], ends[1]) <= slack)
+        })
+    }
+}
+
 impl Load {
     pub fn face(&self) -> Option<&Face> {
         match &self.action {
@@ -107,11 +131,7 @@ impl Load {
     /// The value before the first stage: zero, or for water the lowest point of its face.
     pub fn initial_value(&self, mesh: &Mesh) -> f64 {
         let Action::Water { face, .. } = &self.action else { return 0.0 };
-        let heights = face.spans.iter().flat_map(|span| {
-            let points = mesh.edge_points(span.edge);
-            [span.from, 0.5 * (span.from + span.to), span.to].map(|s| combine(&points, edge_shape(s).0)[1])
-        });
-        heights.fold(f64::INFINITY, f64::min)
+        face.heights(mesh)[0]
     }
 
     /// The fluid's pressure at `height`, and its derivative by the load's value.
@@ -136,7 +156,6 @@ impl Load {
     }
 
     fn nodal(&self, mesh: &Mesh, level: f64, factor: f64, line_load: impl Fn(f64) -> f64) -> NodalVector {
-        use crate::mesh::geometry::{left, scale};
         // The body lies to the left of its boundary, so a pressure always pushes that way.
         let press = |span: &Span| span.integrate(mesh, |at, along| scale(left(along), line_load(at[1])));
         match &self.action {

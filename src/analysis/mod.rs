@@ -1,28 +1,40 @@
 //! From a checked model to finished steps. Nothing here knows of files.
 
+mod body;
+mod control;
+mod cracked;
+mod growth;
+mod ladder;
 pub mod loads;
 pub mod model;
+mod newton;
+mod observe;
+mod restraints;
+mod run;
+mod state;
 pub mod step;
+mod substep;
+mod water;
 
-// Until the solver lands: the signatures that the other folders build against.
-use crate::kernels::Backend;
-use model::Model;
-use std::ops::ControlFlow;
-use std::sync::atomic::AtomicBool;
-use step::{Halt, Step, Timings};
+pub use body::Body;
+pub use growth::check_crack;
+pub use run::Analysis;
+pub use state::State;
 
+use crate::kernels::DeviceError;
+use crate::linear::LinearError;
+use step::Halt;
+
+/// How Newton's linear systems are solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Strategy {
+    /// Condensed, until there are so many cracks that refactoring is cheaper
     #[default]
     Auto,
+    /// Factor once, and iterate on the cracked elements alone
     Condensed,
+    /// Factor the whole tangent at each iteration
     Refactor,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-pub struct State {
-    /// The last finished step.
-    pub step: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -35,65 +47,42 @@ pub enum SetupError {
     Failed(String),
 }
 
-/// The uncracked body, assembled and factored. Analyses on several threads may share one.
-pub struct Body;
-
-impl Body {
-    pub fn new(_model: &Model, _backend: Backend) -> Result<Self, SetupError> {
-        unimplemented!()
-    }
-    /// Whether `model` has the same mesh, elasticity, restraints, loads and gauges, so that it can use this body.
-    pub fn serves(&self, _model: &Model) -> bool {
-        unimplemented!()
-    }
-    /// "cpu" or "gpu".
-    pub fn backend(&self) -> &'static str {
-        unimplemented!()
-    }
-    /// The adapter's name, saying so if it is a software one; none on the CPU.
-    pub fn device(&self) -> Option<String> {
-        unimplemented!()
-    }
-    pub fn ranks(&self) -> usize {
-        unimplemented!()
-    }
-    pub fn timings(&self) -> Timings {
-        unimplemented!()
+impl From<LinearError> for SetupError {
+    fn from(error: LinearError) -> Self {
+        match error {
+            LinearError::Singular(_) => Self::Input(format!(
+                "{error}: something there is free to move. Add a support, or refine a part that is one element large"
+            )),
+            LinearError::Failed(message) => Self::Failed(message),
+        }
     }
 }
 
-pub struct Analysis<'a>(std::marker::PhantomData<&'a Model>);
+impl From<DeviceError> for SetupError {
+    fn from(error: DeviceError) -> Self {
+        Self::Failed(error.0)
+    }
+}
 
-impl<'a> Analysis<'a> {
-    /// Starts unloaded, or after the step of `resume`.
-    pub fn new(
-        _model: &'a Model,
-        _body: &'a Body,
-        _strategy: Strategy,
-        _resume: Option<State>,
-    ) -> Result<Self, SetupError> {
-        unimplemented!()
+impl From<Halt> for SetupError {
+    fn from(halt: Halt) -> Self {
+        Self::Failed(halt.to_string())
     }
-    /// Hands every further step to `observer`, step 0 too on a fresh start. A `Break` ends the run with `Ok`.
-    pub fn run(
-        &mut self,
-        _stop: &AtomicBool,
-        _observer: &mut dyn FnMut(Step) -> ControlFlow<()>,
-    ) -> Result<(), Halt> {
-        unimplemented!()
+}
+
+impl From<LinearError> for Halt {
+    fn from(error: LinearError) -> Self {
+        Self::Failed(error.to_string())
     }
-    /// "condensed" or "refactor": the one in use now.
-    pub fn strategy(&self) -> &'static str {
-        unimplemented!()
+}
+
+impl From<DeviceError> for Halt {
+    fn from(error: DeviceError) -> Self {
+        Self::Failed(error.0)
     }
 }
 
 /// Peak bytes of a serial run: an estimate from the number of unknowns alone.
 pub fn estimated_memory(unknowns: usize) -> u64 {
     60_000_000 + 1700 * unknowns as u64
-}
-
-/// Whether the named crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
-pub fn check_crack(_model: &Model, _crack: usize) -> Result<Option<String>, String> {
-    Ok(None)
 }

@@ -1,10 +1,12 @@
 //! A checked problem, in SI, with every place resolved to nodes.
 
 use super::loads::Load;
-use crate::crack::{CrackSpec, Cracking};
+use crate::crack::{CrackSpec, Cracking, Ground};
 use crate::element::{Elasticity, Plane};
+use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
-use crate::mesh::{Mesh, NodalVector, Point, Topology};
+use crate::mesh::geometry::{cross, sub};
+use crate::mesh::{Edge, Mesh, NodalVector, Point, Topology};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -89,6 +91,26 @@ pub struct GaugeControl {
 impl Model {
     pub fn elasticity(&self, material: &Material) -> Elasticity {
         Elasticity::new(material.young, material.poisson, self.plane)
+    }
+
+    pub fn bulk(&self) -> Bulk {
+        Bulk {
+            mesh: self.mesh.clone(),
+            materials: self.materials.iter().map(|material| self.elasticity(material)).collect(),
+            cell_materials: self.cell_materials.clone(),
+            thickness: self.thickness,
+        }
+    }
+
+    /// The body as its cracks see it.
+    pub fn ground(&self, bulk: Arc<Bulk>) -> Ground<'_> {
+        let laws = self.materials.iter().map(|material| material.law).collect();
+        let edge_area = |&edge: &Edge| {
+            let [start, _, end] = self.mesh.edge_points(edge).map(|point| sub(point, self.mesh.nodes[0]));
+            0.5 * cross(start, end)
+        };
+        let extent = self.topology.boundary.iter().map(edge_area).sum::<f64>().sqrt();
+        Ground { bulk, topology: &self.topology, laws, specs: &self.cracks, cracking: self.cracking, extent }
     }
 
     /// Requested steps in all stages, without the unloaded step 0.

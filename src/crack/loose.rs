@@ -1,7 +1,7 @@
 //! Finds a part of the body that cracks have cut loose.
 
 use super::Piece;
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{Mesh, Parts, Point};
 use std::collections::BTreeMap;
 
 /// A point of a part that the `broken` pieces cut off from all `held` nodes.
@@ -16,7 +16,7 @@ pub fn loose_part<'a>(
     if cuts.is_empty() {
         return None;
     }
-    let mut parts = Parts((0..mesh.nodes.len() as u32).collect());
+    let mut parts = Parts::new(mesh.nodes.len());
     for (cell, nodes) in (0..).zip(&mesh.cells) {
         let masks = cuts.get(&cell).map_or(&[][..], Vec::as_slice);
         for node in 1..8 {
@@ -34,20 +34,3 @@ pub fn loose_part<'a>(
     loose.get(loose.len() / 2).map(|&cell| mesh.centre(cell))
 }
 
-/// Union-find over the nodes.
-struct Parts(Vec<u32>);
-
-impl Parts {
-    fn root(&mut self, mut node: u32) -> u32 {
-        while self.0[node as usize] != node {
-            self.0[node as usize] = self.0[self.0[node as usize] as usize];
-            node = self.0[node as usize];
-        }
-        node
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
-}

@@ -20,7 +20,7 @@ mod refactor;
 pub use condensed::Condensed;
 pub use refactor::Refactor;
 
-use super::LinearError;
+use super::{LinearError, Solution};
 use crate::element::{Embedded, Modal, ModalMatrix};
 use crate::mesh::NodalVector;
 
@@ -41,6 +41,11 @@ pub fn crack_forces(couplings: &[Coupling], openings: &[Modal]) -> NodalVector {
 /// The nodes of each cracked cell in turn.
 pub fn crack_nodes(couplings: &[Coupling]) -> Vec<u32> {
     couplings.iter().flat_map(|coupling| coupling.nodes).collect()
+}
+
+/// M u of each cracked cell, from one column of a solution on their [`crack_nodes`].
+pub fn trials(couplings: &[Coupling], solution: &Solution, column: usize) -> Vec<Modal> {
+    couplings.iter().enumerate().map(|(index, coupling)| coupling.crack.trial(&solution.on_cell(index, column))).collect()
 }
 
 fn is_zero(modal: &Modal) -> bool {

@@ -14,10 +14,7 @@ pub struct Refactor<'a> {
 fn trials_through(inverse: &Inverse, couplings: &[Coupling], sets: &[&[Modal]]) -> Result<Vec<Vec<Modal>>, LinearError> {
     let forces: Vec<_> = sets.iter().map(|openings| crack_forces(couplings, openings)).collect();
     let solution = inverse.solve(&forces, &crack_nodes(couplings))?;
-    let trials = |set: usize| {
-        couplings.iter().enumerate().map(|(index, coupling)| coupling.crack.trial(&solution.on_cell(index, set))).collect()
-    };
-    Ok((0..sets.len()).map(trials).collect())
+    Ok((0..sets.len()).map(|set| super::trials(couplings, &solution, set)).collect())
 }
 
 /// −A MᵀD M.

@@ -1,0 +1,251 @@
+//! Gets through one requested step: whole, else in halves, else along the equilibrium path, else by a jump.
+
+use super::control::{Control, Influence, Measure};
+use super::cracked::Position;
+use super::loads::Action;
+use super::newton::{Goal, Method};
+use super::step::Halt;
+use super::substep::{Found, Refusal, Walker};
+use crate::element::{MODES, Modal, family, modal_dot};
+use crate::linear::newton::{add_scaled, inner};
+use std::sync::atomic::AtomicBool;
+
+/// The shortest move, as a share of the step, before the path is followed instead.
+const SHORTEST: f64 = 1.0 / 256.0;
+/// A move along the path does about this share of the work that breaks one piece.
+const PATH_WORK: f64 = 0.15;
+const PATH_MOVES: usize = 1000;
+/// Once a load has fallen to this share of its peak, the structure has failed.
+const SPENT: f64 = 0.2;
+
+/// Where a requested step goes.
+pub struct Leg<'a> {
+    pub from: Vec<f64>,
+    pub to: Vec<f64>,
+    pub steering: Option<Steering<'a>>,
+    pub seconds: f64,
+}
+
+/// The load that follows a gauge, and the gauge's way.
+#[derive(Clone, Copy)]
+pub struct Steering<'a> {
+    pub influence: &'a Influence,
+    pub load: usize,
+    pub from: f64,
+    pub to: f64,
+}
+
+/// Exact at both ends.
+pub fn between(from: f64, to: f64, share: f64) -> f64 {
+    if share == 1.0 { to } else { from + share * (to - from) }
+}
+
+pub struct Ladder<'a, 'b> {
+    walker: &'a mut Walker<'b>,
+    leg: &'a Leg<'a>,
+    stop: &'a AtomicBool,
+    /// How the loads move when they are free: the steered one alone, or else all as the step asks.
+    direction: Vec<f64>,
+    /// The share of the step that is done.
+    done: f64,
+    /// The loads at the furthest equilibrium found, and its share of the step.
+    furthest: (f64, Vec<f64>),
+    pub warnings: Vec<String>,
+}
+
+impl<'a, 'b> Ladder<'a, 'b> {
+    pub fn new(walker: &'a mut Walker<'b>, leg: &'a Leg<'a>, stop: &'a AtomicBool) -> Self {
+        let rate = |load: usize| leg.steering.map_or(leg.to[load] - leg.from[load], |steering| f64::from(steering.load == load));
+        let direction = (0..leg.to.len()).map(rate).collect();
+        Self { walker, leg, stop, direction, done: 0.0, furthest: (0.0, leg.from.clone()), warnings: Vec::new() }
+    }
+
+    pub fn climb(&mut self) -> Result<(), Halt> {
+        let mut size: f64 = 1.0;
+        while self.done < 1.0 {
+            let (reach, saved) = ((self.done + size).min(1.0), self.walker.save());
+            let outcome = self.seek(reach, None, Method::Newton)?;
+            if std::env::var_os("TRACE").is_some() { eprintln!("  {:.4} -> {reach:.4}: {:?}", self.done, outcome.as_ref().map(|f| f.strain)); }
+            match outcome {
+                Ok(found) => {
+                    size = (reach - self.done) * if found.strain < 0.3 { 2.0 } else { 1.0 };
+                    self.arrive(reach, found)?;
+                }
+                Err(_) if reach - self.done > SHORTEST => {
+                    size = 0.5 * (reach - self.done);
+                    self.walker.go_back(saved)?;
+                }
+                Err(Refusal::Blocked(oversized)) => return Err(Halt::Failed(format!("a crack cannot go on: {oversized}"))),
+                // The pieces that the last attempt laid stay, since they are the ones about to break.
+                Err(_) => {
+                    self.pass_instability(reach)?;
+                    size = 8.0 * SHORTEST;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Seeks the equilibrium at this share of the step.
+    fn seek(&mut self, share: f64, guess: Option<Position>, method: Method) -> Result<Result<Found, Refusal>, Halt> {
+        let Leg { from, to, steering, seconds } = self.leg;
+        let mut loads: Vec<f64> = from.iter().zip(to).map(|(&from, &to)| between(from, to, share)).collect();
+        let control = steering.map(|steering| {
+            loads[steering.load] = self.starting_value(steering.load);
+            let target = between(steering.from, steering.to, share);
+            Control { measure: Measure::Gauge(steering.influence), direction: &self.direction, target }
+        });
+        let guess = guess.map(|mut guess| {
+            let fixed = (0..loads.len()).filter(|&load| steering.is_none_or(|steering| steering.load != load));
+            fixed.for_each(|load| guess.loads[load] = loads[load]);
+            guess
+        });
+        self.walker.attempt(Goal { loads: &loads, control, seconds: seconds * (share - self.done), method }, guess, self.stop)
+    }
+
+    /// The steered load's present value. An empty reservoir moves no gauge, so its search begins half full.
+    fn starting_value(&self, load: usize) -> f64 {
+        let (model, value) = (self.walker.cracked.model, self.walker.settled.position.loads[load]);
+        let Action::Water { face, .. } = &model.loads[load].action else { return value };
+        let [bottom, top] = face.heights(&model.mesh);
+        if value <= between(bottom, top, 0.01) { between(bottom, top, 0.5) } else { value }
+    }
+
+    fn arrive(&mut self, share: f64, found: Found) -> Result<(), Halt> {
+        self.done = share;
+        self.furthest = (share, found.settled.position.loads.clone());
+        self.walker.accept(found.settled)
+    }
+
+    /// Gets to `share`, where even the shortest move has failed.
+    fn pass_instability(&mut self, share: f64) -> Result<(), Halt> {
+        let saved = self.walker.save();
+        if self.follow_path(share)? {
+            return Ok(());
+        }
+        let severed = self.walker.cracked.loose_part(|piece| self.walker.cracked.histories[piece].has_opened(), std::iter::empty());
+        self.walker.go_back(saved)?;
+        if let Ok(found) = self.seek(share, None, Method::Relaxed)? {
+            if found.strain > 1.0 {
+                self.warnings.push("the structure jumped to a new equilibrium; the energy that the jump set free is in no column".into());
+            }
+            return self.arrive(share, found);
+        }
+        let loose = severed.map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
+        let is_pushed = |load: usize| self.direction[load] != 0.0 && self.walker.cracked.model.loads[load].action != Action::Displacement;
+        let reason = match (self.leg.steering, loose) {
+            (None, Some(loose)) => format!("the structure carries no more load: {loose}"),
+            (None, None) if (0..self.direction.len()).any(is_pushed) => "the structure carries no more load".into(),
+            (Some(_), Some(loose)) => loose,
+            _ => {
+                return Err(Halt::Failed(
+                    "no equilibrium was found further on. If a gauge steers this stage, it may have stopped rising as the \
+                     cracks grow: choose one across the crack that is opening"
+                        .into(),
+                ));
+            }
+        };
+        Err(Halt::Collapsed { reason, carried: self.furthest.1.clone() })
+    }
+
+    /// How far through the step a position is, by its gauge or else by its loads.
+    fn progress(&mut self, position: &Position) -> Result<f64, Halt> {
+        let Some(steering) = self.leg.steering else {
+            let moving = (0..self.direction.len()).find(|&load| self.direction[load] != 0.0);
+            return Ok(moving.map_or(f64::NAN, |load| (position.loads[load] - self.leg.from[load]) / self.direction[load]));
+        };
+        let measure = Measure::Gauge(steering.influence);
+        let row = measure.row(&self.walker.cracked)?;
+        Ok((measure.read(&mut self.walker.cracked, &row, position)?.value - steering.from) / (steering.to - steering.from))
+    }
+
+    /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.
+    fn follow_path(&mut self, share: f64) -> Result<bool, Halt> {
+        let (mut stride, mut reached): (f64, _) = (1.0, self.progress(&self.walker.settled.position.clone())?);
+        for _ in 0..PATH_MOVES {
+            let (weights, work) = self.loading_weights();
+            if !reached.is_finite() || work == 0.0 || stride < 1e-6 || self.is_spent() {
+                break;
+            }
+            let (saved, from) = (self.walker.save(), self.walker.settled.position.clone());
+            let target = inner(&weights, &self.walker.cracked.bulk_trials(&from)?) + stride * work;
+            let control = Control { measure: Measure::Trials(&weights), direction: &self.direction, target };
+            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method: Method::Newton };
+            let outcome = self.walker.attempt(goal, None, self.stop)?;
+            if std::env::var_os("TRACE").is_some() { eprintln!("  path {reached:.4} stride {stride:.2e}: {:?}", outcome.as_ref().map(|f| f.strain)); }
+            if let Ok(found) = outcome {
+                let progress = self.progress(&found.settled.position)?;
+                if progress < share {
+                    if progress > self.furthest.0 {
+                        self.furthest = (progress, found.settled.position.loads.clone());
+                    }
+                    (stride, reached) = (stride * if found.strain < 0.3 { 1.5 } else { 1.0 }, progress);
+                    self.walker.accept(found.settled)?;
+                    continue;
+                }
+                let guess = blend(&self.walker.settled.position, &found.settled.position, (share - reached) / (progress - reached));
+                if let Ok(found) = self.seek(share, Some(guess), Method::Newton)? {
+                    self.arrive(share, found)?;
+                    return Ok(true);
+                }
+            } else if let Err(Refusal::Blocked(oversized)) = outcome
+                && stride < 0.1
+            {
+                return Err(Halt::Failed(format!("a crack cannot go on: {oversized}")));
+            }
+            self.walker.go_back(saved)?;
+            stride *= 0.5;
+        }
+        Ok(false)
+    }
+
+    /// Whether the forces that the step raises have all fallen far below their peak.
+    fn is_spent(&self) -> bool {
+        let model = self.walker.cracked.model;
+        let has_fallen = |load: usize| {
+            let zero = model.loads[load].initial_value(&model.mesh);
+            let (now, peak) = (self.walker.settled.position.loads[load] - zero, self.furthest.1[load] - zero);
+            model.loads[load].action != Action::Displacement && now * peak < SPENT * peak * peak
+        };
+        self.leg.steering.is_none() && (0..self.direction.len()).filter(|&load| self.direction[load] != 0.0).all(has_fallen)
+    }
+
+    /// Weights whose product with a change of M u is about the work on the pieces that are loading, or nearest to it;
+    /// and the work of one move.
+    fn loading_weights(&self) -> (Vec<Modal>, f64) {
+        let (cracked, settled) = (&self.walker.cracked, &self.walker.settled);
+        let pulls: Vec<Modal> = (0..settled.pieces.len())
+            .map(|piece| {
+                let traction = self.walker.traction(piece);
+                std::array::from_fn(|mode| if family(mode) == 0 { traction[mode].max(0.0) } else { traction[mode] })
+            })
+            .collect();
+        let nearness = |piece: usize| {
+            let problem = &cracked.problems[piece];
+            let is_spent = modal_dot(&pulls[piece], &pulls[piece]).sqrt() < 1e-4 * problem.law.concrete.strength;
+            if is_spent { 0.0 } else { problem.nearness(&settled.pieces[piece], &pulls[piece]) }
+        };
+        let nearest = (0..pulls.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);
+        let (mut weights, mut work) = (vec![[0.0; MODES]; pulls.len()], 0.0f64);
+        for piece in (0..pulls.len()).filter(|&piece| nearness(piece) >= 0.999 * nearest) {
+            let crack = &cracked.couplings[piece].crack;
+            weights[piece] = std::array::from_fn(|mode| crack.area * pulls[piece][mode] / crack.stiffness[family(mode)]);
+            work = work.max(PATH_WORK * crack.area * cracked.problems[piece].law.concrete.energy);
+        }
+        (weights, work)
+    }
+}
+
+fn blend(from: &Position, to: &Position, share: f64) -> Position {
+    let mix = |from: &[Modal], to: &[Modal]| {
+        let mut mixed = from.to_vec();
+        add_scaled(&mut mixed, -share, from);
+        add_scaled(&mut mixed, share, to);
+        mixed
+    };
+    Position {
+        loads: from.loads.iter().zip(&to.loads).map(|(&from, &to)| between(from, to, share)).collect(),
+        openings: mix(&from.openings, &to.openings),
+        induced: mix(&from.induced, &to.induced),
+    }
+}

@@ -1,0 +1,142 @@
+//! One move from an equilibrium to the next, with the cracks that grow on the way.
+
+use super::cracked::{Cracked, Position, Trials};
+use super::growth::{Growth, singular_points};
+use super::newton::{Goal, Method, Solver};
+use super::step::Halt;
+use crate::crack::{Mark, Oversized};
+use crate::element::{Event, Modal, Updated, modal_dot};
+use crate::mesh::Point;
+use std::sync::atomic::AtomicBool;
+
+// A move is too long if the trapezoidal rule misses the work on the cracks by more than the sum of these shares: of that
+// work, of all the energy in the body, and of the fracture energy of the pieces that are open.
+const OF_THE_MOVE: f64 = 0.01;
+const OF_THE_BODY: f64 = 0.002;
+const OF_THE_FRACTURE: f64 = 1e-5;
+
+/// An equilibrium, with the histories brought up to it.
+#[derive(Clone, Default)]
+pub struct Settled {
+    pub position: Position,
+    pub trials: Trials,
+    pub pieces: Vec<Updated>,
+    /// The work of the cohesive tractions since the requested step began.
+    pub cohesive_work: f64,
+}
+
+#[derive(Debug)]
+pub enum Refusal {
+    Diverged,
+    /// The move is too long to follow the energy.
+    TooLong,
+    Blocked(Oversized),
+}
+
+pub struct Found {
+    pub settled: Settled,
+    /// The energy error, as a share of what is allowed.
+    pub strain: f64,
+}
+
+/// A state to come back to.
+pub struct Saved {
+    mark: Mark,
+    settled: Settled,
+}
+
+pub struct Walker<'a> {
+    pub cracked: Cracked<'a>,
+    pub settled: Settled,
+    pub iterations: usize,
+    singular_points: Vec<Point>,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(mut cracked: Cracked<'a>, mut position: Position) -> Result<Self, Halt> {
+        cracked.refit(&mut position)?;
+        let trials = cracked.trials(&position)?;
+        let pieces = cracked.update(&trials, Event::Advance { seconds: 0.0 })?;
+        let singular_points = if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
+        Ok(Self { cracked, settled: Settled { position, trials, pieces, cohesive_work: 0.0 }, iterations: 0, singular_points })
+    }
+
+    /// Carries the histories past an event that moves nothing.
+    pub fn pass(&mut self, event: Event) -> Result<(), Halt> {
+        self.cracked.remember(&self.settled.pieces)?;
+        self.settled.pieces = self.cracked.update(&self.settled.trials, event)?;
+        self.cracked.remember(&self.settled.pieces)
+    }
+
+    pub fn accept(&mut self, settled: Settled) -> Result<(), Halt> {
+        self.settled = settled;
+        self.cracked.remember(&self.settled.pieces)
+    }
+
+    pub fn save(&self) -> Saved {
+        Saved { mark: self.cracked.network.mark(), settled: self.settled.clone() }
+    }
+
+    pub fn go_back(&mut self, saved: Saved) -> Result<(), Halt> {
+        self.cracked.restore(saved.mark)?;
+        self.accept(saved.settled)
+    }
+
+    /// Seeks the goal from the last equilibrium, laying cracks until none is due. They stay laid whatever the outcome.
+    pub fn attempt(&mut self, goal: Goal, guess: Option<Position>, stop: &AtomicBool) -> Result<Result<Found, Refusal>, Halt> {
+        let mut guess = guess;
+        loop {
+            let mut solver = Solver::new(&mut self.cracked, goal, &mut self.iterations)?;
+            let start = guess.map_or_else(|| solver.predict(&self.settled.position), Ok)?;
+            let Some(mut position) = solver.solve(start, stop)? else { return Ok(Err(Refusal::Diverged)) };
+            let found = self.appraise(position.clone(), goal.seconds)?;
+            if std::env::var_os("TRACE").is_some() { eprintln!("    solved its {} pieces {} strain {:.2} loads {:?}", self.iterations, position.openings.len(), found.strain, position.loads); }
+            if found.strain > 1.0 && goal.method == Method::Newton {
+                return Ok(Err(Refusal::TooLong));
+            }
+            let growth = self.cracked.grow(&position, &self.singular_points)?;
+            self.take_in_new_pieces()?;
+            match growth {
+                Growth::None => return Ok(Ok(found)),
+                Growth::Blocked(oversized) => return Ok(Err(Refusal::Blocked(oversized))),
+                Growth::Laid => self.cracked.refit(&mut position)?,
+            }
+            guess = Some(position);
+        }
+    }
+
+    /// New pieces were shut at the last equilibrium.
+    fn take_in_new_pieces(&mut self) -> Result<(), Halt> {
+        if self.settled.pieces.len() < self.cracked.couplings.len() {
+            self.cracked.refit(&mut self.settled.position)?;
+            self.settled.trials = self.cracked.trials(&self.settled.position)?;
+            self.settled.pieces.resize(self.cracked.couplings.len(), Updated::default());
+        }
+        Ok(())
+    }
+
+    /// The cohesive traction on a piece at the last equilibrium.
+    pub fn traction(&self, piece: usize) -> Modal {
+        self.cracked.couplings[piece].crack.traction(&self.settled.trials.total[piece], &self.settled.position.openings[piece])
+    }
+
+    /// Compares the work of the tractions since the last equilibrium with the energy that the law has taken.
+    fn appraise(&mut self, position: Position, seconds: f64) -> Result<Found, Halt> {
+        let trials = self.cracked.trials(&position)?;
+        let pieces = self.cracked.update(&trials, Event::Advance { seconds })?;
+        let (mut work, mut taken, mut moved, mut held, mut fracture) = (0.0, 0.0, 0.0, 0.0, 0.0);
+        for (piece, (now, then)) in pieces.iter().zip(&self.settled.pieces).enumerate() {
+            let (crack, opening) = (&self.cracked.couplings[piece].crack, &position.openings[piece]);
+            let change = std::array::from_fn(|mode| opening[mode] - self.settled.position.openings[piece][mode]);
+            let tractions = [self.traction(piece), crack.traction(&trials.total[piece], opening)];
+            work += 0.5 * crack.area * (modal_dot(&tractions[0], &change) + modal_dot(&tractions[1], &change));
+            let gain = crack.area * (now.stored + now.dissipated - then.stored - then.dissipated);
+            (taken, moved, held) = (taken + gain, moved + gain.abs(), held + crack.area * (now.stored + now.dissipated));
+            fracture += if now.history.has_opened() { crack.area * self.cracked.problems[piece].law.concrete.energy } else { 0.0 };
+        }
+        let energy = held.abs() + self.cracked.bulk_energy(&position).max(0.0);
+        let allowed = OF_THE_MOVE * moved + OF_THE_BODY * energy + OF_THE_FRACTURE * fracture;
+        let strain = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
+        Ok(Found { settled: Settled { position, trials, pieces, cohesive_work: self.settled.cohesive_work + work }, strain })
+    }
+}
