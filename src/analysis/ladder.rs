@@ -90,10 +90,11 @@ impl<'a, 'b> Ladder<'a, 'b> {
     fn seek(&mut self, share: f64, guess: Option<Position>, method: Method) -> Result<Result<Found, Refusal>, Halt> {
         let Leg { from, to, steering, seconds } = self.leg;
         let mut loads: Vec<f64> = from.iter().zip(to).map(|(&from, &to)| between(from, to, share)).collect();
+        let direction = &self.direction;
         let control = steering.map(|steering| {
             loads[steering.load] = self.starting_value(steering.load);
             let target = between(steering.from, steering.to, share);
-            Control { measure: Measure::Gauge(steering.influence), direction: &self.direction, target }
+            Control { measure: Measure::Gauge(steering.influence), direction, target }
         });
         let guess = guess.map(|mut guess| {
             let fixed = (0..loads.len()).filter(|&load| steering.is_none_or(|steering| steering.load != load));
