@@ -6,6 +6,8 @@ mod history;
 mod local;
 pub mod quad8;
 mod real;
+#[cfg(test)]
+pub mod tests;
 
 pub use elasticity::{Elasticity, Plane, Voigt, largest_principal};
 pub use embedded::{Cut, Embedded, MODES, Modal, ModalMatrix, family, modal_dot, modal_product};

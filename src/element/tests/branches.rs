@@ -1,0 +1,238 @@
+//! A manufactured solution of the local problem on every branch.
+//!
+//! Each case chooses the opening ζ and the history, and takes the trial traction from τ = g ζ + Teq(z) ζ/z.
+
+use super::{CONCRETE, CURVES, FORMULATIONS, HOUR, SLANT, UNIT_OPENING, cracked, skewed_cell};
+use crate::element::local::Group;
+use crate::element::{Cut, History, LocalProblem, MODES, Memory, Modal, Plane, family, modal_dot};
+use crate::law::{Agent, CohesiveLaw, Cures, Release, Softening};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Faces {
+    Shut,
+    Apart,
+    /// Two Gauss points are open, and two are pressed together.
+    PartlyClosed,
+    /// Pressed together everywhere, and sliding.
+    Sliding,
+    /// Apart, in a cell that another crack crosses: only the even opening is free.
+    Junction,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Path {
+    Envelope,
+    Secant,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Healing {
+    Absent,
+    Unreleased(Release),
+    Fluid(Cures),
+    Set(Path),
+    /// Set in place, and opened further.
+    Gaining(Path),
+    /// Set in place, and since then closed somewhat while it slides on.
+    Closing(Path),
+    /// Set in place, and strong enough to allow no gain.
+    Holding,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub faces: Faces,
+    pub concrete: Path,
+    pub healing: Healing,
+    /// z ft/Gf.
+    pub size: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Case {
+    pub branch: Branch,
+    pub problem: LocalProblem,
+    pub history: History,
+    pub trial: Modal,
+    /// The exact answer, [`SECONDS`] after the history.
+    pub opening: Modal,
+}
+
+pub const SECONDS: f64 = 0.1 * HOUR;
+const CONTACT: f64 = 0.8;
+const AGEING_SPEED: f64 = 0.7;
+
+/// Between them, these lie on every straight piece of the concrete's curves and of the agent's.
+const SIZES: [f64; 4] = [0.5, 1.3, 2.7, 7.0];
+
+fn branches(junction: bool) -> Vec<Branch> {
+    use {Faces::*, Healing::*, Path::*};
+    let mut healings = vec![Absent, Holding];
+    healings.extend([Release::Automatic, Release::Staged].map(Unreleased));
+    healings.extend([Cures::Closed, Cures::InPlace].map(Fluid));
+    healings
+        .extend([Envelope, Secant].into_iter().flat_map(|path| [Set(path), Gaining(path), Closing(path)]));
+    let mut branches = vec![
+        Branch { faces: Shut, concrete: Envelope, healing: Absent, size: 1.0 },
+        // Fresh agent holds an old crack shut.
+        Branch { faces: Shut, concrete: Secant, healing: Fluid(Cures::Closed), size: 1.0 },
+    ];
+    for &faces in if junction { &[Junction][..] } else { &[Apart, PartlyClosed, Sliding] } {
+        // A junction does not slide, so closing leaves its agent nothing to resist.
+        for &healing in healings.iter().filter(|healing| !(junction && matches!(healing, Closing(_)))) {
+            for concrete in [Envelope, Secant] {
+                branches.extend(SIZES.map(|size| Branch { faces, concrete, healing, size }));
+            }
+        }
+    }
+    branches
+}
+
+/// Every branch, with every curve and formulation, in both planes and for several β.
+pub fn cases() -> Vec<Case> {
+    let junction = Cut { joins: Some([-0.6, 0.8]), ..SLANT };
+    let cuts = [(Plane::Stress, 1.0, SLANT), (Plane::Strain, 1.6, SLANT), (Plane::Stress, 0.7, junction)];
+    let mut cases = Vec::new();
+    for (plane, shear_weight, cut) in cuts {
+        for (index, curve) in CURVES.into_iter().enumerate() {
+            for branch in branches(cut.joins.is_some()) {
+                let mut agent = branch.agent();
+                agent.iter_mut().for_each(|agent| agent.softening.curve = CURVES[(index + 1) % 4]);
+                let law = CohesiveLaw { concrete: Softening { curve, ..CONCRETE }, shear_weight, agent };
+                for formulation in FORMULATIONS {
+                    let problem = cracked(&skewed_cell(plane), cut, law, formulation).1;
+                    cases.push(branch.case(LocalProblem { ageing_speed: AGEING_SPEED, ..problem }));
+                }
+            }
+        }
+    }
+    cases
+}
+
+pub fn length(modal: &Modal) -> f64 {
+    modal_dot(modal, modal).sqrt()
+}
+
+/// The part of the opening that the agent resists.
+pub fn gained(opening: &Modal, anchor: &Modal) -> Modal {
+    std::array::from_fn(|mode| {
+        let change = opening[mode] - anchor[mode];
+        if family(mode) == 0 { change.max(0.0) } else { change }
+    })
+}
+
+impl Path {
+    /// A largest opening that puts `opening` on this path.
+    fn largest(self, opening: f64) -> f64 {
+        opening * if self == Self::Envelope { 0.9 } else { 1.2 }
+    }
+}
+
+/// T/ζ.
+fn secant(law: Softening, opening: f64, largest: f64) -> f64 {
+    law.envelope(opening.max(largest)).0 / opening.max(largest)
+}
+
+impl Branch {
+    fn agent(self) -> Option<Agent> {
+        let agent = Agent::of_the_paper();
+        match self.healing {
+            Healing::Absent => None,
+            Healing::Unreleased(release) => Some(Agent { release, contact: 1.7, ..agent }),
+            Healing::Fluid(cures) => Some(Agent { cures, ..agent }),
+            Healing::Set(_) => Some(agent),
+            _ => Some(Agent { cures: Cures::InPlace, ..agent }),
+        }
+    }
+
+    /// A unit vector among the group's modes.
+    fn heading(self, problem: &LocalProblem, group: Group) -> Modal {
+        let mut heading = [0.9, 0.6, 0.8, 0.5, 0.4, -0.7, 0.3, 0.5, 0.2, -0.1, 0.15];
+        match self.faces {
+            Faces::Shut | Faces::Apart => {}
+            Faces::PartlyClosed => heading[1..3].fill(0.0),
+            Faces::Sliding => heading[..4].fill(0.0),
+            Faces::Junction => {
+                heading = std::array::from_fn(|mode| *problem.root_weights.get(mode).unwrap_or(&0.0))
+            }
+        }
+        let own = group.pick(&heading);
+        own.map(|component| component / length(&own))
+    }
+
+    fn memory(self, z: f64) -> Memory {
+        let concrete = Memory { largest: self.concrete.largest(z), ..Memory::default() };
+        let released = Memory { contact: Some(CONTACT), ..concrete };
+        match self.healing {
+            Healing::Absent if self.faces == Faces::Shut => Memory::default(),
+            Healing::Absent | Healing::Unreleased(_) => concrete,
+            Healing::Fluid(_) => Memory { age: 0.3 * HOUR, ..released },
+            _ => Memory { age: 10.0 * HOUR, set: true, agent_work: 2.0, ..released },
+        }
+    }
+
+    fn anchor(self, opening: &Modal) -> Modal {
+        std::array::from_fn(|mode| match self.healing {
+            Healing::Holding => opening[mode],
+            Healing::Closing(_) if family(mode) == 0 => 1.1 * opening[mode] + 0.01 * UNIT_OPENING,
+            Healing::Gaining(_) | Healing::Closing(_) => (0.3 + 0.03 * mode as f64) * opening[mode],
+            _ => 0.0,
+        })
+    }
+
+    /// The traction of a group's concrete and agent. Gives the agent the memory that puts it on its path.
+    fn traction(
+        self,
+        law: CohesiveLaw,
+        memory: &mut Memory,
+        heading: &Modal,
+        z: f64,
+        anchor: &Modal,
+    ) -> Modal {
+        let opening = heading.map(|component| z * component);
+        let gain = gained(&opening, anchor);
+        let strong =
+            |agent: Agent| CONTACT * (1.0 - (-agent.rate * (memory.age + AGEING_SPEED * SECONDS)).exp());
+        let (agent, factor) = law.agent.map_or((law.concrete, 0.0), |agent| (agent.softening, strong(agent)));
+        let healed = match self.healing {
+            Healing::Absent if self.faces == Faces::Shut => {
+                heading.map(|part| 0.95 * law.concrete.strength * part)
+            }
+            Healing::Absent | Healing::Unreleased(_) | Healing::Fluid(Cures::InPlace) => [0.0; MODES],
+            _ if z == 0.0 || self.healing == Healing::Holding => {
+                heading.map(|part| 0.9 * factor * agent.strength * part)
+            }
+            Healing::Set(path) | Healing::Gaining(path) | Healing::Closing(path) => {
+                memory.agent_largest = path.largest(length(&gain));
+                memory.agent_opening = 0.7 * memory.agent_largest;
+                gain.map(|part| factor * secant(agent, length(&gain), memory.agent_largest) * part)
+            }
+            _ => gain.map(|part| factor * secant(agent, z, 0.0) * part),
+        };
+        let concrete = if z > 0.0 { secant(law.concrete, z, memory.largest) } else { 0.0 };
+        std::array::from_fn(|mode| concrete * opening[mode] + healed[mode])
+    }
+
+    fn case(self, problem: LocalProblem) -> Case {
+        let zeros = [0.0; MODES];
+        let mut case =
+            Case { branch: self, problem, history: History::default(), trial: zeros, opening: zeros };
+        for (q, group) in problem.groups().enumerate() {
+            let size = self.size * UNIT_OPENING * (1.0 + 0.01 * q as f64);
+            let z = if self.faces == Faces::Shut { 0.0 } else { size };
+            let heading = self.heading(&problem, group);
+            let anchor = self.anchor(&heading.map(|component| z * component));
+            case.history.memories[q] = self.memory(size);
+            let traction = self.traction(problem.law, &mut case.history.memories[q], &heading, z, &anchor);
+            for mode in (0..MODES).filter(|&mode| group.holds(mode)) {
+                let contact = if family(mode) == 0 && heading[mode] == 0.0 { -5e6 } else { 0.0 };
+                let opening = z * heading[mode];
+                case.opening[mode] = group.root_share * opening;
+                case.history.anchor[mode] = group.root_share * anchor[mode];
+                case.trial[mode] =
+                    group.root_share * (problem.stiffness[family(mode)] * opening + traction[mode] + contact);
+            }
+        }
+        case
+    }
+}
