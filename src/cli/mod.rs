@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod devices;
 mod failure;
 mod fit;
 mod job_args;
@@ -44,10 +45,12 @@ enum Command {
     /// Print a script of shell completions
     Completions(completions::Arguments),
     New(new::Arguments),
+    Devices(devices::Arguments),
 }
 
 /// Runs the `cicatrix` command on this process's arguments.
 pub fn main() -> ExitCode {
+    crate::kernels::quiet_drivers();
     match dispatch(Cli::parse().command) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(),
@@ -65,5 +68,6 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Report(arguments) => report::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
         Command::New(arguments) => new::execute(arguments),
+        Command::Devices(_) => devices::execute(),
     }
 }

@@ -1,9 +1,11 @@
 //! Element work in batches: one interface, on rayon and on wgpu.
 
 mod cpu;
+mod gpu;
 mod memory;
 mod scatter;
 
+pub use gpu::{Adapter, adapters, quiet_drivers};
 pub use memory::zeroed;
 pub use scatter::{Block, Patch, Scatter, Slot};
 
@@ -75,32 +77,47 @@ pub trait CrackKernels: Send {
 #[derive(Clone)]
 pub enum Device {
     Cpu,
+    Gpu(Arc<gpu::Gpu>),
 }
 
 impl Device {
     /// Opens the back end for a mesh of this many cells. `turn` spreads the ranks of one node over its GPUs.
-    pub fn open(backend: Backend, _cells: usize, _turn: usize) -> Result<Self, DeviceError> {
-        match backend {
-            Backend::Gpu => Err(DeviceError("this build has no GPU back end".into())),
-            Backend::Auto | Backend::Cpu => Ok(Self::Cpu),
-        }
+    pub fn open(backend: Backend, cells: usize, turn: usize) -> Result<Self, DeviceError> {
+        let gpu = match backend {
+            Backend::Auto => gpu::open_if_it_pays(cells, turn)?,
+            Backend::Cpu => None,
+            Backend::Gpu => Some(gpu::open_any(turn)?),
+        };
+        Ok(gpu.map_or(Self::Cpu, |gpu| Self::Gpu(Arc::new(gpu))))
     }
 
     /// "cpu" or "gpu".
     pub fn backend(&self) -> &'static str {
-        "cpu"
+        match self {
+            Self::Cpu => "cpu",
+            Self::Gpu(_) => "gpu",
+        }
     }
 
     /// The adapter's name, saying so if it is a software one; none on the CPU.
     pub fn adapter(&self) -> Option<String> {
-        None
+        match self {
+            Self::Cpu => None,
+            Self::Gpu(gpu) => Some(gpu.name.clone()),
+        }
     }
 
     pub fn bulk(&self, bulk: Arc<Bulk>) -> Result<Arc<dyn BulkKernels>, DeviceError> {
-        Ok(Arc::new(cpu::CpuBulk(bulk)))
+        Ok(match self {
+            Self::Cpu => Arc::new(cpu::CpuBulk(bulk)),
+            Self::Gpu(gpu) => Arc::new(gpu::GpuBulk::new(gpu.clone(), bulk)?),
+        })
     }
 
     pub fn cracks(&self) -> Box<dyn CrackKernels> {
-        Box::new(cpu::CpuCracks::default())
+        match self {
+            Self::Cpu => Box::new(cpu::CpuCracks::default()),
+            Self::Gpu(gpu) => Box::new(gpu::GpuCracks::new(gpu.clone())),
+        }
     }
 }

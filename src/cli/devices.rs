@@ -1,0 +1,36 @@
+//! `cicatrix devices`: lists the GPU adapters, and whether each can be used.
+
+use super::Failure;
+use crate::kernels::{Adapter, adapters};
+use std::io::Write;
+
+/// List the GPU adapters, and whether each can be used
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  cicatrix devices\n  cicatrix run dam.toml --backend gpu")]
+pub struct Arguments {}
+
+pub fn execute() -> Result<(), Failure> {
+    let mut listing: String = adapters().iter().map(describe).collect();
+    if listing.is_empty() {
+        listing = "No GPU adapter was found, so analyses run on the CPU.\n\
+                   To use a GPU, install its Vulkan driver. On a cluster, run this on a node that has one.\n"
+            .into();
+    }
+    match std::io::stdout().write_all(listing.as_bytes()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Failure::Failed(format!("cannot write the list: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn describe(adapter: &Adapter) -> String {
+    let verdict = match adapter.open() {
+        Ok(_) if adapter.is_software() => {
+            "yes, with `--backend gpu` only. It runs on the CPU, and is slower than `--backend cpu`".into()
+        }
+        Ok(_) => "yes".into(),
+        Err(reason) => format!("no: {reason}"),
+    };
+    format!("{}\n  driver: {}\n  usable: {verdict}\n", adapter.name(), adapter.driver())
+}

@@ -1,0 +1,48 @@
+//! The shader files, and which of them make up each kernel.
+
+/// Invocations in a workgroup.
+pub const WORKGROUP: usize = 64;
+
+/// Every kernel binds a resident page, its items, one more input, and its output, in that order.
+pub const BINDINGS: u32 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kernel {
+    Arithmetic,
+    Assemble,
+    InternalForce,
+    Stress,
+    Solve,
+    Update,
+}
+
+macro_rules! shaders {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../shaders/", $name, ".wgsl"))),*)
+    };
+}
+
+impl Kernel {
+    pub fn entry_point(self) -> &'static str {
+        match self {
+            Self::Arithmetic => "arithmetic",
+            Self::Assemble => "assemble",
+            Self::InternalForce => "internal_force",
+            Self::Stress => "stress",
+            Self::Solve => "solve",
+            Self::Update => "update",
+        }
+    }
+
+    pub fn source(self) -> String {
+        let files = match self {
+            Self::Arithmetic => shaders!("elementary", "arithmetic"),
+            Self::Assemble => shaders!("quad8", "page", "assemble"),
+            Self::InternalForce | Self::Stress => shaders!("quad8", "page", "deformed"),
+            Self::Solve | Self::Update => {
+                shaders!("elementary", "law", "modal", "balance", "local", "history")
+            }
+        };
+        format!("enable wgpu_f64;\nconst WORKGROUP = {WORKGROUP};\n{files}")
+    }
+}
