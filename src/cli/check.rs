@@ -56,7 +56,7 @@ fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {
     let cracks = model.cracks.iter().map(|crack| crack.name.as_str());
     let cracks: Vec<&str> = cracks.chain(can_start.then_some("wherever the strength is reached")).collect();
     let needed = memory::spell(memory::needed(model.unknowns(), ranks));
-    let each = if ranks > 1 { format!(" on each of {ranks} ranks") } else { String::new() };
+    let each = memory::on_each_of(ranks);
     let limit = memory::limit().map(|(limit, source)| format!("; {source} {}", memory::spell(limit)));
     let rows = [
         ("title", model.title.clone()),

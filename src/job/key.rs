@@ -57,8 +57,18 @@ impl Key {
         self.0.last().map_or("", |part| &part.label)
     }
 
+    /// How many leading parts the two keys have in common.
+    pub fn shared_parts(&self, other: &Self) -> usize {
+        self.0.iter().zip(&other.0).take_while(|(a, b)| a.same_as(b)).count()
+    }
+
     pub fn starts_with(&self, prefix: &Self) -> bool {
-        prefix.0.len() <= self.0.len() && prefix.0.iter().zip(&self.0).all(|(a, b)| a.same_as(b))
+        self.shared_parts(prefix) == prefix.0.len()
+    }
+
+    /// The table with this key, as a message names it.
+    pub fn as_table(&self) -> String {
+        if self.0.is_empty() { "the job".into() } else { format!("`{self}`") }
     }
 }
 

@@ -3,13 +3,19 @@
 use crate::analysis::estimated_memory;
 use std::path::Path;
 
-/// Every rank holds the whole mesh and its topology, and they are larger while being made.
-const MESH_BYTES_PER_UNKNOWN: u64 = 60;
+/// Peak bytes of making a mesh with its topology.
+pub fn for_mesh(unknowns: usize) -> u64 {
+    60 * unknowns as u64
+}
 
-/// Estimated peak bytes of the largest of `ranks` processes.
+/// Estimated peak bytes of the largest of `ranks` processes, each of which holds the whole mesh.
 pub fn needed(unknowns: usize, ranks: usize) -> u64 {
-    let whole_mesh = if ranks > 1 { MESH_BYTES_PER_UNKNOWN * unknowns as u64 } else { 0 };
-    estimated_memory(unknowns.div_ceil(ranks.max(1))) + whole_mesh
+    estimated_memory(unknowns.div_ceil(ranks.max(1))) + if ranks > 1 { for_mesh(unknowns) } else { 0 }
+}
+
+/// The words that follow an amount from [`needed`].
+pub fn on_each_of(ranks: usize) -> String {
+    if ranks > 1 { format!(" on each of {ranks} ranks") } else { String::new() }
 }
 
 /// The tightest limit on this process's memory, in bytes, and what sets it.

@@ -17,6 +17,8 @@ mod source;
 mod spec;
 mod syntax;
 mod table;
+#[cfg(test)]
+mod tests;
 pub mod units;
 
 pub use build::Built;
@@ -86,7 +88,12 @@ impl Job {
 
     /// Reads or makes the mesh, and resolves every place on it. The memory needed is shared among `ranks`.
     pub fn build(&self, ranks: usize) -> Result<Built, JobError> {
-        build::build(&self.spec, &self.folder, ranks).map_err(|mistake| self.source.explain(&mistake))
+        build::build(&self.spec, &self.folder, Some(ranks)).map_err(|mistake| self.source.explain(&mistake))
+    }
+
+    /// As `build`, for a job that another machine will solve: only its mesh must fit in memory here.
+    pub fn build_for_elsewhere(&self) -> Result<Built, JobError> {
+        build::build(&self.spec, &self.folder, None).map_err(|mistake| self.source.explain(&mistake))
     }
 
     /// The TOML with its comments and the overrides applied, to be saved in `folder`.

@@ -19,7 +19,7 @@ pub struct Override {
 }
 
 impl Override {
-    /// The value is read as TOML, else as a string. An empty one removes the key.
+    /// The value is read as TOML, else as a string. The word `none` removes the key.
     pub fn apply(argument: &str, document: &mut DocumentMut) -> Result<Self, JobError> {
         let outside_quotes = |&at: &usize| argument[..at].matches('"').count().is_multiple_of(2);
         let equals = argument.match_indices('=').map(|(at, _)| at).find(outside_quotes);
@@ -51,28 +51,29 @@ impl Override {
     ) -> Result<(), (String, String)> {
         let Some((name, rest)) = names.split_first() else { return Ok(()) };
         let part = self.part_of(parent, name, value.is_some())?;
-        let is_root = self.key.parts().is_empty();
         self.key = self.key.join(part.clone());
-        if rest.is_empty() {
-            replace(parent, &part, value);
-            return Ok(());
-        }
-        if part.within(parent).is_none()
-            && let Some(table) = parent.as_table_like_mut()
+        let is_table = !rest.is_empty() || value.as_ref().is_some_and(Value::is_inline_table);
+        if let Some(table) = parent.as_table_like_mut().filter(|table| is_table && !table.contains_key(name))
         {
-            let mut implicit = Table::new();
-            implicit.set_implicit(true);
-            table.insert(name, if is_root { Item::Table(implicit) } else { InlineTable::new().into() });
+            // An inline table would be printed ahead of its siblings' headings, and so change their order.
+            let mut headed = Table::new();
+            headed.set_implicit(!rest.is_empty());
+            table.insert(
+                name,
+                if self.key.parts().len() <= 2 { Item::Table(headed) } else { InlineTable::new().into() },
+            );
         }
-        match part.index {
-            Some(index) => self.descend(&mut parent[index], rest, value),
-            None => self.descend(&mut parent[name], rest, value),
+        match (rest, part.index) {
+            ([], _) => replace(parent, &part, value),
+            (_, Some(index)) => self.descend(&mut parent[index], rest, value)?,
+            (_, None) => self.descend(&mut parent[name], rest, value)?,
         }
+        Ok(())
     }
 
     /// What `name` stands for in `parent`. Only a table can gain an entry.
     fn part_of(&self, parent: &Item, name: &str, may_add: bool) -> Result<Part, (String, String)> {
-        let within = if self.key.parts().is_empty() { "the job".into() } else { format!("`{}`", self.key) };
+        let within = self.key.as_table();
         if let Some(table) = parent.as_table_like() {
             return match may_add || table.contains_key(name) {
                 true => Ok(Part::named(name)),
@@ -100,44 +101,43 @@ impl Override {
 }
 
 fn parse_value(text: &str) -> Option<Value> {
-    let as_toml = text.parse().or_else(|_| text.replace(CURLY_QUOTES, "\"").parse());
     // A path such as "meshes\beam.msh" means its backslashes.
-    let path = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
-    let path = path.filter(|path| {
-        path.contains('\\') && !path.contains(r"\\") && !path.contains('"') && !path.contains(r"\u")
-    });
-    (!text.is_empty()).then(|| path.map_or_else(|| as_toml.unwrap_or_else(|_| text.into()), Value::from))
+    let is_path =
+        |inner: &&str| inner.contains('\\') && !["\"", r"\\", r"\u"].iter().any(|part| inner.contains(part));
+    match text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).filter(is_path) {
+        Some(path) => Some(path.into()),
+        None if text == "none" => None,
+        None => {
+            Some(text.parse().or_else(|_| text.replace(CURLY_QUOTES, "\"").parse()).unwrap_or(text.into()))
+        }
+    }
 }
 
-/// Puts `value` in the place of an entry, keeping the comment beside it; or removes the entry.
+/// Puts `value` in the place of an entry, keeping its heading or the comment beside it; or removes the entry.
 pub fn replace(parent: &mut Item, part: &Part, value: Option<Value>) {
-    let old_decor = part.within(parent).and_then(Item::as_value).map(|old| old.decor().clone());
-    let value = value.map(|mut value| {
-        *value.decor_mut() = old_decor.clone().unwrap_or_default();
-        value
-    });
-    match (parent, part.index, value) {
-        (Item::ArrayOfTables(tables), Some(index), None) => drop(tables.remove(index)),
-        (Item::ArrayOfTables(tables), Some(index), Some(Value::InlineTable(table))) => {
-            if let Some(old) = tables.get_mut(index) {
-                old.clear();
-                old.extend(table);
-            }
+    let Some(mut value) = value else { return remove(parent, part) };
+    if parent.is_array_of_tables() && !value.is_inline_table() {
+        parent.make_value();
+    }
+    let old = match part.index {
+        Some(index) => &mut parent[index],
+        None => &mut parent[&part.label],
+    };
+    *value.decor_mut() = old.as_value().map(|old| old.decor().clone()).unwrap_or_default();
+    match (old, value) {
+        (Item::Table(table), Value::InlineTable(entries)) => {
+            table.clear();
+            table.extend(entries);
+            table.fmt();
         }
-        (parent, Some(index), value) => {
-            parent.make_value();
-            match (parent.as_array_mut(), value) {
-                (Some(list), Some(value)) => drop(list.replace(index, value)),
-                (list, _) => drop(list.map(|list| list.remove(index))),
-            }
-        }
-        (parent, None, Some(value)) if old_decor.is_some() => parent[&part.label] = value.into(),
-        (parent, None, value) => {
-            let Some(table) = parent.as_table_like_mut() else { return };
-            match value {
-                Some(value) => drop(table.insert(&part.label, value.into())),
-                None => drop(table.remove(&part.label)),
-            }
-        }
+        (old, value) => *old = value.into(),
+    }
+}
+
+fn remove(parent: &mut Item, part: &Part) {
+    match (parent, part.index) {
+        (Item::ArrayOfTables(tables), Some(index)) => drop(tables.remove(index)),
+        (Item::Value(Value::Array(list)), Some(index)) => drop(list.remove(index)),
+        (parent, _) => drop(parent.as_table_like_mut().map(|table| table.remove(&part.label))),
     }
 }

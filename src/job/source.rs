@@ -33,12 +33,13 @@ impl Source {
     /// Points at the `--set` that gave the value at fault, or else at its line.
     pub fn explain(&self, mistake: &Mistake) -> JobError {
         let Mistake { key, in_key, message, notes } = mistake;
-        let (span, is_written) = self.find(key, *in_key);
+        let (span, written_parts) = self.find(key, *in_key);
         let latest = || self.overrides.iter().rev();
         let replaced = latest().find(|set| key.starts_with(&set.key));
-        let added = || latest().find(|set| !is_written && set.key.starts_with(key));
+        let added = || latest().find(|set| set.key.shared_parts(key) > written_parts);
         if let Some(set) = replaced.or_else(added) {
-            return set.error(*in_key && set.key.starts_with(key), message, notes);
+            let is_about_value = replaced.is_some() && !(*in_key && set.key.starts_with(key));
+            return set.error(!is_about_value, message, notes);
         }
         match span {
             Some(span) => JobError::pointing(&self.name, self.written.raw(), span, message, notes),
@@ -46,16 +47,16 @@ impl Source {
         }
     }
 
-    /// Where the key, or else its nearest parent, is written; and whether that is the key itself.
-    fn find(&self, key: &Key, in_key: bool) -> (Option<Range<usize>>, bool) {
+    /// Where the key, or else its nearest parent, is written; and how many of the key's parts lead there.
+    fn find(&self, key: &Key, in_key: bool) -> (Option<Range<usize>>, usize) {
         let (mut parent, mut span) = (self.written.as_item(), None);
-        for part in key.parts() {
-            let Some(item) = part.within(parent) else { return (span, false) };
+        for (depth, part) in key.parts().iter().enumerate() {
+            let Some(item) = part.within(parent) else { return (span, depth) };
             let name = parent.as_table_like().and_then(|table| table.key(&part.label)?.span());
             let (first, second) = if in_key { (name, item.span()) } else { (item.span(), name) };
             span = first.filter(|span| !span.is_empty()).or(second).or(span);
             parent = item;
         }
-        (span, true)
+        (span, key.parts().len())
     }
 }

@@ -12,8 +12,7 @@ impl<'a> Field<'a> {
     pub fn table(&self, valid: &[&str]) -> Checked<Table<'a>> {
         for (name, field) in self.children()? {
             if !valid.contains(&name) {
-                let within =
-                    if self.key.parts().is_empty() { "the job".into() } else { format!("`{}`", self.key) };
+                let within = self.key.as_table();
                 let mistake = Mistake::in_key(&field.key, format!("unknown key `{name}` in {within}"));
                 return Err(mistake.note(suggest(name, valid.iter().copied())));
             }
@@ -95,7 +94,7 @@ impl<'a> Table<'a> {
         match (self.get(first).is_given(), self.get(second).is_given()) {
             (true, true) => {
                 Err(Mistake::in_key(&key.child(second), format!("`{key}` has both `{first}` and `{second}`"))
-                    .note(format!("keep one; on the command line, `--set {key}.{first}=` removes `{first}`")))
+                    .note(format!("keep one; on the command line, `--set KEY=none` removes a key")))
             }
             (false, false) => {
                 Err(Mistake::new(key, format!("`{key}` needs `{first}` or `{second}`")).note(cure))

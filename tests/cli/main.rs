@@ -1,4 +1,5 @@
 //! Tests through the command line: one module a topic, in one binary so that it is linked once.
 
+mod check;
 mod new;
 mod support;

@@ -1,6 +1,7 @@
 //! The job's mesh in SI, read or made, once it is known to fit in memory.
 
 use crate::crack::Route;
+use crate::element::Plane;
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Key;
 use crate::job::spec::{MeshSource, OutlineSpec, Region, Spec};
@@ -16,7 +17,7 @@ use std::path::Path;
 const UNKNOWNS_PER_CELL: f64 = 6.0;
 
 /// The mesh, and the reader's warnings.
-pub fn obtain(spec: &Spec, folder: &Path, ranks: usize) -> Checked<(Mesh, Vec<String>)> {
+pub fn obtain(spec: &Spec, folder: &Path, ranks: Option<usize>) -> Checked<(Mesh, Vec<String>)> {
     let (mut mesh, notes) = match &spec.mesh.source {
         MeshSource::File(written) => read(&paths::resolve(folder, written))?,
         MeshSource::Outline(outline) => (make(outline, spec, ranks)?, Vec::new()),
@@ -41,7 +42,7 @@ fn read(path: &Path) -> Checked<(Mesh, Vec<String>)> {
 }
 
 /// Meshes in the job's own unit, so that the mesher's messages give the coordinates that the user wrote.
-fn make(drawn: &OutlineSpec, spec: &Spec, ranks: usize) -> Checked<Mesh> {
+fn make(drawn: &OutlineSpec, spec: &Spec, ranks: Option<usize>) -> Checked<Mesh> {
     let unit = spec.mesh.unit.size;
     let in_unit =
         |points: &[Point]| points.iter().map(|point| point.map(|value| value / unit)).collect::<Vec<_>>();
@@ -80,7 +81,7 @@ fn make(drawn: &OutlineSpec, spec: &Spec, ranks: usize) -> Checked<Mesh> {
 }
 
 /// Refuses a mesh of this many cells before splitting if it is past the limit, or too large for the memory.
-fn check_size(cells: f64, spec: &Spec, ranks: usize) -> Checked<()> {
+fn check_size(cells: f64, spec: &Spec, ranks: Option<usize>) -> Checked<()> {
     let cells = cells * 4f64.powi(spec.mesh.split as i32);
     let (key, cure) = coarser(spec);
     if cells > MAX_CELLS as f64 {
@@ -89,10 +90,10 @@ fn check_size(cells: f64, spec: &Spec, ranks: usize) -> Checked<()> {
         return Err(Mistake::new(&key, message).note(cure));
     }
     let unknowns = (UNKNOWNS_PER_CELL * cells) as usize;
-    let needed = memory::needed(unknowns, ranks);
+    let needed = ranks.map_or(memory::for_mesh(unknowns), |ranks| memory::needed(unknowns, ranks));
     let Some((limit, source)) = memory::limit().filter(|&(limit, _)| needed > limit) else { return Ok(()) };
     let [needed, limit] = [needed, limit].map(memory::spell);
-    let each = if ranks > 1 { format!(" on each of {ranks} ranks") } else { String::new() };
+    let each = ranks.map_or(" for the mesh alone".into(), memory::on_each_of);
     let message =
         format!("about {unknowns} unknowns need about {needed} of memory{each}, but {source} {limit}");
     Err(Mistake::new(&key, message)
@@ -135,8 +136,7 @@ pub fn check_scale(spec: &Spec, mesh: &Mesh) -> Checked<Option<String>> {
         );
     }
     // A slice in plane strain has any thickness, by custom 1 m or 1 mm.
-    let is_odd_plate =
-        spec.plane == crate::element::Plane::Stress && !(0.5..=5000.0).contains(&(extent / spec.thickness));
+    let is_odd_plate = spec.plane == Plane::Stress && !(0.5..=5000.0).contains(&(extent / spec.thickness));
     let is_odd = is_odd_plate || !(5e-3..=5e3).contains(&extent);
     Ok(is_odd.then(|| {
         format!("{size}, and its thickness {thickness} m: is that the unit that the mesh was drawn in?")

@@ -25,7 +25,8 @@ pub struct Built {
     pub mesh_seconds: f64,
 }
 
-pub fn build(spec: &Spec, folder: &Path, ranks: usize) -> Checked<Built> {
+/// Without `ranks` the job is not solved here.
+pub fn build(spec: &Spec, folder: &Path, ranks: Option<usize>) -> Checked<Built> {
     let start = Instant::now();
     let (mesh, mut warnings) = mesh::obtain(spec, folder, ranks)?;
     let mesh_seconds = start.elapsed().as_secs_f64();

@@ -74,14 +74,15 @@ impl Parts {
     }
 
     /// Values of the unknowns that break no equation, if there are any but zero.
-    fn free_movement(
-        &self,
-        mesh: &Mesh,
-        restraints: &[Restraint],
-        load_count: usize,
-    ) -> Option<DVector<f64>> {
-        let first_load = 3 * self.all.len();
-        let mut normal = DMatrix::zeros(first_load + load_count, first_load + load_count);
+    fn free_movement(&self, mesh: &Mesh, restraints: &[Restraint]) -> Option<DVector<f64>> {
+        let mut rigid_places = Vec::new();
+        for restraint in restraints {
+            if matches!(restraint.hold, Hold::Tied(_)) && !rigid_places.contains(&restraint.hold) {
+                rigid_places.push(restraint.hold);
+            }
+        }
+        let first_place = 3 * self.all.len();
+        let mut normal = DMatrix::zeros(first_place + rigid_places.len(), first_place + rigid_places.len());
         let mut require_zero = |terms: &[(usize, f64)]| {
             for (&(row, a), &(column, b)) in terms.iter().flat_map(|a| terms.iter().map(move |b| (a, b))) {
                 normal[(row, column)] += a * b;
@@ -89,18 +90,13 @@ impl Parts {
         };
         let at_node =
             |node: u32, along| self.movement(self.of_node[node as usize], mesh.nodes[node as usize], along);
-        let mut is_rigid = vec![false; load_count];
         for &Restraint { node, direction, hold } in restraints {
             let mut terms = at_node(node, direction).to_vec();
-            if let Hold::Tied(load) = hold {
-                terms.push((first_load + load, -1.0));
-                is_rigid[load] = true;
-            }
+            terms.extend(
+                rigid_places.iter().position(|&tie| tie == hold).map(|place| (first_place + place, -1.0)),
+            );
             require_zero(&terms);
         }
-        (0..load_count)
-            .filter(|&load| !is_rigid[load])
-            .for_each(|load| require_zero(&[(first_load + load, 1.0)]));
         for &(node, part) in &self.hinges {
             for axis in [[1.0, 0.0], [0.0, 1.0]] {
                 require_zero(
@@ -125,7 +121,7 @@ pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> 
         return Err(Mistake::new(&Key::of(&["mesh", "file"]), message)
             .note("merge the nodes that lie on top of each other"));
     }
-    let Some(free) = parts.free_movement(site.mesh, restraints, spec.loads.len()) else { return Ok(()) };
+    let Some(free) = parts.free_movement(site.mesh, restraints) else { return Ok(()) };
     let share = |part: usize| free.rows(3 * part, 3).norm();
     let index = (0..parts.all.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or_default();
     let part = &parts.all[index];
@@ -133,37 +129,39 @@ pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> 
         1 => "the body".into(),
         _ => format!("the part of the body at {}", site.unit.point(site.mesh.centre(part.cell))),
     };
-    let (shift, turn) = ([free[3 * index], free[3 * index + 1]], free[3 * index + 2]);
-    let (how, cure) = if turn.abs() > 1e-6 * length(shift) {
+    let Some(support) = spec.supports.first() else {
+        let cure = r#"add one, such as [support.base] with at = [[x, y], [x, y]] and fix = ["x", "y"]"#;
+        return Err(Mistake::new(
+            &Key::of(&["support"]),
+            format!("{what} is free to move: the job has no support"),
+        )
+        .note(cure));
+    };
+    let (how, cure) = describe(part, [free[3 * index], free[3 * index + 1]], free[3 * index + 2], site);
+    let message = format!("{what} is free to {how}: no support stops it");
+    let mut mistake = Mistake::new(&support.key.child("fix"), message).note(cure);
+    let is_its_own =
+        |&&(node, part): &&(u32, u32)| [part, parts.of_node[node as usize]].contains(&(index as u32));
+    mistake.notes.extend(parts.hinges.iter().find(is_its_own).map(|&(node, _)| {
+        let hinge = site.unit.point(site.mesh.nodes[node as usize]);
+        format!("it meets another part in a single node, at {hinge}, which is a hinge")
+    }));
+    Err(mistake)
+}
+
+/// A part's movement in words, and the support that would stop it.
+fn describe(part: &Part, shift: Point, turn: f64, site: &Site) -> (String, String) {
+    if turn.abs() > 1e-6 * length(shift) {
         let pivot = add(part.centre, scale(left(shift), part.size / turn));
         let pivot =
             pivot.map(|coordinate| if coordinate.abs() < 1e-7 * part.size { 0.0 } else { coordinate });
-        (format!("turn about {}", site.unit.point(pivot)), "add a support away from that point".to_owned())
-    } else {
-        let [x, y] = unit(shift);
-        let axis = if x.abs() > y.abs() { "x" } else { "y" };
-        let along = if x.abs().min(y.abs()) < 1e-6 { axis.into() } else { format!("[{x:.3}, {y:.3}]") };
-        (format!("move along {along}"), format!("add \"{axis}\" to a support's `fix`, or add a support"))
-    };
-    let key = spec.supports.first().map_or(Key::of(&["support"]), |support| support.key.child("fix"));
-    let mistake = Mistake::new(&key, format!("{what} is free to {how}: no support stops it"));
-    Err(
-        match (
-            spec.supports.is_empty(),
-            parts
-                .hinges
-                .iter()
-                .find(|hinge| hinge.1 == index as u32 || parts.of_node[hinge.0 as usize] == index as u32),
-        ) {
-            (true, _) => mistake
-                .note("add one, such as [support.base] with at = [[x, y], [x, y]] and fix = [\"x\", \"y\"]"),
-            (_, Some(&(node, _))) => {
-                let hinge = site.unit.point(site.mesh.nodes[node as usize]);
-                mistake
-                    .note(cure)
-                    .note(format!("it meets another part only in a node, at {hinge}, which is a hinge"))
-            }
-            _ => mistake.note(cure),
-        },
-    )
+        return (
+            format!("turn about {}", site.unit.point(pivot)),
+            "add a support away from that point".into(),
+        );
+    }
+    let [x, y] = unit(shift);
+    let axis = if x.abs() > y.abs() { "x" } else { "y" };
+    let along = if x.abs().min(y.abs()) < 1e-6 { axis.into() } else { format!("[{x:.3}, {y:.3}]") };
+    (format!("move along {along}"), format!("add \"{axis}\" to a support's `fix`, or add a support"))
 }

@@ -99,9 +99,13 @@ fn read_targets(stage: &Table, loads: &[LoadSpec], gauges: &[GaugeSpec]) -> Chec
         (None, Some(_)) => Err(by
             .mistake("names a load to follow a gauge, but `to` has no target for a gauge")
             .note("give a gauge a target in `to`, or remove `by`")),
-        (Some(_), Some(load)) if targets.iter().any(|&(target, _)| target == load) => Err(by
-            .mistake(format!("lets `{}` follow the gauge, but `to` gives it a target too", loads[load].name))
-            .note("remove the load from `to`: it takes whatever value the gauge's target needs")),
+        (Some(_), Some(load)) if targets.iter().any(|&(target, _)| target == load) => {
+            let name = &loads[load].name;
+            let message =
+                format!("`{name}` follows the gauge in `{}`, so it cannot have a target too", stage.key());
+            let cure = "remove it from `to`: the load named in `by` takes whatever value the gauge needs";
+            Err(Mistake::in_key(&stage.get("to").key.child(name), message).note(cure))
+        }
         (Some((gauge, target)), Some(load)) => Ok((targets, Some(GaugeControl { gauge, target, load }))),
     }
 }

@@ -1,7 +1,9 @@
 //! The boundary as a chain of parabolas: the nearest point on it, and the way along it.
 
 use super::TOLERANCE;
-use crate::mesh::geometry::{add, distance, distance_to_segment, dot, lerp, projection, scale, sub, unit};
+use crate::mesh::geometry::{
+    distance, distance_to_segment, dot, lerp, on_parabola, parabola_slope, projection, scale, sub, unit,
+};
 use crate::mesh::{Edge, Mesh, Point, Topology};
 
 /// Part of an edge, in its natural coordinate: −1 ≤ `from` < `to` ≤ 1.
@@ -45,38 +47,34 @@ impl Foot {
     }
 }
 
-/// x(s) = middle + s · half + s² · bulge.
+/// An edge by its three nodes, along its natural coordinate s.
 #[derive(Clone, Copy)]
-pub(super) struct Parabola {
-    middle: Point,
-    half: Point,
-    bulge: Point,
-}
+pub(super) struct Parabola([Point; 3]);
 
 impl Parabola {
     pub fn point(&self, s: f64) -> Point {
-        add(self.middle, scale(add(self.half, scale(self.bulge, s)), s))
+        on_parabola(self.0, 0.5 * (s + 1.0))
     }
 
     pub fn heading(&self, s: f64) -> Point {
-        unit(self.slope(s))
+        // A hair inside the edge, since the slope vanishes at the tip of a quarter-point element.
+        unit(self.slope(0.999 * s))
     }
 
     pub fn chord(&self) -> f64 {
-        distance(self.point(-1.0), self.point(1.0))
+        distance(self.0[0], self.0[2])
     }
 
     fn slope(&self, s: f64) -> Point {
-        add(self.half, scale(self.bulge, 2.0 * s))
+        scale(parabola_slope(self.0, 0.5 * (s + 1.0)), 0.5)
     }
 
     /// The natural coordinate nearest to a point close by, by Gauss-Newton from the chord's.
     pub fn nearest(&self, point: Point) -> f64 {
-        let on_chord = 2.0 * projection(point, self.point(-1.0), self.point(1.0)) - 1.0;
+        let on_chord = 2.0 * projection(point, self.0[0], self.0[2]) - 1.0;
         let s = (0..8).fold(on_chord.clamp(-1.0, 1.0), |s, _| {
             let slope = self.slope(s);
             let step = dot(sub(point, self.point(s)), slope) / dot(slope, slope);
-            // The slope vanishes at the tip of a quarter-point element.
             if step.is_finite() { (s + step).clamp(-1.0, 1.0) } else { s }
         });
         if s.abs() > 1.0 - 1e-7 { s.signum() } else { s }
@@ -91,8 +89,7 @@ pub struct Boundary<'a> {
 
 impl Boundary<'_> {
     pub(super) fn parabola(&self, edge: Edge) -> Parabola {
-        let [start, middle, end] = self.mesh.edge_points(edge);
-        Parabola { middle, half: scale(sub(end, start), 0.5), bulge: sub(lerp(start, end, 0.5), middle) }
+        Parabola(self.mesh.edge_points(edge))
     }
 
     /// The start, middle and end of a piece.

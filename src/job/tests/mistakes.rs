@@ -1,0 +1,134 @@
+//! Each mistake is named, at its line or its `--set`, and each idle setting is warned of.
+
+use super::*;
+
+#[test]
+fn a_mistake_shows_its_line_and_its_cure() {
+    let error = parse(&edited("\"30 GPa\"", "30000"), &[]).unwrap_err().to_string();
+    let lines: Vec<&str> = error.lines().map(str::trim).collect();
+    assert_eq!(lines[..2], ["`material.concrete.young` needs a unit", "┌─ beam.toml:12:9"]);
+    assert_eq!(
+        lines[3..],
+        ["12 │ young = 30000 # from cylinders", "│         ^^^^^", "│", "= try \"30000 MPa\""]
+    );
+}
+
+#[test]
+fn mistakes_in_the_file_point_at_their_lines() {
+    for (old, new, words) in [
+        ("thickness", "thikness", ["beam.toml:9:1", "did you mean `thickness`"]),
+        ("poisson = 0.2\n", "", ["beam.toml:11:", "`material.concrete.poisson` is missing"]),
+        ("contact = 2", "contact = -2", ["beam.toml:16:", "above 0"]),
+        ("[material.concrete]", "[material]", ["beam.toml:12:1", "[material.NAME]"]),
+        ("[load.F]", "[[load]]", ["beam.toml:26:", "[load.NAME]"]),
+        ("name = \"rest\"", "name = \"load\"", ["beam.toml:47:8", "two stages"]),
+        ("\"24 h\"", "\"-24 h\"", ["beam.toml:48:12", "`stage.rest.duration` must be at least 0"]),
+        ("by = \"F\"\n", "", ["beam.toml:42:", "no `by`"]),
+        ("at = [210, 0]", "at = [210, -50]", ["beam.toml:32:6", "is at [210, 0]"]),
+        ("[400, 100], [0, 100]", "[0, 100], [400, 100]", ["beam.toml:5:", "crosses"]),
+        ("[section]\nthickness = \"50 mm\"\n", "", ["beam.toml", "`section.thickness` is missing"]),
+    ] {
+        assert_refused(parse(&edited(old, new), &[]), &words);
+    }
+}
+
+#[test]
+fn mistakes_in_an_override_point_at_it() {
+    for (set, words) in [
+        ("material.concrete.young=30 mm", "a stress is needed"),
+        ("material.concrete.young=30000 mPa", "millipascal"),
+        ("material.concrete.young=2 MPa", "tensile strength"),
+        ("material.concrete.poisson=0.5", "below 0.5"),
+        ("material.concrete.poisson=nan", "finite"),
+        ("material.concrete.density=24 kN/m3", "unit weight"),
+        ("material.concrete.fracture.curve=liner", "did you mean `linear`"),
+        ("material.concrete.region=concrete", "outline has none"),
+        ("material.concrete.region=[[0, 0], [100, 0], [100, 100], [0, 100]]", "have no material"),
+        ("material.concrete.region=[[0, -9], [100, -9], [100, -1]]", "holds no cell"),
+        ("material.rock.young=1 GPa", "`material.rock.poisson` is missing"),
+        ("materal.concrete.young=1 GPa", "did you mean `material`"),
+        ("mesh.size=inf", "finite"),
+        ("mesh.size=0.001", "the limit is"),
+        ("mesh.split=10", "the limit is"),
+        ("mesh.unit=kg", "the unit of all coordinates"),
+        ("mesh.holes=[[50, 50], [60, 50], [60, 60]]", "outer brackets"),
+        ("support.left.fix=[\"z\"]", "[\"x\", \"y\"]"),
+        ("support.left.fix=[\"y\"]", "free to move along x: no support"),
+        ("load.F.direction=[0, 0]", "points nowhere"),
+        ("load.F.density=1 kg/m3", "does not apply"),
+        ("load.F.at=[[50, 50], [90, 50]]", "does not run along the boundary"),
+        ("load.F.at=[97, 5, 100]", "decimal comma"),
+        ("load.p={ kind = 'pressure', at = [0, 50] }", "no edge of the boundary"),
+        (
+            "load.u={ kind = 'displacement', at = [380, 0], direction = [0, 1] }",
+            "`support.right.at` holds already",
+        ),
+        (
+            "load.u={ kind = 'displacement', at = [20, 0], direction = [1, 1] }",
+            "`support.left.at` holds already",
+        ),
+        ("load.reaction_x={ at = [0, 50], direction = [1, 0] }", "history column `reaction_x_N`"),
+        ("gauge.F={ at = [0, 50], direction = [1, 0] }", "both named `F`"),
+        ("gauge.cmod.at=[190, 0]", "same place"),
+        ("gauge.cmod={ at = [380, 0], direction = [0, 1] }", "a support holds it"),
+        ("crack.main.start=[200, 10]", "outside the body"),
+        ("stage.load.by=jack", "`jack`, which is not a load"),
+        ("stage.load.to.F=1 kN", "cannot have a target too"),
+        ("stage.load.to.cmd=1 mm", "did you mean `cmod`"),
+        ("stage.load.steps=2.5", "whole number"),
+        ("stage.rest.steps=999999", "limit of 1000000 steps"),
+        ("stage.rest.by=F", "no target for a gauge"),
+        ("stage.rest.temperature=20 K", "at least 100"),
+        ("stage.rst.duration=1 h", "did you mean `rest`"),
+        ("stage.rest.duration=", "does not start with a finite number"),
+        ("stage.rest.duraton=none", "no `duraton` to remove"),
+        ("title.text=x", "is a value"),
+        ("title", "KEY=VALUE"),
+    ] {
+        assert_refused(parse(BEAM, &[set]), &[words, &format!("--set {set}")]);
+    }
+}
+
+#[test]
+fn tables_that_need_each_other_say_so() {
+    assert_refused(parse(BEAM, &["material.concrete.fracture=none"]), &["`healing` but no `fracture`"]);
+    assert_refused(
+        parse(BEAM, &["load.g.kind=gravity", "material.concrete.density=none"]),
+        &["needs a `density`"],
+    );
+    assert_refused(parse(BEAM, &["material.rock={ young = '9 GPa', poisson = 0.2 }"]), &["has a `region`"]);
+    assert_refused(parse(BEAM, &["stage=none"]), &["no stage"]);
+}
+
+#[test]
+fn a_rigid_place_stops_turning_but_not_shifting() {
+    assert_refused(parse(BEAM, &["support=none"]), &["no support"]);
+    assert_refused(parse(BEAM, &["support.right=none"]), &["free to turn about [20, 0]", "support"]);
+    assert!(beam(&["support.right=none", "load.F.rigid=true"]).build(1).is_ok());
+    let shifting = ["support.right=none", "load.F.rigid=true", "support.left.fix=x"];
+    assert_refused(parse(BEAM, &shifting), &["free to move along y", "support"]);
+}
+
+#[test]
+fn a_size_that_suggests_the_wrong_unit_is_named() {
+    assert_refused(parse(BEAM, &["mesh.unit=km"]), &["400000 m by 100000 m", "wrong unit"]);
+    let doubtful = built(&beam(&["mesh.unit=m", "crack=none"]));
+    assert!(doubtful.warnings.iter().any(|warning| warning.contains("400 m by 100 m")));
+}
+
+#[test]
+fn settings_that_do_nothing_are_warned_of() {
+    let wet =
+        |at: &str| format!("load.p={{ kind = 'pressure', at = {at}, enters_cracks.full_opening = '20 um' }}");
+    let warnings = |overrides: &[&str]| built(&beam(overrides)).warnings.join("\n");
+    assert_eq!(warnings(&[]), "");
+    assert!(warnings(&["material.concrete.healing.release=staged"]).contains("never released"));
+    assert!(warnings(&["stage.rest.temperature=5 C"]).contains("activation_energy"));
+    assert!(warnings(&["load.g.kind=gravity"]).contains("never applied"));
+    assert!(warnings(&["load.F.at=[[190, 100], [2100, 100]]"]).contains("[2100, 100]"));
+    let pressed = "stage.rest.to.p=1 bar";
+    assert!(warnings(&[&wet("[[0, 0], [400, 0]]"), pressed]).contains("list the notch's corners"));
+    let notch = wet("[[190, 0], [190, 30], [210, 30], [210, 0]]");
+    assert_eq!(warnings(&[&notch, pressed]), "");
+    assert_eq!(warnings(&[&notch, pressed, "crack.main={ path = [[201, -9], [201, 120]] }"]), "");
+}
