@@ -1,0 +1,81 @@
+//! `devices`, and whole analyses on both back ends.
+
+use crate::support::{Outcome, Sandbox, gap, largest, skip};
+
+/// A Vulkan loader with this list of drivers finds no adapter.
+const NO_DRIVERS: [(&str, &str); 2] = [("VK_DRIVER_FILES", "none.json"), ("VK_ICD_FILENAMES", "none.json")];
+const LOWERED: [(&str, &str); 2] =
+    [("CICATRIX_GPU_MAX_BYTES", "65536"), ("CICATRIX_GPU_MAX_WORKGROUPS", "1")];
+
+fn has_adapter(sandbox: &Sandbox) -> bool {
+    let usable = sandbox.cicatrix(&["devices"]).succeeds().stdout.contains("usable: yes");
+    if !usable {
+        skip("no GPU adapter has f64");
+    }
+    usable
+}
+
+fn beam() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.cicatrix(&["new", "beam"]).succeeds();
+    sandbox
+}
+
+fn run(sandbox: &Sandbox, out: &str, options: &[&str], environment: &[(&str, &str)]) -> Outcome {
+    let mut command = sandbox.command(&["run", "beam.toml", "--out", out, "--set", "output.every=0"]);
+    command.args(["--set", "stage.load.steps=10", "--set", "stage.reload.steps=10"]);
+    Outcome::of(command.args(options).envs(environment.iter().copied()))
+}
+
+#[test]
+fn devices_lists_each_adapter_without_driver_noise() {
+    let sandbox = Sandbox::new();
+    if has_adapter(&sandbox) {
+        let listed = Outcome::of(sandbox.command(&["devices"]).env_remove("XDG_RUNTIME_DIR")).succeeds();
+        assert!(!listed.stderr.contains("XDG_RUNTIME_DIR"), "{}", listed.stderr);
+        for line in listed.stdout.lines().filter(|line| line.starts_with("llvmpipe")) {
+            assert!(line.ends_with("(software adapter)"), "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_healing_beam_gives_the_same_history_on_both_back_ends() {
+    let sandbox = beam();
+    if !has_adapter(&sandbox) {
+        return;
+    }
+    for (cures, limits) in [("closed", &[][..]), ("in-place", &LOWERED[..])] {
+        let setting = format!("material.concrete.healing.cures={cures}");
+        let [gpu, cpu] = ["gpu", "cpu"].map(|backend| {
+            let out = format!("{cures}-{backend}");
+            run(&sandbox, &out, &["--backend", backend, "--set", &setting], limits).succeeds();
+            assert_eq!(sandbox.json(&format!("{out}/summary.json"))["backend"], backend);
+            assert!(largest(&sandbox.table(&format!("{out}/cracks.csv")).column("healing_degree")) > 0.5);
+            sandbox.table(&format!("{out}/history.csv"))
+        });
+        for column in ["F_N", "cmod_m", "stored_energy_J", "dissipated_J"] {
+            let gap = gap(&gpu.column(column), &cpu.column(column));
+            assert!(gap < 1e-6, "{column} differs by {gap:e} when the agent cures {cures}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn with_no_adapter_gpu_is_refused_and_auto_takes_the_cpu() {
+    let sandbox = beam();
+    let listed = Outcome::of(sandbox.command(&["devices"]).envs(NO_DRIVERS)).succeeds();
+    assert!(listed.stdout.contains("No GPU adapter"), "{}", listed.stdout);
+    run(&sandbox, "gpu", &["--backend", "gpu"], &NO_DRIVERS)
+        .refuses("no GPU adapter was found")
+        .says("--backend cpu");
+    run(&sandbox, "auto", &[], &NO_DRIVERS).succeeds();
+    assert_eq!(sandbox.json("auto/summary.json")["backend"], "cpu");
+}
+
+#[test]
+fn a_limit_that_is_no_number_is_named() {
+    run(&beam(), "gpu", &["--backend", "gpu"], &[("CICATRIX_GPU_MAX_BYTES", "1 MB")])
+        .refuses("CICATRIX_GPU_MAX_BYTES");
+}
