@@ -77,18 +77,38 @@ impl<'a, 'b> Solver<'a, 'b> {
     pub fn predict(&mut self, settled: &Position) -> Result<Position, Halt> {
         let before = self.cracked.trials(settled)?;
         let mut now = self.evaluate(Position { loads: self.goal.loads.to_vec(), ..settled.clone() })?;
-        now.responses = self.cracked.respond(&before, 0.0)?;
-        let aged = if self.goal.seconds > 0.0 { &self.cracked.respond(&before, self.goal.seconds)? } else { &now.responses };
+        let aged = self.cracked.respond(&before, self.goal.seconds)?;
+        now.responses = if self.unloads(&before, &now)? {
+            // The softening tangent would answer a lower load with more damage. Just inside it lies the secant.
+            let total = before.total.iter().map(|trial| trial.map(|value| (1.0 - 1e-6) * value)).collect();
+            self.cracked.respond(&Trials { total, water: Vec::new() }, self.goal.seconds)?
+        } else if self.goal.seconds > 0.0 {
+            self.cracked.respond(&before, 0.0)?
+        } else {
+            aged.clone()
+        };
         for piece in 0..now.residual.len() {
             let change = std::array::from_fn(|mode| now.trials.total[piece][mode] - before.total[piece][mode]);
             let opened = modal_product(&now.responses[piece].tangent, &change);
             now.residual[piece] = std::array::from_fn(|mode| settled.openings[piece][mode] - aged[piece].opening[mode] - opened[mode]);
         }
         Ok(match self.direction(&now, 0.0)? {
-            // Past a peak the tangent answers a lower load with more damage, which is uphill: the body unloads instead.
             Some(step) if self.goal.control.is_some() || step.slope(&now) < 0.0 => step.taken(&now.position, 1.0),
             _ => now.position,
         })
+    }
+
+    /// Whether the change in loads, with the openings held, takes away from what has opened them.
+    fn unloads(&mut self, before: &Trials, now: &Iterate) -> Result<bool, Halt> {
+        let mut change = now.trials.total.clone();
+        add_scaled(&mut change, -1.0, &before.total);
+        if let Some(control) = self.goal.control {
+            let drive = self.cracked.bulk_drive(&now.position.loads, control.direction)?;
+            let slope = control.measure.slope(self.cracked.model, &now.position.loads, control.direction, &drive);
+            add_scaled(&mut change, -now.gap / slope, &drive);
+        }
+        let pieces = self.cracked.couplings.iter().zip(&change).zip(&now.position.openings);
+        Ok(pieces.map(|((coupling, change), opening)| coupling.crack.area * modal_dot(change, opening)).sum::<f64>() < 0.0)
     }
 
     /// The equilibrium near `guess`; none if the iteration fails.
