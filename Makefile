@@ -39,3 +39,17 @@ $(VENV)/ready: Makefile | test-packages
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install --quiet --disable-pip-version-check $(PYTHON_TOOLS)
 	touch $@
+
+FUZZ_SECONDS = 600
+FUZZ_TARGETS = gmsh abaqus quantity
+FUZZ_SEEDS_gmsh = tests/data/meshes/*.msh
+FUZZ_SEEDS_abaqus = tests/data/meshes/*.inp
+
+.PHONY: fuzz
+fuzz: $(FUZZ_TARGETS:%=fuzz-%)
+
+# The parsers have no unsafe code, so they need no sanitizer, and hence no nightly compiler.
+fuzz-%: rust
+	@cargo fuzz --version >/dev/null 2>&1 || cargo install --locked cargo-fuzz
+	mkdir -p fuzz/corpus/$* && cp fuzz/seeds/$*/* $(FUZZ_SEEDS_$*) fuzz/corpus/$*
+	cargo fuzz run --sanitizer none $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=20 -print_final_stats=1

@@ -151,3 +151,30 @@ pub(super) fn distinct(mut indices: Vec<u32>) -> Vec<u32> {
     indices.dedup();
     indices
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_first_order_cell_takes_the_mid_side_node_of_its_neighbour() {
+        let mut nodes = Mesh::grid(1, 1, |point| point).nodes;
+        nodes[5] = [1.1, 0.5];
+        nodes.extend([[2.0, 0.0], [2.0, 1.0]]);
+        let cells = vec![RawCell::new(&[1, 8, 9, 2]), RawCell::new(&[0, 1, 2, 3, 4, 5, 6, 7])];
+        let mesh = RawMesh { nodes, cells, ..RawMesh::default() }.into_mesh();
+        assert_eq!((mesh.nodes.len(), mesh.cells[0][7]), (13, 5));
+        assert!((mesh.area() - 2.0).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_node_set_does_not_cut_a_corner() {
+        let nodes = vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+        let cells = vec![RawCell::new(&[0, 1, 3]), RawCell::new(&[1, 2, 3])];
+        let groups = [("two sides".into(), RawGroup { nodes: vec![3, 0, 1], ..RawGroup::default() })].into();
+        let mesh = RawMesh { nodes, cells, groups }.into_mesh();
+        let points =
+            Vec::from_iter(mesh.groups["two sides"].nodes.iter().map(|&node| mesh.nodes[node as usize]));
+        assert!(points.len() == 9 && points.iter().all(|[x, y]| x * y == 0.0), "{points:?}");
+    }
+}

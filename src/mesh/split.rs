@@ -144,3 +144,60 @@ impl Splitter<'_> {
         distinct(nodes)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::{RawMesh, Topology};
+
+    /// A quadratic map, which 6-node and 8-node cells hold exactly.
+    fn bent([x, y]: Point) -> Point {
+        [x + 0.1 * y * y, y + 0.2 * x * x - 0.1 * x * y]
+    }
+
+    fn assert_same_points(found: &[Point], expected: &[Point]) {
+        assert_eq!(found.len(), expected.len());
+        for &point in expected {
+            assert!(
+                found.iter().any(|&node| crate::mesh::geometry::distance(node, point) < 1e-14),
+                "{point:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn new_nodes_lie_on_the_curved_cells() {
+        let curved = |cells: usize| {
+            let mut mesh = Mesh::grid(cells, cells, |point| point);
+            mesh.nodes.iter_mut().for_each(|point| *point = bent(*point));
+            mesh
+        };
+        let twice = curved(2).split().split();
+        assert_same_points(&twice.nodes, &curved(8).nodes);
+        assert!((twice.area() - curved(2).area()).abs() < 1e-14);
+        assert_eq!(Topology::new(&twice).boundary.len(), 32);
+
+        let straight = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
+        let triangle = |nodes: [Point; 6]| RawMesh {
+            nodes: nodes.to_vec(),
+            cells: vec![RawCell::new(&[0, 1, 2, 3, 4, 5])],
+            ..RawMesh::default()
+        };
+        let expected: Vec<_> = triangle(straight).into_mesh().nodes.into_iter().map(bent).collect();
+        assert_same_points(&triangle(straight.map(bent)).into_mesh().nodes, &expected);
+    }
+
+    #[test]
+    fn node_sets_gain_what_lies_within_them() {
+        let mut mesh = Mesh::grid(2, 2, |point| point);
+        let select = |mesh: &Mesh, holds: fn(Point) -> bool| {
+            Vec::from_iter((0..mesh.nodes.len() as u32).filter(|&node| holds(mesh.nodes[node as usize])))
+        };
+        let sets: [fn(Point) -> bool; 3] = [|[x, y]| x * y == 0.0, |[x, _]| x <= 0.5, |[_, y]| y == 0.5];
+        for holds in sets {
+            mesh.groups.insert("set".into(), Group { nodes: select(&mesh, holds), ..Group::default() });
+            let split = mesh.split();
+            assert_eq!(split.groups["set"].nodes, select(&split, holds));
+        }
+    }
+}

@@ -5,7 +5,7 @@ use super::saved::SavedMesh;
 use super::{MeshError, MeshFile, contact, validity};
 use crate::mesh::edges::EdgeTable;
 use crate::mesh::limits::MAX_CELLS;
-use crate::mesh::raw::ABSENT;
+use crate::mesh::raw::{ABSENT, distinct};
 use crate::mesh::{RawCell, RawGroup, RawMesh};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -20,8 +20,8 @@ pub fn clean(mut saved: SavedMesh) -> Result<MeshFile, MeshError> {
     }
     drop_unused_nodes(&mut saved);
     check_flat(&saved.nodes)?;
-    let SavedMesh { format, nodes, cells, cell_numbers, groups, skins, mut notes, open_ended, .. } = saved;
-    let unused_nodes = saved_nodes - nodes.len();
+    let SavedMesh { format, nodes, cells, cell_numbers, centres, groups, skins, mut notes, open_ended, .. } = saved;
+    let unused_nodes = (saved_nodes - nodes.len()).saturating_sub(distinct(centres).len());
     if open_ended && unused_nodes > 0 {
         notes.push(format!(
             "the file ends in its list of elements while {unused_nodes} nodes are in none: check that it is not truncated"

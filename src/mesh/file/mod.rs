@@ -8,6 +8,8 @@ mod gmsh;
 mod numbering;
 mod saved;
 mod source;
+#[cfg(test)]
+mod tests;
 mod validity;
 
 use super::{Mesh, text};

@@ -13,7 +13,9 @@ pub struct SavedMesh {
     pub cells: Vec<RawCell>,
     /// What the file calls each cell.
     pub cell_numbers: Vec<u64>,
-    pub groups: BTreeMap<String, RawGroup>,
+    /// The ninth nodes of cells, which are in use but will be dropped.
+pub centres: Vec<u32>,
+pub groups: BTreeMap<String, RawGroup>,
     /// Cells whose edges on the boundary belong to the named group.
     pub skins: BTreeMap<String, Vec<u32>>,
     pub notes: Vec<String>,
@@ -58,7 +60,8 @@ impl SavedMesh {
         if self.cells.len() == MAX_CELLS {
             return Err(MeshError::too_many("cells", MAX_CELLS as u64 + 1, MAX_CELLS));
         }
-        self.cells.push(RawCell::new(nodes));
+        self.centres.extend(nodes.get(8));
+self.cells.push(RawCell::new(nodes));
         self.cell_numbers.push(number);
         Ok(self.cells.len() as u32 - 1)
     }

@@ -3,7 +3,7 @@
 use super::MeshError;
 use super::error::located;
 use crate::mesh::edges::{EdgeTable, Side};
-use crate::mesh::geometry::{cross, distance, lerp, on_parabola, parabola_slope, sub};
+use crate::mesh::geometry::{bounds, cross, distance, lerp, on_parabola, parabola_slope, sub};
 use crate::mesh::raw::ABSENT;
 use crate::mesh::{Mesh, Point, RawCell, RawMesh, split};
 
@@ -18,8 +18,9 @@ fn corners(raw: &RawMesh, cell: &RawCell) -> [Point; 4] {
     [0, 1, 2, cell.sides() - 1].map(|corner| raw.nodes[cell.corners[corner] as usize])
 }
 
-fn named(number: u64, [a, b, c, d]: [Point; 4]) -> String {
-    format!("element {number}, near {},", located(lerp(lerp(a, b, 0.5), lerp(c, d, 0.5), 0.5)))
+fn named(number: u64, corners: [Point; 4]) -> String {
+    let [low, high] = bounds(corners);
+    format!("element {number}, near {},", located(lerp(low, high, 0.5)))
 }
 
 /// Twice the area of the triangle at each corner of a quadrilateral.

@@ -77,11 +77,13 @@ impl Reader<'_> {
             };
             result.map_err(|error| self.parser.deck.locate(error, origin))?;
         }
-        // A flat file has no closing line, so this is the only sign that it was cut within a number.
-        if self.parser.is_in_mesh_data() && text.ends_with(|last: char| last.is_ascii_digit()) {
+        // A flat file has no closing line, so this is the only sign that it was cut within a line.
+        let unended = text.rsplit(['\n', '\r']).next().unwrap_or_default().trim().to_ascii_uppercase();
+let closes = ["*END", "*INCLUDE"].iter().any(|keyword| unended.starts_with(keyword));
+if !unended.is_empty() && !closes {
             let name = path.file_name().unwrap_or_default().display();
             self.notes.push(format!(
-                "{name} stops in the middle of a line of data: check that it is not truncated"
+                "{name} has no line end after its last line: check that it is not truncated"
             ));
         }
         self.chain.pop();
