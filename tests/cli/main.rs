@@ -2,5 +2,6 @@
 
 mod check;
 mod gpu;
+mod mesh;
 mod new;
 mod support;

@@ -2,6 +2,7 @@
 
 use super::error::listed;
 use super::saved::SavedMesh;
+use super::source::check_memory;
 use super::{MeshError, MeshFile, contact, validity};
 use crate::mesh::edges::EdgeTable;
 use crate::mesh::limits::MAX_CELLS;
@@ -10,17 +11,24 @@ use crate::mesh::{RawCell, RawGroup, RawMesh};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
+/// What cleaning and promotion take for each element of the finished mesh.
+const BYTES_AN_ELEMENT: usize = 200;
+
 pub fn clean(mut saved: SavedMesh) -> Result<MeshFile, MeshError> {
+    let splits = saved.cells.iter().any(|cell| cell.sides() == 3);
+    check_memory(saved.cells.len() * BYTES_AN_ELEMENT * if splits { 4 } else { 1 })?;
     merge_repeated_cells(&mut saved);
     let (saved_cells, saved_nodes) = (saved.cells.len(), saved.nodes.len());
     let triangles = saved.cells.iter().filter(|cell| cell.sides() == 3).count();
-    if triangles > 0 && 4 * saved_cells - triangles > MAX_CELLS {
+    if splits && 4 * saved_cells - triangles > MAX_CELLS {
         let pieces = (4 * saved_cells - triangles) as u64;
         return Err(MeshError::too_many("cells, once the triangles are split,", pieces, MAX_CELLS));
     }
     drop_unused_nodes(&mut saved);
     check_flat(&saved.nodes)?;
-    let SavedMesh { format, nodes, cells, cell_numbers, centres, groups, skins, mut notes, open_ended, .. } = saved;
+    let SavedMesh {
+        format, nodes, cells, cell_numbers, centres, groups, skins, mut notes, open_ended, ..
+    } = saved;
     let unused_nodes = (saved_nodes - nodes.len()).saturating_sub(distinct(centres).len());
     if open_ended && unused_nodes > 0 {
         notes.push(format!(
@@ -38,8 +46,7 @@ pub fn clean(mut saved: SavedMesh) -> Result<MeshFile, MeshError> {
     add_skins(&mut raw, &edges, skins);
     notes.extend(trim_groups(&mut raw.groups, &edges));
 
-    let pieces: Vec<u8> =
-        raw.cells.iter().map(|cell| if triangles > 0 { cell.sides() as u8 } else { 1 }).collect();
+    let pieces: Vec<u8> = raw.cells.iter().map(|cell| if splits { cell.sides() as u8 } else { 1 }).collect();
     let mesh = raw.promote(&edges);
     let piece_numbers = pieces.iter().zip(cell_numbers).flat_map(|(&n, number)| (0..n).map(move |_| number));
     validity::check_jacobians(&mesh, piece_numbers)?;

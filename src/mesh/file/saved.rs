@@ -6,6 +6,9 @@ use crate::mesh::limits::{MAX_CELLS, MAX_COORDINATE, MAX_GROUPS_EACH, MAX_NODES}
 use crate::mesh::{RawCell, RawGroup};
 use std::collections::BTreeMap;
 
+/// The memory for a node or an element, with room for its lists to grow.
+pub const SAVED_BYTES_EACH: usize = 80;
+
 #[derive(Default)]
 pub struct SavedMesh {
     pub format: String,
@@ -14,8 +17,8 @@ pub struct SavedMesh {
     /// What the file calls each cell.
     pub cell_numbers: Vec<u64>,
     /// The ninth nodes of cells, which are in use but will be dropped.
-pub centres: Vec<u32>,
-pub groups: BTreeMap<String, RawGroup>,
+    pub centres: Vec<u32>,
+    pub groups: BTreeMap<String, RawGroup>,
     /// Cells whose edges on the boundary belong to the named group.
     pub skins: BTreeMap<String, Vec<u32>>,
     pub notes: Vec<String>,
@@ -61,7 +64,7 @@ impl SavedMesh {
             return Err(MeshError::too_many("cells", MAX_CELLS as u64 + 1, MAX_CELLS));
         }
         self.centres.extend(nodes.get(8));
-self.cells.push(RawCell::new(nodes));
+        self.cells.push(RawCell::new(nodes));
         self.cell_numbers.push(number);
         Ok(self.cells.len() as u32 - 1)
     }

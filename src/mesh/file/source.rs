@@ -61,8 +61,9 @@ pub fn load(path: &Path, most: u64) -> Result<Vec<u8>, MeshError> {
         ));
     }
     check_size(facts.len())?;
-    let (mut bytes, length) = (Vec::new(), facts.len().min(most));
-    bytes.try_reserve_exact(length as usize).map_err(|_| out_of_memory())?;
+    let length = facts.len().min(most);
+    check_memory(length as usize)?;
+    let mut bytes = Vec::with_capacity(length as usize);
     File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(unreadable)?;
     Ok(bytes)
 }
@@ -77,11 +78,17 @@ pub fn check_size(bytes: u64) -> Result<(), MeshError> {
     Ok(())
 }
 
-pub fn out_of_memory() -> MeshError {
-    MeshError::new(
-        "there is not enough memory to read this mesh",
-        "use a coarser mesh, or allow the program more memory",
-    )
+/// Asks for what the next stage will need, without touching it, since a failure in its midst would abort.
+pub fn check_memory(bytes: usize) -> Result<(), MeshError> {
+    std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes).map_err(|_| {
+        MeshError::new(
+            format!(
+                "reading this mesh needs a further {} MB of memory, which is not available",
+                bytes / 1_000_000
+            ),
+            "use a coarser mesh, or allow the program more memory",
+        )
+    })
 }
 
 fn unreadable(error: io::Error) -> MeshError {

@@ -6,8 +6,8 @@ use super::placement::{self, Placement};
 use super::sets::{Item, Sets, Space};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::error::{listed, quoted};
-use crate::mesh::file::saved::{SavedMesh, missing_node};
-use crate::mesh::file::source::out_of_memory;
+use crate::mesh::file::saved::{SAVED_BYTES_EACH, SavedMesh, missing_node};
+use crate::mesh::file::source::check_memory;
 use crate::mesh::limits::{MAX_CELLS, MAX_NODES};
 
 /// Scopes that share one numbering and one placement.
@@ -21,7 +21,7 @@ struct Body<'a> {
 pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
     let mut saved = SavedMesh::default();
     let bodies = bodies(deck, &mut saved.notes)?;
-    reserve(&bodies, &mut saved)?;
+    check_counts(&bodies)?;
     let mut sets = Sets::default();
     for body in &bodies {
         let mut space = Space::default();
@@ -82,18 +82,14 @@ fn bodies<'a>(deck: &'a Deck, notes: &mut Vec<String>) -> Result<Vec<Body<'a>>, 
 }
 
 /// Many instances make a large mesh of a small file, so it is counted before it is made.
-fn reserve(bodies: &[Body], saved: &mut SavedMesh) -> Result<(), MeshError> {
+fn check_counts(bodies: &[Body]) -> Result<(), MeshError> {
     let total = |count: fn(&Scope) -> usize, things: &str, limit: usize| {
         let total: usize = bodies.iter().flat_map(|body| &body.scopes).map(|scope| count(scope)).sum();
         if total > limit { Err(MeshError::too_many(things, total as u64, limit)) } else { Ok(total) }
     };
     let nodes = total(|scope| scope.nodes.len(), "nodes", MAX_NODES)?;
     let elements = total(|scope| scope.elements.len(), "elements", MAX_CELLS)?;
-    saved
-        .nodes
-        .try_reserve_exact(nodes)
-        .and(saved.cells.try_reserve_exact(elements))
-        .map_err(|_| out_of_memory())
+    check_memory(SAVED_BYTES_EACH * (nodes + 2 * elements))
 }
 
 fn add_element(

@@ -58,6 +58,8 @@ impl Reader<'_> {
         let file = self.parser.deck.files.len() as u32;
         self.parser.deck.files.push(path.to_owned());
         self.chain.push(path.to_owned());
+        // Parsed nodes and elements take about three times the room of their lines.
+        source::check_memory(3 * bytes.len())?;
         let text = text::decode(&bytes);
         let lines = text.split(if text.contains('\n') { '\n' } else { '\r' }).map(str::trim).zip(1u64..);
         let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with("**")).peekable();
@@ -79,12 +81,11 @@ impl Reader<'_> {
         }
         // A flat file has no closing line, so this is the only sign that it was cut within a line.
         let unended = text.rsplit(['\n', '\r']).next().unwrap_or_default().trim().to_ascii_uppercase();
-let closes = ["*END", "*INCLUDE"].iter().any(|keyword| unended.starts_with(keyword));
-if !unended.is_empty() && !closes {
+        let closes = ["*END", "*INCLUDE"].iter().any(|keyword| unended.starts_with(keyword));
+        if !unended.is_empty() && !closes {
             let name = path.file_name().unwrap_or_default().display();
-            self.notes.push(format!(
-                "{name} has no line end after its last line: check that it is not truncated"
-            ));
+            self.notes
+                .push(format!("{name} has no line end after its last line: check that it is not truncated"));
         }
         self.chain.pop();
         Ok(())

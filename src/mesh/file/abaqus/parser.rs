@@ -270,7 +270,11 @@ impl Parser {
         if !fits {
             return Err(MeshError::new(
                 format!("element {label} has {found} nodes, but its type has {count}"),
-                "mend its TYPE, or end the line with a comma to continue it; if the file is truncated, copy it again",
+                if found > count {
+                    "mend its TYPE; only elements of first and second order are read"
+                } else {
+                    "mend its TYPE, or end the line with a comma to continue it; if the file is truncated, copy it again"
+                },
             ));
         }
         let mut element = Element { label, kind, nodes: [0; 9], count: count as u8, origin: self.origin };

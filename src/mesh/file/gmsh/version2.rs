@@ -3,11 +3,14 @@
 use super::content::{Content, Shape};
 use super::scanner::{EXPORT_AGAIN, Scanner};
 use crate::mesh::file::MeshError;
+use crate::mesh::file::saved::SAVED_BYTES_EACH;
+use crate::mesh::file::source::check_memory;
 use crate::mesh::limits::MAX_NODES;
 
 fn read_count(scanner: &mut Scanner, things: &str) -> Result<u64, MeshError> {
     let count = scanner.text(&format!("the count of {things}"))?;
     scanner.check_count(count, things, MAX_NODES)?;
+    check_memory(SAVED_BYTES_EACH * count as usize)?;
     scanner.rest_of_line();
     Ok(count)
 }

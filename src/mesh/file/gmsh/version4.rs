@@ -4,6 +4,8 @@ use super::content::{Content, Shape};
 use super::scanner::{EXPORT_AGAIN, Scanner};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::error::listed;
+use crate::mesh::file::saved::SAVED_BYTES_EACH;
+use crate::mesh::file::source::check_memory;
 use crate::mesh::limits::MAX_NODES;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -97,6 +99,7 @@ fn read_blocks(
 ) -> Result<(), MeshError> {
     let (blocks, announced) = (scanner.size()?, scanner.size()?);
     scanner.check_count(announced, things, MAX_NODES)?;
+    check_memory(SAVED_BYTES_EACH * announced as usize)?;
     let (_lowest_number, _highest_number) = (scanner.size()?, scanner.size()?);
     let found = (0..blocks).map(|_| read_block(scanner)).sum::<Result<u64, _>>()?;
     if found != announced {
