@@ -51,5 +51,6 @@ fuzz: $(FUZZ_TARGETS:%=fuzz-%)
 # The parsers have no unsafe code, so they need no sanitizer, and hence no nightly compiler.
 fuzz-%: rust
 	@cargo fuzz --version >/dev/null 2>&1 || cargo install --locked cargo-fuzz
+	cp -p fuzz/manifest.toml fuzz/Cargo.toml && cp Cargo.lock fuzz
 	mkdir -p fuzz/corpus/$* && cp fuzz/seeds/$*/* $(FUZZ_SEEDS_$*) fuzz/corpus/$*
 	cargo fuzz run --sanitizer none $* -- -max_total_time=$(FUZZ_SECONDS) -timeout=20 -print_final_stats=1

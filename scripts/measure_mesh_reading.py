@@ -39,7 +39,10 @@ class Grid:
 
 def write_gmsh(grid: Grid, out: BinaryIO, binary: bool) -> None:
     def record(layout: str, *values: float) -> None:
-        out.write(struct.pack(f"<{layout}", *values) if binary else f"{' '.join(map(str, values))}\n".encode())
+        if binary:
+            out.write(struct.pack(f"<{layout}", *values))
+        else:
+            out.write(f"{' '.join(map(str, values))}\n".encode())
 
     out.write(b"$MeshFormat\n4.1 1 8\n\1\0\0\0\n" if binary else b"$MeshFormat\n4.1 0 8\n")
     out.write(b"$EndMeshFormat\n$Nodes\n")

@@ -119,7 +119,10 @@ fn counted(counts: &[(usize, &str)]) -> String {
 }
 
 fn extent([low, high]: [Point; 2]) -> String {
-    let range = |axis: usize| match (low[axis] as f32, high[axis] as f32) {
+    // A rotation leaves 1e-16 where zero is meant.
+    let noise = 1e-12 * geometry::length(low).max(geometry::length(high));
+    let tidy = |value: f64| if value.abs() <= noise { 0.0 } else { value as f32 };
+    let range = |axis: usize| match (tidy(low[axis]), tidy(high[axis])) {
         (low, high) if low == high => format!("= {low}"),
         (low, high) => format!("{low} to {high}"),
     };

@@ -305,7 +305,7 @@ fn range(line: &str) -> Result<Member, MeshError> {
 
 fn side(face: &str) -> Result<Option<usize>, MeshError> {
     match face.to_ascii_uppercase().as_bytes() {
-        b"" | b"SPOS" | b"SNEG" | b"EDGE" => Ok(None),
+        b"" | b"SPOS" | b"SNEG" | b"SP" | b"SN" | b"EDGE" => Ok(None),
         [b'S' | b'E', digit @ b'1'..=b'4'] => Ok(Some(usize::from(digit - b'1'))),
         _ => Err(MeshError::new(
             format!("a plane element has no face {}", quoted(face)),
