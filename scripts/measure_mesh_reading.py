@@ -9,7 +9,8 @@ import struct
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,51 +21,59 @@ class Grid:
     def __init__(self, nodes: float) -> None:
         self.side = round(math.sqrt(nodes / 3))
         self.width = 2 * self.side + 1
+        self.xs = [column / 7 for column in range(self.width)]
         self.cell_count = self.side**2
         self.node_count = self.width**2 - self.cell_count
 
-    def nodes(self) -> Iterator[tuple[int, float, float]]:
+    def node_rows(self) -> Iterator[tuple[range, slice, float]]:
+        """For each row of nodes: their numbers, which of the columns they are in, and y."""
         for row in range(self.width):
-            for column in range(0, self.width, 1 + row % 2):
-                yield 1 + row * self.width + column, column / 7, row / 7
+            first, step = 1 + row * self.width, 1 + row % 2
+            yield range(first, first + self.width, step), slice(None, None, step), row / 7
 
-    def cells(self) -> Iterator[list[int]]:
-        """The number of each cell, followed by those of its nodes."""
+    def cell_rows(self) -> Iterator[tuple[int, ...]]:
+        """For each row of cells: the number of each, followed by those of its nodes."""
         up = self.width
         offsets = 0, 2, 2 * up + 2, 2 * up, 1, up + 2, 2 * up + 1, up
-        for cell in range(self.cell_count):
-            first = 1 + 2 * (cell // self.side * up + cell % self.side)
-            yield [cell + 1, *(first + offset for offset in offsets)]
+        for row in range(self.side):
+            first = 1 + 2 * row * up
+            nodes = (range(first + offset, first + offset + up, 2) for offset in offsets)
+            numbers = range(1 + row * self.side, 1 + (row + 1) * self.side)
+            yield tuple(chain.from_iterable(zip(numbers, *nodes, strict=False)))
+
+
+def lines(values: Sequence[int], each: int, separator: bytes) -> bytes:
+    return (separator.join([b"%d"] * each) + b"\n") * (len(values) // each) % tuple(values)
 
 
 def write_gmsh(grid: Grid, out: BinaryIO, binary: bool) -> None:
-    def record(layout: str, *values: float) -> None:
-        if binary:
-            out.write(struct.pack(f"<{layout}", *values))
-        else:
-            out.write(f"{' '.join(map(str, values))}\n".encode())
+    def write(values: Sequence[int], each: int, layout: str = "") -> None:
+        out.write(struct.pack(layout or f"={len(values)}Q", *values) if binary else lines(values, each, b" "))
 
-    out.write(b"$MeshFormat\n4.1 1 8\n\1\0\0\0\n" if binary else b"$MeshFormat\n4.1 0 8\n")
-    out.write(b"$EndMeshFormat\n$Nodes\n")
-    record("4Q", 1, grid.node_count, 1, grid.width**2)
-    record("3iQ", 2, 1, 0, grid.node_count)
-    for number, _, _ in grid.nodes():
-        record("Q", number)
-    for _, x, y in grid.nodes():
-        record("3d", x, y, 0)
+    out.write(b"$MeshFormat\n4.1 1 8\n" + struct.pack("=i", 1) if binary else b"$MeshFormat\n4.1 0 8")
+    out.write(b"\n$EndMeshFormat\n$Nodes\n")
+    write([1, grid.node_count, 1, grid.width**2, 2, 1, 0, grid.node_count], 4, "=4Q3iQ")
+    for numbers, _, _ in grid.node_rows():
+        write(numbers, 1)
+    xs = [struct.pack("=d", x) if binary else f"{x}".encode() for x in grid.xs]
+    for _, columns, y in grid.node_rows():
+        rest = struct.pack("=2d", y, 0) if binary else f" {y} 0\n".encode()
+        out.write(rest.join(xs[columns]) + rest)
     out.write(b"\n$EndNodes\n$Elements\n")
-    record("4Q", 1, grid.cell_count, 1, grid.cell_count)
-    record("3iQ", 2, 1, 16, grid.cell_count)
-    for cell in grid.cells():
-        record("9Q", *cell)
+    write([1, grid.cell_count, 1, grid.cell_count, 2, 1, 16, grid.cell_count], 4, "=4Q3iQ")
+    for cells in grid.cell_rows():
+        write(cells, 9)
     out.write(b"\n$EndElements\n")
 
 
 def write_abaqus(grid: Grid, out: BinaryIO) -> None:
     out.write(b"*NODE\n")
-    out.writelines(f"{number}, {x}, {y}\n".encode() for number, x, y in grid.nodes())
+    starts = [f"%d, {x}".encode() for x in grid.xs]
+    for numbers, columns, y in grid.node_rows():
+        rest = f", {y}\n".encode()
+        out.write((rest.join(starts[columns]) + rest) % tuple(numbers))
     out.write(b"*ELEMENT, TYPE=CPS8\n")
-    out.writelines(f"{', '.join(map(str, cell))}\n".encode() for cell in grid.cells())
+    out.writelines(lines(cells, 9, b", ") for cells in grid.cell_rows())
 
 
 WRITERS: dict[str, Callable[[Grid, BinaryIO], None]] = {
@@ -88,16 +97,17 @@ def measure(program: str, path: Path, grid: Grid) -> tuple[float, int]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default="target/release/cicatrix")
+    parser.add_argument("--format", choices=WRITERS, help="measure only this one")
     parser.add_argument("nodes", nargs="*", type=float, default=[1e6, 1e7])
     arguments = parser.parse_args()
     print("| Format | Nodes | File, MB | CPU time, s | Peak memory, MB |\n|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "grid")
-        for name, write in WRITERS.items():
+        for name in [arguments.format] if arguments.format else WRITERS:
             for grid in map(Grid, arguments.nodes):
                 with path.open("wb") as out:
-                    write(grid, out)
-                seconds, peak = min(measure(arguments.program, path, grid) for _ in range(3))
+                    WRITERS[name](grid, out)
+                seconds, peak = measure(arguments.program, path, grid)
                 figures = f"{path.stat().st_size / 1e6:.0f} | {seconds:.2f} | {peak / 1e6:.0f}"
                 print(f"| {name} | {grid.node_count:,} | {figures} |", flush=True)
 
