@@ -27,7 +27,9 @@ WARP_SHARE = 0.04
 def read_options() -> argparse.Namespace:
     # ParaView's window runs a script without setting __file__.
     here = Path(inspect.getfile(read_options)).resolve().parent
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folder", nargs="?", type=Path, default=here, help="another run's output folder")
     parser.add_argument("--colour", default="largest_principal_stress", help="the field shown on the body")
     parser.add_argument("--crack-colour", default="opening", help="the field shown on the cracks")
@@ -104,7 +106,9 @@ def main() -> None:
     steps = steps_of(body)
     step = steps[-1] if options.step is None else options.step
     if step not in steps:
-        raise SystemExit(f"step {step} has no snapshot: choose from {', '.join(f'{each:.0f}' for each in steps)}")
+        raise SystemExit(
+            f"step {step} has no snapshot: choose from {', '.join(f'{each:.0f}' for each in steps)}"
+        )
     factor = warp_factor(body, steps) if options.warp is None else options.warp
 
     view = simple.GetActiveViewOrCreate("RenderView")

@@ -4,4 +4,11 @@ mod check;
 mod gpu;
 mod mesh;
 mod new;
+mod output;
+mod restart;
+#[cfg(target_os = "linux")]
+mod slurm_node;
+mod strip;
+mod submit;
 mod support;
+mod viewers;
