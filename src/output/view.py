@@ -12,12 +12,12 @@ import math
 import os
 import sys
 from pathlib import Path
-from typing import Any
 
 # HDF5's file locking fails on some cluster file systems, and a snapshot never changes once it is written.
 os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
-from paraview import simple  # noqa: E402
+from paraview import simple
+from paraview.servermanager import Proxy
 
 UNITS = {"displacement": "m", "opening": "m", "sliding": "m", "stress": "Pa", "traction": "Pa", "water": "Pa"}
 # The largest displacement is drawn as this share of the body's diagonal.
@@ -41,18 +41,18 @@ def read_options() -> argparse.Namespace:
     return parser.parse_args(sys.argv[1:] if started_as_script else [])
 
 
-def open_index(path: Path) -> Any:
+def open_index(path: Path) -> Proxy:
     if not path.is_file():
         raise SystemExit(f"there is no {path}: name a run's output folder, of a job with snapshots")
     return simple.XDMFReader(registrationName=path.name, FileNames=[str(path.resolve())])
 
 
-def steps_of(reader: Any) -> list[float]:
+def steps_of(reader: Proxy) -> list[float]:
     times = reader.TimestepValues
     return [times] if isinstance(times, float) else list(times) or [0.0]
 
 
-def warp_factor(body: Any, steps: list[float]) -> float:
+def warp_factor(body: Proxy, steps: list[float]) -> float:
     """A round factor that suits the whole run, judged from a few of its steps."""
     largest = 0.0
     for step in [*steps[:: math.ceil(len(steps) / 8)], steps[-1]]:
@@ -62,10 +62,12 @@ def warp_factor(body: Any, steps: list[float]) -> float:
     return float(f"{WARP_SHARE * math.hypot(right - left, top - bottom) / largest:.1g}") if largest else 1.0
 
 
-def show(source: Any, name: str, view: Any, factor: float, field: str, preset: str, corner: float) -> Any:
+def show(
+    source: Proxy, name: str, view: Proxy, factor: float, field: str, preset: str, corner: float
+) -> Proxy:
     """Draws the source warped, coloured by the field's range in the step on view."""
     source.UpdatePipeline(view.ViewTime)
-    fields = {key: "CELLS" for key in source.CellData.keys()} | {"displacement": "POINTS"}
+    fields = dict.fromkeys(source.CellData.keys(), "CELLS") | {"displacement": "POINTS"}
     if field not in fields:
         raise SystemExit(f"`{field}` is not a field of the {name}: choose from {', '.join(sorted(fields))}")
     warped = simple.WarpByVector(
@@ -87,7 +89,7 @@ def show(source: Any, name: str, view: Any, factor: float, field: str, preset: s
     return display
 
 
-def frame(view: Any, body: Any, size: list[int]) -> None:
+def frame(view: Proxy, body: Proxy, size: list[int]) -> None:
     """Fits the body into the view, with room for the legends on its right."""
     left, right, bottom, top, _, _ = body.GetDataInformation().GetBounds()
     aspect = size[0] / size[1]
