@@ -42,7 +42,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     // A mistake found here saves a wait in the queue.
     let job = arguments.job.read()?;
-    let built = job.build(resources.ranks)?;
+    // Only the mesh has to fit into the memory of this login node, as if there were very many ranks.
+    let built = job.build(resources.ranks.max(4096))?;
     built.warnings.iter().for_each(|warning| warn(warning));
     history::check_headers(&built.model).map_err(Failure::input)?;
 
@@ -58,7 +59,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         resources,
         unknowns: built.model.unknowns(),
         // Beside the folder, which does not exist yet when a printed script is submitted by hand.
-        log: path.with_added_extension("slurm-"),
+        log: if path.file_name().is_some() {
+            path.with_added_extension("slurm-")
+        } else {
+            path.join("slurm-")
+        },
         overwrite: arguments.folder.overwrite,
         tasks: vec![task],
         afterwards: Vec::new(),

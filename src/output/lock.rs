@@ -6,6 +6,7 @@
 
 use super::files::{AtPath, OutputError};
 use super::layout::LOCK;
+use super::progress::say;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{FileExt, MetadataExt};
@@ -69,7 +70,8 @@ impl Lock {
                     return Err(in_use());
                 }
             }
-            return Ok(Self { path, keeper: Some(keep(file, beat)) });
+            let keeper = Some(keep(file, path.clone(), beat));
+            return Ok(Self { path, keeper });
         }
     }
 }
@@ -110,15 +112,22 @@ fn holder(path: &Path) -> String {
 
 /// Watches for a change rather than reading a time stamp, since the clocks of two nodes may differ.
 fn beats(path: &Path, found: &str, beat: Duration) -> bool {
-    let watched = (0..MISSED_BEATS).map(|_| {
+    say(&format!("Waiting to see whether the run that left {} is still alive.", path.display()));
+    // A holder that is alive signs before its first beat.
+    let patience = if found.is_empty() { 2 } else { MISSED_BEATS };
+    let watched = (0..patience).map(|_| {
         thread::sleep(beat);
         fs::read_to_string(path).ok()
     });
     watched.map_while(|now| now).any(|now| now != found)
 }
 
+fn this_run() -> String {
+    format!("process {} on {},", std::process::id(), host())
+}
+
 fn signature(beats: u64) -> String {
-    format!("process {} on {}, beat {beats}\n", std::process::id(), host())
+    format!("{} beat {beats}\n", this_run())
 }
 
 fn sign(file: &File, beats: u64) -> io::Result<()> {
@@ -127,11 +136,17 @@ fn sign(file: &File, beats: u64) -> io::Result<()> {
     file.set_len(text.len() as u64)
 }
 
-fn keep(file: File, beat: Duration) -> (Sender<()>, JoinHandle<File>) {
+fn keep(file: File, path: PathBuf, beat: Duration) -> (Sender<()>, JoinHandle<File>) {
     let (line, listener) = mpsc::channel();
     let thread = thread::spawn(move || {
         let mut beats = 0;
         while listener.recv_timeout(beat) == Err(RecvTimeoutError::Timeout) {
+            // A run that was suspended for long may wake to find itself taken for dead.
+            let now = holder(&path);
+            if now.ends_with('\n') && !now.starts_with(&this_run()) {
+                say(&format!("error: another run has taken {}, so this one ends", path.display()));
+                std::process::exit(1);
+            }
             beats += 1;
             // A disk that fails here fails the next step too, which reports it.
             let _ = sign(&file, beats).and_then(|()| file.sync_data());

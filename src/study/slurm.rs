@@ -1,6 +1,6 @@
 //! Slurm scripts for one run or an array of runs, which requeue themselves until they have finished.
 
-use crate::analysis::estimated_memory;
+use crate::job::memory;
 use crate::output::files::write_whole;
 use crate::output::layout::HISTORY;
 use std::path::{Path, PathBuf};
@@ -10,8 +10,6 @@ use std::time::Duration;
 /// Debian's Open MPI, like most, starts under `srun` only through PMIx.
 const USUAL_LAUNCHER: &str = "srun --mpi=pmix";
 const LONGEST_NOTICE: Duration = Duration::from_secs(300);
-/// What the first rank holds beyond its share: the whole mesh, and the fields of the steps being written.
-const FIRST_RANK_BYTES_AN_UNKNOWN: u64 = 300;
 
 /// What each run asks of the cluster. `None` leaves the choice to the cluster, or to an estimate.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -132,9 +130,7 @@ impl Batch {
     /// Bytes on the fullest node, with a quarter to spare.
     fn node_memory(&self) -> u64 {
         let Resources { nodes, ranks, .. } = self.resources;
-        let shares = ranks.div_ceil(nodes) as u64 * estimated_memory(self.unknowns.div_ceil(ranks));
-        let first_rank = if ranks > 1 { FIRST_RANK_BYTES_AN_UNKNOWN * self.unknowns as u64 } else { 0 };
-        (shares + first_rank) / 4 * 5
+        ranks.div_ceil(nodes) as u64 * memory::needed(self.unknowns, ranks) / 4 * 5
     }
 
     fn task_variables(&self) -> Result<String, String> {
