@@ -42,8 +42,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     // A mistake found here saves a wait in the queue.
     let job = arguments.job.read()?;
-    // Only the mesh has to fit into the memory of this login node, as if there were very many ranks.
-    let built = job.build(resources.ranks.max(4096))?;
+    let built = job.build_for_elsewhere()?;
     built.warnings.iter().for_each(|warning| warn(warning));
     history::check_headers(&built.model).map_err(Failure::input)?;
 

@@ -22,6 +22,9 @@ from paraview.servermanager import Proxy
 UNITS = {"displacement": "m", "opening": "m", "sliding": "m", "stress": "Pa", "traction": "Pa", "water": "Pa"}
 # The largest displacement is drawn as this share of the body's diagonal.
 WARP_SHARE = 0.04
+# Each stop is a position, then red, green and blue. Blue cracks stand out on a pale to red body.
+BODY_COLOURS = [0, 0.88, 0.88, 0.86, 0.15, 0.99, 0.85, 0.5, 0.4, 0.95, 0.45, 0.15, 1, 0.55, 0.0, 0.05]
+CRACK_COLOURS = [0, 0.0, 0.0, 0.2, 0.3, 0.1, 0.3, 0.9, 1, 0.1, 0.85, 0.85]
 
 
 def read_options() -> argparse.Namespace:
@@ -63,7 +66,7 @@ def warp_factor(body: Proxy, steps: list[float]) -> float:
 
 
 def show(
-    source: Proxy, name: str, view: Proxy, factor: float, field: str, preset: str, corner: float
+    source: Proxy, name: str, view: Proxy, factor: float, field: str, ramp: list[float], corner: float
 ) -> Proxy:
     """Draws the source warped, coloured by the field's range in the step on view."""
     source.UpdatePipeline(view.ViewTime)
@@ -77,7 +80,7 @@ def show(
     simple.ColorBy(display, (fields[field], field), separate=True)
     display.Ambient, display.Diffuse = 1.0, 0.0
     colours = simple.GetColorTransferFunction(field, display, separate=True)
-    colours.ApplyPreset(preset, True)
+    colours.ColorSpace, colours.RGBPoints = "Lab", ramp
     display.RescaleTransferFunctionToDataRange(False, True)
     display.SetScalarBarVisibility(view, True)
 
@@ -119,8 +122,8 @@ def main() -> None:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = step
 
-    show(body, "body", view, factor, options.colour, "Cool to Warm", 0.55)
-    lines = show(cracks, "cracks", view, factor, options.crack_colour, "Viridis (matplotlib)", 0.07)
+    show(body, "body", view, factor, options.colour, BODY_COLOURS, 0.55)
+    lines = show(cracks, "cracks", view, factor, options.crack_colour, CRACK_COLOURS, 0.07)
     lines.LineWidth = 5
     label = simple.AnnotateTimeFilter(registrationName="step", Input=body)
     label.Format = f"step {{time:.0f}}, displacements x {factor:g}"
