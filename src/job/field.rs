@@ -25,6 +25,11 @@ fn bare_number(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
+/// Programs that write jobs sometimes put numbers between quotes.
+fn bare_or_quoted(value: &Value) -> Option<f64> {
+    bare_number(value).or_else(|| value.as_str()?.trim().parse().ok())
+}
+
 impl<'a> Field<'a> {
     pub fn at(&self, key: Key, item: Option<&'a Item>) -> Self {
         Self { key, item, ledger: self.ledger }
@@ -88,7 +93,7 @@ impl<'a> Field<'a> {
     }
 
     pub fn count_or(&self, default: usize, valid: RangeInclusive<usize>) -> Checked<usize> {
-        let number = self.item.map_or(Some(default as f64), |item| item.as_value().and_then(bare_number));
+        let number = self.item.map_or(Some(default as f64), |item| item.as_value().and_then(bare_or_quoted));
         let count =
             number.filter(|number| *number >= 0.0 && number.fract() == 0.0).map(|whole| whole as usize);
         let count = count.filter(|count| valid.contains(count)).ok_or_else(|| {
@@ -207,7 +212,7 @@ impl<'a> Field<'a> {
     fn pair(&self) -> Checked<Point> {
         const SHAPE: &str = "two bare numbers, [x, y]";
         let list = self.required(SHAPE)?.as_array().ok_or_else(|| self.must_be(SHAPE))?;
-        let numbers: Option<Vec<f64>> = list.iter().map(bare_number).collect();
+        let numbers: Option<Vec<f64>> = list.iter().map(bare_or_quoted).collect();
         match numbers.as_deref() {
             Some(&[x, y]) => Ok([
                 self.in_range(x, Dimension::Ratio, Range::ANY)?,

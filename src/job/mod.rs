@@ -43,6 +43,8 @@ pub struct Job {
     folder: PathBuf,
     spec: Spec,
     ledger: Ledger,
+    /// A warning that the file's encoding was guessed.
+    doubt: Option<String>,
 }
 
 impl Job {
@@ -66,7 +68,13 @@ impl Job {
         if text.contains('\0') || text.trim_start().starts_with(['$', '*']) {
             return Err(JobError(format!("{name} is not a job file, which is TOML text\n  = {MESH_CURE}")));
         }
-        Self::parse(&name, &text, path.parent().unwrap_or(Path::new("")), overrides)
+        let doubt = syntax::encoding_doubt(&bytes, &text);
+        match Self::parse(&name, &text, path.parent().unwrap_or(Path::new("")), overrides) {
+            Ok(job) => Ok(Self { doubt, ..job }),
+            Err(JobError(message)) => {
+                Err(JobError(doubt.iter().fold(message, |text, note| format!("{text}\n  = {note}"))))
+            }
+        }
     }
 
     /// Checks all that needs no mesh. Messages call the text `name`, and its paths start at `folder`.
@@ -83,17 +91,24 @@ impl Job {
         let ledger = OpenLedger::default();
         let root = Field { key: Key::default(), item: Some(source.document.as_item()), ledger: &ledger };
         let spec = Spec::read(&root).map_err(|mistake| source.explain(&mistake))?;
-        Ok(Self { source, folder: folder.into(), spec, ledger: ledger.into_inner() })
+        Ok(Self { source, folder: folder.into(), spec, ledger: ledger.into_inner(), doubt: None })
     }
 
     /// Reads or makes the mesh, and resolves every place on it. The memory needed is shared among `ranks`.
     pub fn build(&self, ranks: usize) -> Result<Built, JobError> {
-        build::build(&self.spec, &self.folder, Some(ranks)).map_err(|mistake| self.source.explain(&mistake))
+        self.build_on(Some(ranks))
     }
 
     /// As `build`, for a job that another machine will solve: only its mesh must fit in memory here.
     pub fn build_for_elsewhere(&self) -> Result<Built, JobError> {
-        build::build(&self.spec, &self.folder, None).map_err(|mistake| self.source.explain(&mistake))
+        self.build_on(None)
+    }
+
+    fn build_on(&self, ranks: Option<usize>) -> Result<Built, JobError> {
+        let mut built =
+            build::build(&self.spec, &self.folder, ranks).map_err(|mistake| self.source.explain(&mistake))?;
+        built.warnings.extend(self.doubt.clone());
+        Ok(built)
     }
 
     /// The TOML with its comments and the overrides applied, to be saved in `folder`.

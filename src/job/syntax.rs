@@ -18,6 +18,18 @@ pub fn parse(name: &str, text: &str) -> Result<Document<String>, JobError> {
     })
 }
 
+/// No file says which code page it is in, so letters that were read as Windows-1252 may be wrong.
+pub fn encoding_doubt(bytes: &[u8], text: &str) -> Option<String> {
+    let is_unicode = str::from_utf8(bytes).is_ok() || bytes.contains(&0);
+    let is_doubtful = |character: char| !character.is_ascii() && !"µ²³°º\u{a0}".contains(character);
+    let line =
+        text.lines().position(|line| !line.trim_start().starts_with('#') && line.contains(is_doubtful));
+    let line = line.filter(|_| !is_unicode)? + 1;
+    Some(format!(
+        "the job is not UTF-8, so it was read as Windows-1252; if line {line} looks wrong, save it as UTF-8"
+    ))
+}
+
 /// The line with the backslashes of a `file = "…"` turned, since TOML would read `meshes\beam` as an escape.
 fn with_slashes(line: &str) -> Option<String> {
     let start = line.match_indices("file").find_map(|(at, key)| {
@@ -50,6 +62,8 @@ fn cure(line: &str) -> Option<&'static str> {
         if line.contains(CURLY_QUOTES) && (code.contains(CURLY_QUOTES) || line.matches('"').count() % 2 == 1)
         {
             "this line has curly quotes, as word processors write them; use straight quotes: \"…\""
+        } else if line.trim_start().starts_with("```") {
+            "this line is a Markdown fence that was copied with the job; remove it"
         } else if code.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
             "this line has a no-break space; type an ordinary space in its place"
         } else if value.contains(['−', '–']) {

@@ -69,6 +69,11 @@ const TABLES: [&str; 11] = [
 
 impl Spec {
     pub fn read(root: &Field) -> Checked<Self> {
+        if root.children()?.is_empty() {
+            return Err(
+                Mistake::new(&root.key, "the job is empty").note("`cicatrix new beam` writes an example")
+            );
+        }
         let job = root.table(&TABLES)?;
         let title = job.get("title").optional(Field::word)?.unwrap_or_default();
         job.get("title").record(Meaning::Text(title.clone()));

@@ -98,6 +98,7 @@ fn tables_that_need_each_other_say_so() {
     );
     assert_refused(parse(BEAM, &["material.rock={ young = '9 GPa', poisson = 0.2 }"]), &["has a `region`"]);
     assert_refused(parse(BEAM, &["stage=none"]), &["no stage"]);
+    assert_refused(parse("", &[]), &["empty"]);
 }
 
 #[test]

@@ -23,6 +23,17 @@ fn every_encoding_gives_the_same_job() {
 }
 
 #[test]
+fn a_guessed_code_page_is_named_where_it_matters() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let warnings = |old: &str, new: &str| {
+        std::fs::write(&file, encoding_rs::WINDOWS_1252.encode(&edited(old, new)).0).unwrap();
+        built(&Job::read(file.path(), &[]).unwrap()).warnings.concat()
+    };
+    assert!(warnings("Beam", "Träger").contains("Windows-1252; if line 1"));
+    assert_eq!(warnings("kg/m3", "kg/m³"), "");
+}
+
+#[test]
 fn other_spellings_mean_the_same() {
     for set in [
         "material.concrete.healing.strength=0,7 MPa",
@@ -35,6 +46,8 @@ fn other_spellings_mean_the_same() {
         "load.F.direction=[0, -5.0]",
         "stage.2.duration = 1 day",
         "stage.load.steps=10.0",
+        "stage.load.steps='10'",
+        "support.left.at=['20', '0']",
         "stage.load.duration=0",
     ] {
         assert_eq!(beam(&[set]).difference_from(&beam(&[])), None, "{set}");
@@ -55,6 +68,7 @@ fn what_is_not_toml_is_named() {
         ("poisson = ", "poisson\u{a0}= ", "no-break space"),
         ("[material.concrete]", "[material.béton]", "accents"),
         ("steps = 10", "release = True", "lower case"),
+        ("title", "```toml\ntitle", "Markdown"),
     ] {
         assert_refused(parse(&edited(old, new), &[]), &[words, new.lines().next().unwrap()]);
     }
