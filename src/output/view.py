@@ -7,9 +7,9 @@ Every run writes this script into its output folder, and it shows the run that i
 """
 
 import argparse
-import inspect
 import math
 import os
+import re
 import sys
 from pathlib import Path
 
@@ -27,9 +27,18 @@ BODY_COLOURS = [0, 0.88, 0.88, 0.86, 0.15, 0.99, 0.85, 0.5, 0.4, 0.95, 0.45, 0.1
 CRACK_COLOURS = [0, 0.0, 0.0, 0.2, 0.3, 0.1, 0.3, 0.9, 1, 0.1, 0.85, 0.85]
 
 
+def own_path() -> Path:
+    """ParaView's window does not tell a script where it lies, but on Linux its command line does."""
+    if globals().get("__file__"):
+        return Path(__file__)
+    command = Path("/proc/self/cmdline")
+    words = os.fsdecode(command.read_bytes()) if command.exists() else ""
+    named = re.search(r"\0--script[=\0]([^\0]+)", words)
+    return Path(named[1] if named else "view.py")
+
+
 def read_options() -> argparse.Namespace:
-    # ParaView's window runs a script without setting __file__.
-    here = Path(inspect.getfile(read_options)).resolve().parent
+    here = own_path().resolve().parent
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -40,7 +49,7 @@ def read_options() -> argparse.Namespace:
     parser.add_argument("--step", type=int, help="the step to show (default: the last)")
     parser.add_argument("--picture", type=Path, help="save the view as this PNG file")
     parser.add_argument("--size", type=int, nargs=2, default=[1200, 900], help="of the picture, in pixels")
-    started_as_script = bool(sys.argv) and Path(sys.argv[0]).name == Path(inspect.getfile(read_options)).name
+    started_as_script = bool(sys.argv) and Path(sys.argv[0]).name == own_path().name
     return parser.parse_args(sys.argv[1:] if started_as_script else [])
 
 
