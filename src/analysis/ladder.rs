@@ -5,7 +5,7 @@ use super::cracked::Position;
 use super::loads::Action;
 use super::newton::{Goal, Method};
 use super::step::Halt;
-use super::substep::{Found, Refusal, Walker};
+use super::substep::{Found, Refusal, Walker, without_contact};
 use crate::element::{MODES, Modal, family, modal_dot};
 use crate::linear::newton::{add_scaled, inner};
 use std::sync::atomic::AtomicBool;
@@ -14,6 +14,8 @@ use std::sync::atomic::AtomicBool;
 const SHORTEST: f64 = 1.0 / 256.0;
 /// A move along the path does about this share of the work that breaks one piece.
 const PATH_WORK: f64 = 0.15;
+/// A move of this share of that is no longer halved for its energy.
+const JUMP_STRIDE: f64 = 0.01;
 const PATH_MOVES: usize = 1000;
 /// Once a load has fallen to this share of its peak, the structure has failed.
 const SPENT: f64 = 0.2;
@@ -50,21 +52,20 @@ pub struct Ladder<'a, 'b> {
     done: f64,
     /// The loads at the furthest equilibrium found, and its share of the step.
     furthest: (f64, Vec<f64>),
-    pub warnings: Vec<String>,
 }
 
 impl<'a, 'b> Ladder<'a, 'b> {
     pub fn new(walker: &'a mut Walker<'b>, leg: &'a Leg<'a>, stop: &'a AtomicBool) -> Self {
         let rate = |load: usize| leg.steering.map_or(leg.to[load] - leg.from[load], |steering| f64::from(steering.load == load));
         let direction = (0..leg.to.len()).map(rate).collect();
-        Self { walker, leg, stop, direction, done: 0.0, furthest: (0.0, leg.from.clone()), warnings: Vec::new() }
+        Self { walker, leg, stop, direction, done: 0.0, furthest: (0.0, leg.from.clone()) }
     }
 
     pub fn climb(&mut self) -> Result<(), Halt> {
         let mut size: f64 = 1.0;
         while self.done < 1.0 {
             let (reach, saved) = ((self.done + size).min(1.0), self.walker.save());
-            let outcome = self.seek(reach, None, Method::Newton)?;
+            let outcome = self.seek_onward(reach)?;
             if std::env::var_os("TRACE").is_some() { eprintln!("  {:.4} -> {reach:.4}: {:?}", self.done, outcome.as_ref().map(|f| f.strain)); }
             match outcome {
                 Ok(found) => {
@@ -92,24 +93,26 @@ impl<'a, 'b> Ladder<'a, 'b> {
         let mut loads: Vec<f64> = from.iter().zip(to).map(|(&from, &to)| between(from, to, share)).collect();
         let direction = &self.direction;
         let control = steering.map(|steering| {
-            loads[steering.load] = self.starting_value(steering.load);
-            let target = between(steering.from, steering.to, share);
-            Control { measure: Measure::Gauge(steering.influence), direction, target }
+            loads[steering.load] = guess.as_ref().unwrap_or(&self.walker.settled.position).loads[steering.load];
+            Control { measure: Measure::Gauge(steering.influence), direction, target: between(steering.from, steering.to, share) }
         });
-        let guess = guess.map(|mut guess| {
-            let fixed = (0..loads.len()).filter(|&load| steering.is_none_or(|steering| steering.load != load));
-            fixed.for_each(|load| guess.loads[load] = loads[load]);
-            guess
-        });
+        let guess = guess.map(|guess| Position { loads: loads.clone(), ..guess });
         self.walker.attempt(Goal { loads: &loads, control, seconds: seconds * (share - self.done), method }, guess, self.stop)
     }
 
-    /// The steered load's present value. An empty reservoir moves no gauge, so its search begins half full.
-    fn starting_value(&self, load: usize) -> f64 {
-        let (model, value) = (self.walker.cracked.model, self.walker.settled.position.loads[load]);
-        let Action::Water { face, .. } = &model.loads[load].action else { return value };
-        let [bottom, top] = face.heights(&model.mesh);
-        if value <= between(bottom, top, 0.01) { between(bottom, top, 0.5) } else { value }
+    /// Seeks from the last equilibrium. Low water moves a gauge little, or the wrong way, so then also from a full reservoir.
+    fn seek_onward(&mut self, share: f64) -> Result<Result<Found, Refusal>, Halt> {
+        let (outcome, model) = (self.seek(share, None, Method::Newton)?, self.walker.cracked.model);
+        if let (Err(Refusal::Diverged), Some(Steering { load, .. })) = (&outcome, self.leg.steering)
+            && let Action::Water { face, .. } = &model.loads[load].action
+            && let [_, top] = face.heights(&model.mesh)
+            && self.walker.settled.position.loads[load] < top
+        {
+            let mut full = self.walker.settled.position.clone();
+            full.loads[load] = top;
+            return self.seek(share, Some(full), Method::Newton);
+        }
+        Ok(outcome)
     }
 
     fn arrive(&mut self, share: f64, found: Found) -> Result<(), Halt> {
@@ -125,11 +128,9 @@ impl<'a, 'b> Ladder<'a, 'b> {
             return Ok(());
         }
         let severed = self.walker.cracked.loose_part(|piece| self.walker.cracked.histories[piece].has_opened(), std::iter::empty());
+        let is_spent = self.is_spent();
         self.walker.go_back(saved)?;
-        if let Ok(found) = self.seek(share, None, Method::Relaxed)? {
-            if found.strain > 1.0 {
-                self.warnings.push("the structure jumped to a new equilibrium; the energy that the jump set free is in no column".into());
-            }
+        if !is_spent && let Ok(found) = self.seek(share, None, Method::Relaxed)? {
             return self.arrive(share, found);
         }
         let loose = severed.map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
@@ -165,13 +166,14 @@ impl<'a, 'b> Ladder<'a, 'b> {
         let (mut stride, mut reached): (f64, _) = (1.0, self.progress(&self.walker.settled.position.clone())?);
         for _ in 0..PATH_MOVES {
             let (weights, work) = self.loading_weights();
-            if !reached.is_finite() || work == 0.0 || stride < 1e-6 || self.is_spent() {
+            if !reached.is_finite() || work == 0.0 || stride < 1e-5 || self.is_spent() {
                 break;
             }
             let (saved, from) = (self.walker.save(), self.walker.settled.position.clone());
             let target = inner(&weights, &self.walker.cracked.bulk_trials(&from)?) + stride * work;
             let control = Control { measure: Measure::Trials(&weights), direction: &self.direction, target };
-            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method: Method::Newton };
+            let method = if stride < JUMP_STRIDE { Method::Jump } else { Method::Newton };
+            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method };
             let outcome = self.walker.attempt(goal, None, self.stop)?;
             if std::env::var_os("TRACE").is_some() { eprintln!("  path {reached:.4} stride {stride:.2e}: {:?}", outcome.as_ref().map(|f| f.strain)); }
             if let Ok(found) = outcome {
@@ -185,7 +187,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
                     continue;
                 }
                 let guess = blend(&self.walker.settled.position, &found.settled.position, (share - reached) / (progress - reached));
-                if let Ok(found) = self.seek(share, Some(guess), Method::Newton)? {
+                if let Ok(found) = self.seek(share, Some(guess), method)? {
                     self.arrive(share, found)?;
                     return Ok(true);
                 }
@@ -215,12 +217,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
     /// and the work of one move.
     fn loading_weights(&self) -> (Vec<Modal>, f64) {
         let (cracked, settled) = (&self.walker.cracked, &self.walker.settled);
-        let pulls: Vec<Modal> = (0..settled.pieces.len())
-            .map(|piece| {
-                let traction = self.walker.traction(piece);
-                std::array::from_fn(|mode| if family(mode) == 0 { traction[mode].max(0.0) } else { traction[mode] })
-            })
-            .collect();
+        let pulls: Vec<_> = (0..settled.pieces.len()).map(|piece| without_contact(self.walker.traction(piece))).collect();
         let nearness = |piece: usize| {
             let problem = &cracked.problems[piece];
             let is_spent = modal_dot(&pulls[piece], &pulls[piece]).sqrt() < 1e-4 * problem.law.concrete.strength;

@@ -33,6 +33,8 @@ pub struct Goal<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Newton,
+    /// Newton's method, for a move so short that whatever energy it misses is set free by a jump.
+    Jump,
     /// Cracks open as if through a viscous fluid. It is slow, but ends at a stable state even after a jump.
     Relaxed,
 }
@@ -116,7 +118,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         let is_relaxed = self.goal.method == Method::Relaxed;
         let mut now = self.evaluate(guess)?;
         let (mut least, mut viscosity) = (f64::INFINITY, if is_relaxed { 1.0 } else { 0.0 });
-        for _ in 0..if is_relaxed { RELAXED_ITERATIONS } else { NEWTON_ITERATIONS } {
+        for _ in 0..if is_relaxed { RELAXED_ITERATIONS } else { knob("ITS", 40.0) as usize } {
             if now.error <= 1.0 && now.on_target {
                 return Ok(Some(now.position));
             }
@@ -124,12 +126,17 @@ impl<'a, 'b> Solver<'a, 'b> {
                 return Err(Halt::Interrupted);
             }
             let Some(step) = self.direction(&now, viscosity)? else { break };
-            let next = self.search(&now, &step, least)?;
-            if std::env::var_os("TRACE").is_some_and(|v| v == "2") { eprintln!("      err {:.3e} -> {:.3e} slope {:.2e} visc {viscosity:.2e} {:?}", now.error, next.error, step.slope(&now), next.position.loads); }
-            if !next.error.is_finite() {
+            let (next, length) = self.search(&now, &step, least)?;
+            if std::env::var_os("TRACE").is_some_and(|v| v == "2") { eprintln!("      err {:.3e} -> {:.3e} slope {:.2e} visc {viscosity:.2e} len {length:.3} {:?}", now.error, next.error, step.slope(&now), next.position.loads); }
+            if !(next.error < 1e4 * least.max(1e7) && next.error.is_finite()) {
                 break;
             }
-            viscosity = (viscosity * (next.error / now.error.max(1.0)).clamp(0.2, 2.0) * 0.8).min(2.0);
+            viscosity = match length {
+                ..0.3 => (knob("UP", 10.0) * viscosity).clamp(knob("V0", 1e-3), knob("VMAX", 1e3)),
+                ..1.0 => viscosity,
+                _ if viscosity < 1e-7 => 0.0,
+                _ => knob("DOWN", 0.1) * viscosity,
+            };
             least = if next.on_target { least.min(next.error) } else { least };
             now = next;
         }
@@ -165,7 +172,6 @@ impl<'a, 'b> Solver<'a, 'b> {
             let water = now.trials.water[piece];
             let drag = viscosity * (problem.law.concrete.steepest_slope() + water.by_opening.max(0.0)) / problem.stiffness[0];
             let mut tangent = now.responses[piece].tangent.map(|row| row.map(|value| value / (1.0 + drag + TETHER)));
-            residual[piece] = residual[piece].map(|value| value / (1.0 + drag));
             if water.by_opening != 0.0 {
                 water::fold_in(&cracked.couplings[piece].crack, water.by_opening, &mut tangent, &mut residual[piece]);
             }
@@ -199,21 +205,21 @@ impl<'a, 'b> Solver<'a, 'b> {
     }
 
     /// Searches the direction for a zero of direction · residual. `least` is the smallest error so far.
-    fn search(&mut self, now: &Iterate, step: &Move, least: f64) -> Result<Iterate, Halt> {
+    fn search(&mut self, now: &Iterate, step: &Move, least: f64) -> Result<(Iterate, f64), Halt> {
         let start = step.slope(now);
         let whole = self.evaluate(step.taken(&now.position, 1.0))?;
         // Under a control the load does work too, so the slope's sign says less, and a step that helps is kept.
         let helps = whole.error < 0.5 * now.error.min(least) && (start < 0.0 || self.goal.control.is_some());
         let is_far_off = !now.on_target && whole.gap.abs() < 0.1 * now.gap.abs() && least.is_infinite();
-        if helps || is_far_off || whole.error <= 1.0 || now.error <= 1.0 {
-            return Ok(whole);
+        if helps || knob("FULL", 0.0) > 0.0 && start < 0.0 && whole.error < knob("FULL", 0.0) * least.min(now.error) || is_far_off || whole.error <= 1.0 || now.error <= 1.0 {
+            return Ok((whole, 1.0));
         }
         let sense = if start > 0.0 { -1.0 } else { 1.0 };
         let mut trial = if start > 0.0 { self.evaluate(step.taken(&now.position, sense))? } else { whole };
         let (mut length, mut low, mut high) = (1.0, (0.0, -start.abs()), None);
         for _ in 0..SEARCHES {
             let slope = sense * step.slope(&trial);
-            if slope.abs() <= 0.5 * start.abs() || (slope < 0.0 && length >= 4.0) {
+            if slope.abs() <= 0.5 * start.abs() || (slope < 0.0 && length >= knob("EXT", 4.0)) {
                 break;
             }
             if slope < 0.0 { low = (length, slope) } else { high = Some((length, slope)) };
@@ -223,7 +229,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             };
             trial = self.evaluate(step.taken(&now.position, sense * length))?;
         }
-        Ok(trial)
+        Ok((trial, sense * length))
     }
 }
 
@@ -240,3 +246,4 @@ impl Move {
         position
     }
 }
+pub fn knob(n: &str, d: f64) -> f64 { std::env::var(n).map_or(d, |v| v.parse().unwrap()) }

@@ -49,6 +49,7 @@ impl View {
             gauges: model.gauges.iter().map(|gauge| work(&gauge.weights, &displacement)).collect(),
             reaction,
             stored_energy: stress.iter().map(|cell| cell.energy).sum(),
+            dissipated: walker.settled.shaken_off,
             ..Record::default()
         };
         for ((piece, updated), coupling) in cracked.network.pieces.iter().zip(&walker.settled.pieces).zip(&cracked.couplings) {

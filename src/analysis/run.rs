@@ -39,7 +39,7 @@ impl<'a> Analysis<'a> {
         let is_fresh = resume.is_none();
         let state = resume.unwrap_or_else(|| State::unloaded(model));
         let position = Position { loads: state.now.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
-        let walker = Walker::new(cracked, position)?;
+        let walker = Walker::new(cracked, position, state.shaken_off)?;
         let (view, influences) = (View::of(&walker)?, model.gauges.iter().map(|_| None).collect());
         Ok(Self { walker, state, view, is_fresh, influences, warned: Vec::new() })
     }
@@ -95,17 +95,21 @@ impl<'a> Analysis<'a> {
         (self.walker.iterations, self.walker.settled.cohesive_work) = (0, 0.0);
         self.walker.cracked.set_temperature(stage.temperature);
         self.walker.pass(Event::Begin { seconds, release: stage.release && number == 1 })?;
-        let mut ladder = Ladder::new(&mut self.walker, &leg, stop);
-        ladder.climb()?;
-        let mut warnings = ladder.warnings;
-        warnings.dedup();
+        Ladder::new(&mut self.walker, &leg, stop).climb()?;
         self.walker.pass(Event::End)?;
 
         let view = View::of(&self.walker)?;
         self.state.external_work += view.work_since(&self.view, &self.walker);
         self.state.step += 1;
         self.view = view;
-        warnings.extend(self.coarse_cells(laid));
+        let mut warnings = self.coarse_cells(laid);
+        let jump = self.walker.settled.shaken_off - std::mem::replace(&mut self.state.shaken_off, self.walker.settled.shaken_off);
+        if jump > 0.01 * self.view.record.dissipated {
+            warnings.push(format!(
+                "in step {} the structure jumped to a new equilibrium; the {jump:.4} J that this set free count as dissipated",
+                self.state.step
+            ));
+        }
         Ok(warnings)
     }
 

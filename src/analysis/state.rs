@@ -16,6 +16,8 @@ pub struct State {
     /// Where the stage of the last finished step began.
     pub(super) stage_start: Reading,
     pub(super) external_work: f64,
+    /// The energy that jumps have set free.
+    pub(super) shaken_off: f64,
     pub(super) network: Network,
     /// One a piece.
     pub(super) openings: Vec<Modal>,

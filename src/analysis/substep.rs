@@ -5,7 +5,7 @@ use super::growth::{Growth, singular_points};
 use super::newton::{Goal, Method, Solver};
 use super::step::Halt;
 use crate::crack::{Mark, Oversized};
-use crate::element::{Event, Modal, Updated, modal_dot};
+use crate::element::{Event, Modal, Updated, family, modal_dot};
 use crate::mesh::Point;
 use std::sync::atomic::AtomicBool;
 
@@ -23,6 +23,8 @@ pub struct Settled {
     pub pieces: Vec<Updated>,
     /// The work of the cohesive tractions since the requested step began.
     pub cohesive_work: f64,
+    /// The energy that jumps have set free since the run began.
+    pub shaken_off: f64,
 }
 
 #[derive(Debug)]
@@ -45,6 +47,11 @@ pub struct Saved {
     settled: Settled,
 }
 
+/// A traction less the compression on shut faces, which does no work.
+pub fn without_contact(traction: Modal) -> Modal {
+    std::array::from_fn(|mode| if family(mode) == 0 { traction[mode].max(0.0) } else { traction[mode] })
+}
+
 pub struct Walker<'a> {
     pub cracked: Cracked<'a>,
     pub settled: Settled,
@@ -53,12 +60,12 @@ pub struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(mut cracked: Cracked<'a>, mut position: Position) -> Result<Self, Halt> {
+    pub fn new(mut cracked: Cracked<'a>, mut position: Position, shaken_off: f64) -> Result<Self, Halt> {
         cracked.refit(&mut position)?;
         let trials = cracked.trials(&position)?;
         let pieces = cracked.update(&trials, Event::Advance { seconds: 0.0 })?;
         let singular_points = if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
-        Ok(Self { cracked, settled: Settled { position, trials, pieces, cohesive_work: 0.0 }, iterations: 0, singular_points })
+        Ok(Self { cracked, settled: Settled { position, trials, pieces, cohesive_work: 0.0, shaken_off }, iterations: 0, singular_points })
     }
 
     /// Carries the histories past an event that moves nothing.
@@ -128,7 +135,7 @@ impl<'a> Walker<'a> {
         for (piece, (now, then)) in pieces.iter().zip(&self.settled.pieces).enumerate() {
             let (crack, opening) = (&self.cracked.couplings[piece].crack, &position.openings[piece]);
             let change = std::array::from_fn(|mode| opening[mode] - self.settled.position.openings[piece][mode]);
-            let tractions = [self.traction(piece), crack.traction(&trials.total[piece], opening)];
+            let tractions = [self.traction(piece), crack.traction(&trials.total[piece], opening)].map(without_contact);
             work += 0.5 * crack.area * (modal_dot(&tractions[0], &change) + modal_dot(&tractions[1], &change));
             let gain = crack.area * (now.stored + now.dissipated - then.stored - then.dissipated);
             (taken, moved, held) = (taken + gain, moved + gain.abs(), held + crack.area * (now.stored + now.dissipated));
@@ -137,6 +144,8 @@ impl<'a> Walker<'a> {
         let energy = held.abs() + self.cracked.bulk_energy(&position).max(0.0);
         let allowed = OF_THE_MOVE * moved + OF_THE_BODY * energy + OF_THE_FRACTURE * fracture;
         let strain = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
-        Ok(Found { settled: Settled { position, trials, pieces, cohesive_work: self.settled.cohesive_work + work }, strain })
+        let cohesive_work = self.settled.cohesive_work + work;
+        let shaken_off = self.settled.shaken_off + if strain > 1.0 { (work - taken).max(0.0) } else { 0.0 };
+        Ok(Found { settled: Settled { position, trials, pieces, cohesive_work, shaken_off }, strain })
     }
 }

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Runs seeded valid jobs. Each must finish, or stop at a true collapse, with its energies in balance.
 
-A collapse counts as true if the same job, steered by its gauge instead, never reaches the load that was asked for.
+A collapse under a rising force counts as true if the same job, steered by the movement of the force instead, never
+reaches the force that was asked for. Any other collapse must have cut a piece loose.
 """
 
 import argparse
@@ -30,8 +31,8 @@ class Job:
     tables: dict[str, Table]
     stages: list[Table]
     mesh: str | None
-    # The last stage under gauge control, if it raises the load itself and so may collapse.
-    steered_twin: Table | None
+    # The crack opening, in mm, that the stages reach.
+    opening: float
 
 
 def inline(value: object) -> str:
@@ -100,11 +101,12 @@ def generate(seed: int) -> Job:
     }
     extent = max(math.dist(specimen.outline[0], point) for point in specimen.outline)
     opening = energy / strength * rng.uniform(1, 6) + strength / young * extent
-    stages, twin = history(rng, specimen, opening), None
-    if specimen.kind == "force" and rng.random() < 0.25:
-        twin = {"name": "overload", "to": {"w": f"{3 * opening} mm"}, "by": "P", "steps": 60}
-        stages = [*stages[:-1], {"name": "overload", "to": {"P": f"{strength * specimen.ligament * 100} N"}, "steps": 8}]
-    return Job(family.__name__, tables, stages, mesh, twin)
+    stages = history(rng, specimen, opening)
+    if specimen.kind == "force":
+        tables["gauge.u"] = {key: tables["load.P"][key] for key in ("at", "direction")}
+        if rng.random() < 0.25:
+            stages[-1] = {"name": "overload", "to": {"P": f"{strength * specimen.ligament * 100} N"}, "steps": 8}
+    return Job(family.__name__, tables, stages, mesh, opening)
 
 
 def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, list[dict[str, str]]]:
@@ -128,6 +130,21 @@ def imbalance(rows: list[dict[str, str]]) -> float:
     return worst
 
 
+def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: list[dict[str, str]]) -> bool:
+    steps = [(index, left) for index, stage in enumerate(job.stages) for left in range(int(str(stage.get("steps", 1))), 0, -1)]
+    index, left = steps[len(rows) - 1]
+    stage = job.stages[index]
+    if "by" in stage or "gauge.u" not in job.tables or not isinstance(stage.get("to"), dict):
+        return "loose" in json.dumps(summary)
+    amount, unit = inline(stage["to"]).split('"')[1].split()
+    force = float(rows[-1]["P_N"])
+    asked = force + (float(amount) * (1e3 if unit == "kN" else 1) - force) / left
+    reach = math.copysign(3 * job.opening + 3e3 * max(abs(float(row["u_m"])) for row in rows), asked)
+    twin = {**stage, "name": "twin", "to": {"u": f"{reach} mm"}, "by": "P", "steps": 100}
+    _, steered = run(binary, folder, "twin", toml(job.tables, [*job.stages[:index], twin]))
+    return max((float(row["P_N"]) / asked for row in steered if row["stage"] == "twin"), default=1) < 1
+
+
 def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
     job, folder = generate(seed), root / str(seed)
     folder.mkdir(parents=True, exist_ok=True)
@@ -135,15 +152,7 @@ def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
         (folder / "mesh.msh").write_text(job.mesh, encoding="utf-8")
     summary, rows = run(binary, folder, "job", toml(job.tables, job.stages))
     status, gap = summary["status"], imbalance(rows)
-    holds = status == "finished"
-    if status == "collapsed" and job.steered_twin and len(rows) > sum(int(str(s.get("steps", 1))) for s in job.stages[:-1]):
-        twin, steered = run(binary, folder, "twin", toml(job.tables, [*job.stages[:-1], job.steered_twin]))
-        peak = max((float(row["P_N"]) for row in steered if row["stage"] == "overload"), default=math.inf)
-        target = float(inline(job.stages[-1]["to"]).split('"')[1].split()[0])
-        carried = float(rows[-1]["P_N"])
-        done = sum(row["stage"] == "overload" for row in rows)
-        holds = peak < carried + (target - carried) / (8 - done)
-        status = f"collapsed; steered, it has {twin['status']} and peaks at {peak:.0f} N"
+    holds = status == "finished" or (status == "collapsed" and is_true_collapse(binary, folder, job, summary, rows))
     iterations = summary.get("newton_iterations", 0)
     return holds and gap <= BALANCE, f"seed {seed} ({job.family}): {status}; imbalance {gap:.2%}; {iterations} iterations"
 

@@ -117,9 +117,13 @@ impl<'a> Condensed<'a> {
         };
         let mut left = each(&|k| system.residual[k].map(|value| -value));
         let (mut direction, product) = apply(&left, system.control.map_or(0.0, |control| control.gap));
-        let size = inner(&left, &left).sqrt();
+        let mut size = inner(&left, &left).sqrt();
+        if let Some(control) = system.control {
+            let opened = each(&|k| modal_product(&system.tangents[k], &control.drive[k]));
+            size += inner(&opened, &opened).sqrt() * direction.load.abs().min((control.gap / control.slope).abs());
+        }
         add_scaled(&mut left, -1.0, &product);
-        let tolerance = FORCING * size.max(inner(&left, &left).sqrt());
+        let tolerance = FORCING * size;
         let outcome = gmres::improve(&mut direction, left, tolerance, MOST_ITERATIONS, |v| apply(v, 0.0));
         self.wasted += outcome.iterations.saturating_sub(3);
         (direction, outcome.converged)
