@@ -34,7 +34,8 @@ pub(super) fn work(forces: &NodalVector, displacement: &[Point]) -> f64 {
 
 impl Body {
     pub fn new(model: &Model, backend: Backend) -> Result<Self, SetupError> {
-        let device = Device::open(backend, model.mesh.cells.len(), 0).map_err(|error| SetupError::Input(error.0))?;
+        let device =
+            Device::open(backend, model.mesh.cells.len(), 0).map_err(|error| SetupError::Input(error.0))?;
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let kernels = clock.time(Work::Assemble, || device.bulk(bulk.clone()))?;
         let unknowns = Arc::new(restraints::unknowns(model));
@@ -43,7 +44,18 @@ impl Body {
         let system = System::new(bulk.clone(), unknowns, kernels.clone(), clock.clone())?;
         let elastic = system.factor(&[])?;
         let (unit_fields, unit_energies, made_for) = (Vec::new(), Vec::new(), model.clone());
-        let mut body = Self { device, bulk, kernels, system, elastic, clock, unit_fields, unit_energies, restrained, made_for };
+        let mut body = Self {
+            device,
+            bulk,
+            kernels,
+            system,
+            elastic,
+            clock,
+            unit_fields,
+            unit_energies,
+            restrained,
+            made_for,
+        };
         body.answer_loads(model)?;
         Ok(body)
     }
@@ -56,8 +68,12 @@ impl Body {
                 let mut field = vec![[0.0; 2]; model.mesh.nodes.len()];
                 moved.iter().for_each(|&(node, movement)| field[node as usize] = movement);
                 let holding = self.restraint_forces(Deformation { displacement: &field, cracked: &[] })?;
-                field = self.elastic.field(holding.iter().map(|&(node, force)| (node, scale(force, -1.0))).collect())?;
-                moved.iter().for_each(|&(node, movement)| field[node as usize] = add(field[node as usize], movement));
+                field = self
+                    .elastic
+                    .field(holding.iter().map(|&(node, force)| (node, scale(force, -1.0))).collect())?;
+                moved
+                    .iter()
+                    .for_each(|&(node, movement)| field[node as usize] = add(field[node as usize], movement));
                 (holding, Some(field))
             } else if load.is_linear() {
                 let forces = load.forces(&model.mesh, model.thickness, 1.0);
@@ -71,29 +87,40 @@ impl Body {
         // The fields of forces and of movements are orthogonal in energy.
         let moves = |load: usize| model.loads[load].action == Action::Displacement;
         let energy = |i: usize, j: usize| {
-            self.unit_fields[j].as_ref().filter(|_| moves(i) == moves(j)).map_or(0.0, |field| work(&drives[i], field))
+            self.unit_fields[j]
+                .as_ref()
+                .filter(|_| moves(i) == moves(j))
+                .map_or(0.0, |field| work(&drives[i], field))
         };
-        self.unit_energies = (0..drives.len()).map(|i| (0..drives.len()).map(|j| energy(i, j)).collect()).collect();
+        self.unit_energies =
+            (0..drives.len()).map(|i| (0..drives.len()).map(|j| energy(i, j)).collect()).collect();
         Ok(())
     }
 
     /// The internal forces of the cells that have a restrained node.
     pub(super) fn restraint_forces(&self, deformation: Deformation) -> Result<NodalVector, DeviceError> {
-        let forces = self.clock.time(Work::Elements, || self.kernels.internal_force(&self.restrained, deformation))?;
+        let forces =
+            self.clock.time(Work::Elements, || self.kernels.internal_force(&self.restrained, deformation))?;
         let nodes = self.restrained.iter().flat_map(|&cell| self.bulk.mesh.cells[cell as usize]);
         Ok(nodes.zip(forces.into_flattened()).collect())
     }
 
     /// The strain energy of the uncracked body under the linear loads.
     pub(super) fn elastic_energy(&self, loads: &[f64]) -> f64 {
-        let row = |(energies, first): (&Vec<f64>, &f64)| first * energies.iter().zip(loads).map(|(e, second)| e * second).sum::<f64>();
+        let row = |(energies, first): (&Vec<f64>, &f64)| {
+            first * energies.iter().zip(loads).map(|(e, second)| e * second).sum::<f64>()
+        };
         0.5 * self.unit_energies.iter().zip(loads).map(row).sum::<f64>()
     }
 
     /// The displacement of one node of the uncracked body under the linear loads.
     #[inline]
     pub(super) fn elastic_displacement(&self, loads: &[f64], node: usize) -> Point {
-        let shares = self.unit_fields.iter().zip(loads).filter_map(|(field, &value)| Some(scale(field.as_ref()?[node], value)));
+        let shares = self
+            .unit_fields
+            .iter()
+            .zip(loads)
+            .filter_map(|(field, &value)| Some(scale(field.as_ref()?[node], value)));
         shares.fold([0.0; 2], add)
     }
 

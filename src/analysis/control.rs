@@ -18,8 +18,12 @@ pub struct Influence {
 
 impl Influence {
     pub fn new(body: &Body, gauge: &Gauge) -> Result<Self, LinearError> {
-        let reading = |field: &Option<Vec<Point>>| field.as_ref().map_or(0.0, |field| work(&gauge.weights, field));
-        Ok(Self { field: body.elastic.field(gauge.weights.clone())?, unit_readings: body.unit_fields.iter().map(reading).collect() })
+        let reading =
+            |field: &Option<Vec<Point>>| field.as_ref().map_or(0.0, |field| work(&gauge.weights, field));
+        Ok(Self {
+            field: body.elastic.field(gauge.weights.clone())?,
+            unit_readings: body.unit_fields.iter().map(reading).collect(),
+        })
     }
 
     /// The uncracked body's reading for one load at this value, and its derivative.
@@ -28,7 +32,8 @@ impl Influence {
         if load.is_linear() {
             return [value * self.unit_readings[index], self.unit_readings[index]];
         }
-        [load.forces(mesh, *thickness, value), load.force_rates(mesh, *thickness, value)].map(|forces| work(&forces, &self.field))
+        [load.forces(mesh, *thickness, value), load.force_rates(mesh, *thickness, value)]
+            .map(|forces| work(&forces, &self.field))
     }
 }
 
@@ -64,19 +69,28 @@ impl Measure<'_> {
             }
             // AΓ is symmetric, so Γᵀw = AΓ(w/A).
             Self::Trials(weights) => {
-                let weight = |piece: usize| weights.get(piece).unwrap_or(&[0.0; MODES]).map(|w| w / couplings[piece].crack.area);
+                let weight = |piece: usize| {
+                    weights.get(piece).unwrap_or(&[0.0; MODES]).map(|w| w / couplings[piece].crack.area)
+                };
                 cracked.solver.trials(couplings, &(0..couplings.len()).map(weight).collect::<Vec<_>>())?
             }
         };
-        Ok(couplings.iter().zip(per_area).map(|(coupling, row)| row.map(|value| coupling.crack.area * value)).collect())
+        Ok(couplings
+            .iter()
+            .zip(per_area)
+            .map(|(coupling, row)| row.map(|value| coupling.crack.area * value))
+            .collect())
     }
 
     pub fn read(&self, cracked: &mut Cracked, row: &[Modal], position: &Position) -> Result<Reading, Halt> {
         let of_cracks = inner(row, &position.openings);
         let of_loads: Vec<f64> = match *self {
-            Self::Gauge(influence) => {
-                position.loads.iter().enumerate().map(|(load, &value)| influence.of_load(cracked.model, load, value)[0]).collect()
-            }
+            Self::Gauge(influence) => position
+                .loads
+                .iter()
+                .enumerate()
+                .map(|(load, &value)| influence.of_load(cracked.model, load, value)[0])
+                .collect(),
             Self::Trials(weights) => vec![inner(weights, &cracked.bulk_trials(position)?) - of_cracks],
         };
         Ok(Reading {

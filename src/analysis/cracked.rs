@@ -66,7 +66,12 @@ pub struct Cracked<'a> {
 }
 
 impl<'a> Cracked<'a> {
-    pub fn new(model: &'a Model, body: &'a Body, asked_for: Strategy, state: Option<&State>) -> Result<Self, Halt> {
+    pub fn new(
+        model: &'a Model,
+        body: &'a Body,
+        asked_for: Strategy,
+        state: Option<&State>,
+    ) -> Result<Self, Halt> {
         let ground = model.ground(body.bulk.clone());
         let mut cracked = Self {
             model,
@@ -93,13 +98,22 @@ impl<'a> Cracked<'a> {
     pub fn follow_network(&mut self) -> Result<(), Halt> {
         let (model, count) = (self.model, self.network.pieces.len());
         for piece in &self.network.pieces[self.couplings.len()..] {
-            let lawless = || Halt::Failed("the saved state has a crack where this job's material cannot crack".into());
+            let lawless =
+                || Halt::Failed("the saved state has a crack where this job's material cannot crack".into());
             let (crack, law) = self.ground.embed(piece).ok_or_else(lawless)?;
             for (trials, field) in self.unit_trials.iter_mut().zip(&self.body.unit_fields) {
-                trials.push(field.as_ref().map_or([0.0; MODES], |field| crack.trial(&model.mesh.on_cell(field, piece.cell))));
+                trials.push(
+                    field
+                        .as_ref()
+                        .map_or([0.0; MODES], |field| crack.trial(&model.mesh.on_cell(field, piece.cell))),
+                );
             }
             self.problems.push(LocalProblem::new(&crack, law, model.cracking.formulation, self.temperature));
-            self.couplings.push(Coupling { cell: piece.cell, nodes: model.mesh.cells[piece.cell as usize], crack });
+            self.couplings.push(Coupling {
+                cell: piece.cell,
+                nodes: model.mesh.cells[piece.cell as usize],
+                crack,
+            });
         }
         self.histories.resize(count, History::default());
         self.wet = wet_pieces(model, &self.network);
@@ -162,9 +176,14 @@ impl<'a> Cracked<'a> {
             Some(index) => self.flooded.remove(index),
             None => {
                 let (water, Model { mesh, thickness, .. }) = (&self.model.loads[load], self.model);
-                let forces = [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
+                let forces =
+                    [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
                 let solution = self.body.elastic.solve(&forces, &crack_nodes(&self.couplings))?;
-                Flooded { load, level, trials: [0, 1].map(|column| newton::trials(&self.couplings, &solution, column)) }
+                Flooded {
+                    load,
+                    level,
+                    trials: [0, 1].map(|column| newton::trials(&self.couplings, &solution, column)),
+                }
             }
         };
         self.flooded.insert(0, flooded);
@@ -190,17 +209,23 @@ impl<'a> Cracked<'a> {
         let mut drive = vec![[0.0; MODES]; self.couplings.len()];
         for (load, &rate) in direction.iter().enumerate().filter(|(_, rate)| **rate != 0.0) {
             let is_linear = self.model.loads[load].is_linear();
-            add_scaled(&mut drive, rate, if is_linear { &self.unit_trials[load] } else { &self.flooded(load, loads[load])?[1] });
+            add_scaled(
+                &mut drive,
+                rate,
+                if is_linear { &self.unit_trials[load] } else { &self.flooded(load, loads[load])?[1] },
+            );
         }
         Ok(drive)
     }
 
     pub fn trials(&mut self, position: &Position) -> Result<Trials, Halt> {
-        let mut trials = Trials { total: self.bulk_trials(position)?, water: vec![Pressure::default(); self.wet.len()] };
+        let mut trials =
+            Trials { total: self.bulk_trials(position)?, water: vec![Pressure::default(); self.wet.len()] };
         for (piece, wet) in self.wet.iter().enumerate() {
             let Some(wet) = wet else { continue };
             let crack = &self.couplings[piece].crack;
-            trials.water[piece] = wet.pressure(self.model, &position.loads, crack.means(&position.openings[piece])[0]);
+            trials.water[piece] =
+                wet.pressure(self.model, &position.loads, crack.means(&position.openings[piece])[0]);
             add_scaled(&mut trials.total[piece..=piece], trials.water[piece].value, &[crack.even()]);
         }
         Ok(trials)
@@ -239,7 +264,9 @@ impl<'a> Cracked<'a> {
     /// The forces that the unit fields do not cover: those of the cracks, and of water.
     fn further_forces(&self, position: &Position) -> NodalVector {
         let mut forces = crack_forces(&self.couplings, &position.openings);
-        for (load, &level) in self.model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_linear()) {
+        for (load, &level) in
+            self.model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_linear())
+        {
             forces.extend(load.forces(&self.model.mesh, self.model.thickness, level));
         }
         forces

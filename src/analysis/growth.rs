@@ -23,7 +23,9 @@ pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String
             Route::Path(_) => "its path crosses no element",
             Route::Start(_) => "its start lies in no material",
         };
-        return Err(format!("{place} that can crack. Move it, or give the material or the crack a `fracture` table"));
+        return Err(format!(
+            "{place} that can crack. Move it, or give the material or the crack a `fracture` table"
+        ));
     }
     let oversized = laws.into_iter().filter_map(|(law, cell)| ground.oversized(law, cell));
     match oversized.max_by(|a, b| (a.size / a.limit).total_cmp(&(b.size / b.limit))) {
@@ -35,19 +37,33 @@ pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String
 /// The nodes of point supports and point loads.
 pub fn singular_points(model: &Model) -> Vec<Point> {
     let mesh = &model.mesh;
-    let pushed = model.loads.iter().flat_map(|load| if let Action::Force(forces) = &load.action { &forces[..] } else { &[] });
-    let mut nodes: Vec<u32> = model.restraints.iter().map(|restraint| restraint.node).chain(pushed.map(|&(node, _)| node)).collect();
+    let pushed = model
+        .loads
+        .iter()
+        .flat_map(|load| if let Action::Force(forces) = &load.action { &forces[..] } else { &[] });
+    let mut nodes: Vec<u32> = model
+        .restraints
+        .iter()
+        .map(|restraint| restraint.node)
+        .chain(pushed.map(|&(node, _)| node))
+        .collect();
     nodes.sort_unstable();
     nodes.dedup();
     let mut places = Parts::new(nodes.len());
     for cell in &mesh.cells {
-        let here: Vec<u32> = cell.iter().filter_map(|node| Some(nodes.binary_search(node).ok()? as u32)).collect();
+        let here: Vec<u32> =
+            cell.iter().filter_map(|node| Some(nodes.binary_search(node).ok()? as u32)).collect();
         here.windows(2).for_each(|pair| places.join(pair[0], pair[1]));
     }
     let mut sizes = vec![0; nodes.len()];
     let roots: Vec<usize> = (0..nodes.len() as u32).map(|index| places.root(index) as usize).collect();
     roots.iter().for_each(|&root| sizes[root] += 1);
-    nodes.iter().zip(roots).filter(|&(_, root)| sizes[root] <= POINT_NODES).map(|(&node, _)| mesh.nodes[node as usize]).collect()
+    nodes
+        .iter()
+        .zip(roots)
+        .filter(|&(_, root)| sizes[root] <= POINT_NODES)
+        .map(|(&node, _)| mesh.nodes[node as usize])
+        .collect()
 }
 
 pub enum Growth {
@@ -74,7 +90,8 @@ impl Cracked<'_> {
             let (displacement, cracked) = (self.displacement(position)?, self.cracked_strains(position));
             let deformation = Deformation { displacement: &displacement, cracked: &cracked };
             let stresses = self.body.clock.time(Work::Elements, || self.body.kernels.stress(deformation))?;
-            outcome = crack::initiate(&self.ground, &mut self.network, &displacement, &stresses, singular_points);
+            outcome =
+                crack::initiate(&self.ground, &mut self.network, &displacement, &stresses, singular_points);
         }
         let has_grown = self.network.pieces.len() > before;
         if has_grown {
@@ -88,13 +105,23 @@ impl Cracked<'_> {
     }
 
     /// A point of a part that the pieces for which `is_cut` holds part from all supports, prescribed movements and `also_held`.
-    pub fn loose_part(&self, is_cut: impl Fn(usize) -> bool, also_held: impl Iterator<Item = u32>) -> Option<Point> {
+    pub fn loose_part(
+        &self,
+        is_cut: impl Fn(usize) -> bool,
+        also_held: impl Iterator<Item = u32>,
+    ) -> Option<Point> {
         // Only a crack with both ends on a boundary, or on another crack, can part anything.
         let mouths: usize = self.network.cracks.iter().map(|crack| crack.mouths.len()).sum();
         if mouths + self.network.pieces.iter().filter(|piece| piece.cut.joins.is_some()).count() < 2 {
             return None;
         }
-        let cut = self.network.pieces.iter().enumerate().filter(|&(index, _)| is_cut(index)).map(|(_, piece)| piece);
+        let cut = self
+            .network
+            .pieces
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| is_cut(index))
+            .map(|(_, piece)| piece);
         let held = self.model.restraints.iter().filter(|restraint| !matches!(restraint.hold, Hold::Tied(_)));
         crack::loose_part(&self.model.mesh, cut, held.map(|restraint| restraint.node).chain(also_held))
     }

@@ -118,6 +118,13 @@ impl Load {
         !matches!(self.action, Action::Water { .. })
     }
 
+    /// How far from `value` the derivative of the forces can be trusted.
+    pub fn linear_range(&self, mesh: &Mesh, value: f64) -> f64 {
+        let Action::Water { face, .. } = &self.action else { return f64::INFINITY };
+        let [bottom, top] = face.heights(mesh);
+        if value > top { value - bottom } else { 0.25 * (top - bottom) }
+    }
+
     /// SI unit of the value; empty for a factor.
     pub fn unit(&self) -> &'static str {
         match self.action {

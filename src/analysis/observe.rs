@@ -31,7 +31,8 @@ impl View {
         let deformation = Deformation { displacement: &displacement, cracked: &strains };
         let stress = body.clock.time(Work::Elements, || body.kernels.stress(deformation))?;
         let loads = model.loads.iter().zip(&position.loads);
-        let forces: NodalVector = loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
+        let forces: NodalVector =
+            loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
 
         let place = |node: u32| model.restraints.partition_point(|restraint| restraint.node < node);
         let mut lacking = vec![[0.0; 2]; model.restraints.len()];
@@ -52,10 +53,13 @@ impl View {
             dissipated: walker.settled.shaken_off,
             ..Record::default()
         };
-        for ((piece, updated), coupling) in cracked.network.pieces.iter().zip(&walker.settled.pieces).zip(&cracked.couplings) {
+        for ((piece, updated), coupling) in
+            cracked.network.pieces.iter().zip(&walker.settled.pieces).zip(&cracked.couplings)
+        {
             record.stored_energy += coupling.crack.area * updated.stored;
             record.dissipated += coupling.crack.area * updated.dissipated;
-            record.crack_length += if updated.history.has_opened() { distance(piece.ends[0], piece.ends[1]) } else { 0.0 };
+            record.crack_length +=
+                if updated.history.has_opened() { distance(piece.ends[0], piece.ends[1]) } else { 0.0 };
         }
         Ok(Self { displacement, stress, record, forces, openings: position.openings.clone() })
     }
@@ -66,18 +70,21 @@ impl View {
     /// that for the cracks. Swapping the latter for its sum over the sub-steps spares a whole field at each of them.
     pub fn work_since(&self, earlier: &Self, walker: &Walker) -> f64 {
         let (model, couplings) = (walker.cracked.model, &walker.cracked.couplings);
-        let along = |forces: &NodalVector| work(forces, &self.displacement) - work(forces, &earlier.displacement);
+        let along =
+            |forces: &NodalVector| work(forces, &self.displacement) - work(forces, &earlier.displacement);
         let mut twice = along(&self.forces) + along(&earlier.forces);
         for load in (0..model.loads.len()).filter(|&load| model.loads[load].action == Action::Displacement) {
             let (now, then) = (&self.record, &earlier.record);
-            twice += (now.load_reactions[load] + then.load_reactions[load]) * (now.loads[load] - then.loads[load]);
+            twice +=
+                (now.load_reactions[load] + then.load_reactions[load]) * (now.loads[load] - then.loads[load]);
         }
         for (piece, coupling) in couplings.iter().enumerate() {
             let opening = |view: &Self| view.openings.get(piece).copied().unwrap_or([0.0; MODES]);
             let change = std::array::from_fn(|mode| opening(self)[mode] - opening(earlier)[mode]);
             for view in [self, earlier] {
                 let trial = coupling.crack.trial(&model.mesh.on_cell(&view.displacement, coupling.cell));
-                twice -= coupling.crack.area * modal_dot(&coupling.crack.traction(&trial, &opening(view)), &change);
+                twice -= coupling.crack.area
+                    * modal_dot(&coupling.crack.traction(&trial, &opening(view)), &change);
             }
         }
         0.5 * twice + walker.settled.cohesive_work
@@ -85,10 +92,16 @@ impl View {
 
     pub fn crack_lines(&self, walker: &Walker) -> Vec<CrackLine> {
         let network = &walker.cracked.network;
-        let mut lines: Vec<_> = network.cracks.iter().map(|crack| CrackLine { name: crack.name.clone(), segments: Vec::new() }).collect();
+        let mut lines: Vec<_> = network
+            .cracks
+            .iter()
+            .map(|crack| CrackLine { name: crack.name.clone(), segments: Vec::new() })
+            .collect();
         let mut order: Vec<usize> = (0..network.pieces.len()).collect();
         order.sort_by(|&a, &b| network.pieces[a].station.total_cmp(&network.pieces[b].station));
-        order.into_iter().for_each(|piece| lines[network.pieces[piece].crack].segments.push(self.segment(walker, piece)));
+        order
+            .into_iter()
+            .for_each(|piece| lines[network.pieces[piece].crack].segments.push(self.segment(walker, piece)));
         lines
     }
 
@@ -96,10 +109,12 @@ impl View {
         let (cracked, updated) = (&walker.cracked, &walker.settled.pieces[index]);
         let (piece, crack) = (&cracked.network.pieces[index], &cracked.couplings[index].crack);
         let (mesh, shear_weight) = (&cracked.model.mesh, cracked.problems[index].law.shear_weight);
-        let ([opening, sliding], [normal, shear]) = (crack.means(&updated.opening), crack.means(&walker.traction(index)));
+        let ([opening, sliding], [normal, shear]) =
+            (crack.means(&updated.opening), crack.means(&walker.traction(index)));
         // An end lies on an edge, and moves with the middle of the crack there.
         let moved = |end: Point| {
-            let (points, values) = (mesh.cell_points(piece.cell), mesh.on_cell(&self.displacement, piece.cell));
+            let (points, values) =
+                (mesh.cell_points(piece.cell), mesh.on_cell(&self.displacement, piece.cell));
             let gap = |&(a, b): &(usize, usize)| distance_to_segment(end, points[a], points[b]).to_bits();
             let halves = (0..4).flat_map(|side| [(side, 4 + side), (4 + side, (side + 1) % 4)]);
             let (a, b) = halves.min_by_key(gap).unwrap_or_default();

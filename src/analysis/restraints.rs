@@ -35,7 +35,10 @@ pub fn unknowns(model: &Model) -> Unknowns {
     };
     let frame = |restraints: &[Restraint]| {
         let node = restraints[0].node;
-        let unknowns = [shared_unknown(&restraints[0]), restraints.get(1).map_or(Some(2 * node + 1), &mut shared_unknown)];
+        let unknowns = [
+            shared_unknown(&restraints[0]),
+            restraints.get(1).map_or(Some(2 * node + 1), &mut shared_unknown),
+        ];
         Frame { node, axes: axes(restraints), unknowns }
     };
     let frames = by_node(model).map(frame).collect();

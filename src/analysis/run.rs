@@ -31,14 +31,25 @@ pub struct Analysis<'a> {
 
 impl<'a> Analysis<'a> {
     /// Starts unloaded, or after the step of `resume`.
-    pub fn new(model: &'a Model, body: &'a Body, strategy: Strategy, resume: Option<State>) -> Result<Self, SetupError> {
+    pub fn new(
+        model: &'a Model,
+        body: &'a Body,
+        strategy: Strategy,
+        resume: Option<State>,
+    ) -> Result<Self, SetupError> {
         if resume.as_ref().is_some_and(|state| !state.fits(model)) {
-            return Err(SetupError::Input("the saved state does not belong to this job. Start afresh with --overwrite".into()));
+            return Err(SetupError::Input(
+                "the saved state does not belong to this job. Start afresh with --overwrite".into(),
+            ));
         }
         let cracked = Cracked::new(model, body, strategy, resume.as_ref())?;
         let is_fresh = resume.is_none();
         let state = resume.unwrap_or_else(|| State::unloaded(model));
-        let position = Position { loads: state.now.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
+        let position = Position {
+            loads: state.now.loads.clone(),
+            openings: state.openings.clone(),
+            induced: Vec::new(),
+        };
         let walker = Walker::new(cracked, position, state.shaken_off)?;
         let (view, influences) = (View::of(&walker)?, model.gauges.iter().map(|_| None).collect());
         Ok(Self { walker, state, view, is_fresh, influences, warned: Vec::new() })
@@ -50,12 +61,17 @@ impl<'a> Analysis<'a> {
     }
 
     /// Hands every further step to `observer`, step 0 too on a fresh start. A `Break` ends the run with `Ok`.
-    pub fn run(&mut self, stop: &AtomicBool, observer: &mut dyn FnMut(Step) -> ControlFlow<()>) -> Result<(), Halt> {
+    pub fn run(
+        &mut self,
+        stop: &AtomicBool,
+        observer: &mut dyn FnMut(Step) -> ControlFlow<()>,
+    ) -> Result<(), Halt> {
         if std::mem::take(&mut self.is_fresh) && observer(self.finished_step(None, Vec::new())).is_break() {
             return Ok(());
         }
         let stages = self.walker.cracked.model.stages.iter().enumerate();
-        let steps = stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, stage, number)));
+        let steps =
+            stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, stage, number)));
         for (index, stage, number) in steps.skip(self.state.step) {
             if stop.load(Relaxed) {
                 return Err(Halt::Interrupted);
@@ -77,15 +93,22 @@ impl<'a> Analysis<'a> {
         }
         let (share, seconds) = (number as f64 / stage.steps as f64, stage.duration / stage.steps as f64);
         let mut to = now.loads.clone();
-        stage.targets.iter().for_each(|&(load, target)| to[load] = between(stage_start.loads[load], target, share));
+        stage
+            .targets
+            .iter()
+            .for_each(|&(load, target)| to[load] = between(stage_start.loads[load], target, share));
         let mut steering = None;
         if let Some(control) = stage.control {
-            let (Cracked { body, model, .. }, known) = (&self.walker.cracked, &mut self.influences[control.gauge]);
+            let (Cracked { body, model, .. }, known) =
+                (&self.walker.cracked, &mut self.influences[control.gauge]);
             let influence = match known {
                 Some(influence) => influence,
                 None => known.insert(Influence::new(body, &model.gauges[control.gauge])?),
             };
-            let (from, to) = (now.gauges[control.gauge], between(stage_start.gauges[control.gauge], control.target, share));
+            let (from, to) = (
+                now.gauges[control.gauge],
+                between(stage_start.gauges[control.gauge], control.target, share),
+            );
             steering = Some(Steering { influence, load: control.load, from, to });
         }
         let leg = Leg { from: now.loads.clone(), to, steering, seconds };
@@ -103,7 +126,8 @@ impl<'a> Analysis<'a> {
         self.state.step += 1;
         self.view = view;
         let mut warnings = self.coarse_cells(laid);
-        let jump = self.walker.settled.shaken_off - std::mem::replace(&mut self.state.shaken_off, self.walker.settled.shaken_off);
+        let jump = self.walker.settled.shaken_off
+            - std::mem::replace(&mut self.state.shaken_off, self.walker.settled.shaken_off);
         if jump > 0.01 * self.view.record.dissipated {
             warnings.push(format!(
                 "in step {} the structure jumped to a new equilibrium; the {jump:.4} J that this set free count as dissipated",
@@ -117,7 +141,11 @@ impl<'a> Analysis<'a> {
     fn coarse_cells(&mut self, first: usize) -> Vec<String> {
         let (cracked, mut warnings) = (&self.walker.cracked, Vec::new());
         for (piece, problem) in cracked.network.pieces.iter().zip(&cracked.problems).skip(first) {
-            if let Some(coarse) = cracked.ground.oversized(&problem.law, piece.cell).filter(|_| !self.warned.contains(&piece.crack)) {
+            if let Some(coarse) = cracked
+                .ground
+                .oversized(&problem.law, piece.cell)
+                .filter(|_| !self.warned.contains(&piece.crack))
+            {
                 self.warned.push(piece.crack);
                 warnings.push(format!("crack `{}`: {coarse}", cracked.network.cracks[piece.crack].name));
             }
@@ -128,14 +156,18 @@ impl<'a> Analysis<'a> {
     /// Ends the run if broken pieces have cut off a part that nothing holds. A force that a gauge steers holds its place.
     fn refuse_loose_part(&self) -> Result<(), Halt> {
         let (cracked, model) = (&self.walker.cracked, self.walker.cracked.model);
-        let steered = model.stages.iter().filter_map(|stage| match &model.loads[stage.control?.load].action {
-            Action::Force(forces) => Some(forces.iter().map(|&(node, _)| node)),
-            _ => None,
-        });
-        let is_broken = |piece: usize| cracked.problems[piece].strength_left(&cracked.histories[piece]) < BROKEN;
+        let steered =
+            model.stages.iter().filter_map(|stage| match &model.loads[stage.control?.load].action {
+                Action::Force(forces) => Some(forces.iter().map(|&(node, _)| node)),
+                _ => None,
+            });
+        let is_broken =
+            |piece: usize| cracked.problems[piece].strength_left(&cracked.histories[piece]) < BROKEN;
         match cracked.loose_part(is_broken, steered.flatten()) {
             Some([x, y]) => Err(Halt::Collapsed {
-                reason: format!("cracks have parted the body, and the piece at ({x:.4}, {y:.4}) m has come loose"),
+                reason: format!(
+                    "cracks have parted the body, and the piece at ({x:.4}, {y:.4}) m has come loose"
+                ),
                 carried: self.state.now.loads.clone(),
             }),
             None => Ok(()),

@@ -41,11 +41,15 @@ impl State {
     /// Whether its counts and indices are those of the model.
     pub(super) fn fits(&self, model: &Model) -> bool {
         let Network { cracks, pieces } = &self.network;
-        let fits = |reading: &Reading| (reading.loads.len(), reading.gauges.len()) == (model.loads.len(), model.gauges.len());
+        let fits = |reading: &Reading| {
+            (reading.loads.len(), reading.gauges.len()) == (model.loads.len(), model.gauges.len())
+        };
         fits(&self.now)
             && fits(&self.stage_start)
             && cracks.len() >= model.cracks.len()
             && [self.openings.len(), self.histories.len()] == [pieces.len(); 2]
-            && pieces.iter().all(|piece| piece.crack < cracks.len() && (piece.cell as usize) < model.mesh.cells.len())
+            && pieces
+                .iter()
+                .all(|piece| piece.crack < cracks.len() && (piece.cell as usize) < model.mesh.cells.len())
     }
 }

@@ -64,8 +64,14 @@ impl<'a> Walker<'a> {
         cracked.refit(&mut position)?;
         let trials = cracked.trials(&position)?;
         let pieces = cracked.update(&trials, Event::Advance { seconds: 0.0 })?;
-        let singular_points = if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
-        Ok(Self { cracked, settled: Settled { position, trials, pieces, cohesive_work: 0.0, shaken_off }, iterations: 0, singular_points })
+        let singular_points =
+            if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
+        Ok(Self {
+            cracked,
+            settled: Settled { position, trials, pieces, cohesive_work: 0.0, shaken_off },
+            iterations: 0,
+            singular_points,
+        })
     }
 
     /// Carries the histories past an event that moves nothing.
@@ -90,14 +96,18 @@ impl<'a> Walker<'a> {
     }
 
     /// Seeks the goal from the last equilibrium, laying cracks until none is due. They stay laid whatever the outcome.
-    pub fn attempt(&mut self, goal: Goal, guess: Option<Position>, stop: &AtomicBool) -> Result<Result<Found, Refusal>, Halt> {
+    pub fn attempt(
+        &mut self,
+        goal: Goal,
+        guess: Option<Position>,
+        stop: &AtomicBool,
+    ) -> Result<Result<Found, Refusal>, Halt> {
         let mut guess = guess;
         loop {
             let mut solver = Solver::new(&mut self.cracked, goal, &mut self.iterations)?;
             let start = guess.map_or_else(|| solver.predict(&self.settled.position), Ok)?;
             let Some(mut position) = solver.solve(start, stop)? else { return Ok(Err(Refusal::Diverged)) };
             let found = self.appraise(position.clone(), goal.seconds)?;
-            if std::env::var_os("TRACE").is_some() { eprintln!("    solved its {} pieces {} strain {:.2} loads {:?}", self.iterations, position.openings.len(), found.strain, position.loads); }
             if found.strain > 1.0 && goal.method == Method::Newton {
                 return Ok(Err(Refusal::TooLong));
             }
@@ -124,7 +134,9 @@ impl<'a> Walker<'a> {
 
     /// The cohesive traction on a piece at the last equilibrium.
     pub fn traction(&self, piece: usize) -> Modal {
-        self.cracked.couplings[piece].crack.traction(&self.settled.trials.total[piece], &self.settled.position.openings[piece])
+        self.cracked.couplings[piece]
+            .crack
+            .traction(&self.settled.trials.total[piece], &self.settled.position.openings[piece])
     }
 
     /// Compares the work of the tractions since the last equilibrium with the energy that the law has taken.
@@ -134,12 +146,20 @@ impl<'a> Walker<'a> {
         let (mut work, mut taken, mut moved, mut held, mut fracture) = (0.0, 0.0, 0.0, 0.0, 0.0);
         for (piece, (now, then)) in pieces.iter().zip(&self.settled.pieces).enumerate() {
             let (crack, opening) = (&self.cracked.couplings[piece].crack, &position.openings[piece]);
-            let change = std::array::from_fn(|mode| opening[mode] - self.settled.position.openings[piece][mode]);
-            let tractions = [self.traction(piece), crack.traction(&trials.total[piece], opening)].map(without_contact);
-            work += 0.5 * crack.area * (modal_dot(&tractions[0], &change) + modal_dot(&tractions[1], &change));
+            let change =
+                std::array::from_fn(|mode| opening[mode] - self.settled.position.openings[piece][mode]);
+            let tractions =
+                [self.traction(piece), crack.traction(&trials.total[piece], opening)].map(without_contact);
+            work +=
+                0.5 * crack.area * (modal_dot(&tractions[0], &change) + modal_dot(&tractions[1], &change));
             let gain = crack.area * (now.stored + now.dissipated - then.stored - then.dissipated);
-            (taken, moved, held) = (taken + gain, moved + gain.abs(), held + crack.area * (now.stored + now.dissipated));
-            fracture += if now.history.has_opened() { crack.area * self.cracked.problems[piece].law.concrete.energy } else { 0.0 };
+            (taken, moved, held) =
+                (taken + gain, moved + gain.abs(), held + crack.area * (now.stored + now.dissipated));
+            fracture += if now.history.has_opened() {
+                crack.area * self.cracked.problems[piece].law.concrete.energy
+            } else {
+                0.0
+            };
         }
         let energy = held.abs() + self.cracked.bulk_energy(&position).max(0.0);
         let allowed = OF_THE_MOVE * moved + OF_THE_BODY * energy + OF_THE_FRACTURE * fracture;

@@ -18,7 +18,8 @@ pub struct Crossing {
 
 impl Crossing {
     pub fn off_nodes(edge: Edge, share: f64) -> Self {
-        let share = if share < 0.5 { share.clamp(HAIR, 0.5 - HAIR) } else { share.clamp(0.5 + HAIR, 1.0 - HAIR) };
+        let share =
+            if share < 0.5 { share.clamp(HAIR, 0.5 - HAIR) } else { share.clamp(0.5 + HAIR, 1.0 - HAIR) };
         Self { edge, share }
     }
 
@@ -85,6 +86,8 @@ pub fn exit(mesh: &Mesh, cell: u32, from: Point, heading: Point, entered: Option
 /// The cut from `entry` to `exit`, with its + side on the left.
 pub fn cut(entry: Crossing, exit: Crossing, heading: Point) -> Cut {
     let onward = |around: f64| (around - exit.around()).rem_euclid(4.0);
-    let is_left = |&node: &u8| onward(if node < 4 { f64::from(node) } else { f64::from(node) - 3.5 }) < onward(entry.around());
+    let is_left = |&node: &u8| {
+        onward(if node < 4 { f64::from(node) } else { f64::from(node) - 3.5 }) < onward(entry.around())
+    };
     Cut { normal: left(heading), plus_nodes: (0..8).filter(is_left).map(|node| 1 << node).sum(), joins: None }
 }

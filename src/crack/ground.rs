@@ -71,7 +71,8 @@ impl Ground<'_> {
     }
 
     pub fn oversized(&self, law: &CohesiveLaw, cell: u32) -> Option<Oversized> {
-        let (size, limit) = (self.mesh().cell_size(cell), law.largest_element(self.bulk.cell(cell).elasticity.shear));
+        let (size, limit) =
+            (self.mesh().cell_size(cell), law.largest_element(self.bulk.cell(cell).elasticity.shear));
         (size > 0.5 * limit).then(|| Oversized { place: self.mesh().centre(cell), size, limit })
     }
 

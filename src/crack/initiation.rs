@@ -1,5 +1,6 @@
 //! Cracks that start by themselves.
 
+use super::crossing::Crossing;
 use super::network::Crack;
 use super::tracking::{Grower, Seed, around};
 use super::{Ground, Network, Oversized, Survey};
@@ -7,7 +8,6 @@ use crate::element::largest_principal;
 use crate::element::quad8::CellStress;
 use crate::mesh::Point;
 use crate::mesh::geometry::{distance, distance_to_segment};
-use super::crossing::Crossing;
 
 /// The default spacing, in element sizes.
 const SPACING: f64 = 3.0;
@@ -32,7 +32,8 @@ pub fn initiate(
     let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
     candidates.sort_unstable();
 
-    let waiting: Vec<Point> = network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(ground))).collect();
+    let waiting: Vec<Point> =
+        network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(ground))).collect();
     let is_clear = |cell: u32| {
         let (centre, size) = (mesh.centre(cell), mesh.cell_size(cell));
         let spacing = ground.cracking.spacing.unwrap_or(SPACING * size);
@@ -42,9 +43,12 @@ pub fn initiate(
                 piece.cell != cell && distance_to_segment(centre, piece.ends[0], piece.ends[1]) > spacing
             })
     };
-    let Some(cell) = candidates.into_iter().map(|(_, cell)| cell).find(|&cell| is_clear(cell)) else { return Ok(()) };
+    let Some(cell) = candidates.into_iter().map(|(_, cell)| cell).find(|&cell| is_clear(cell)) else {
+        return Ok(());
+    };
 
-    let survey_of = |cells: &[u32]| Survey::new(ground, cells, |index| mesh.on_cell(displacement, cells[index]));
+    let survey_of =
+        |cells: &[u32]| Survey::new(ground, cells, |index| mesh.on_cell(displacement, cells[index]));
     let seed = seed_in(ground, cell, survey_of(&[cell]).highest(cell, largest_principal).0);
     let survey = survey_of(&around(ground, seed.cells(), seed.point(ground)));
     let is_free = |name: &String| network.cracks.iter().all(|crack| crack.name != *name);
@@ -62,8 +66,13 @@ pub fn initiate(
 fn seed_in(ground: &Ground, cell: u32, hottest: Point) -> Seed {
     let (mesh, size) = (ground.mesh(), ground.mesh().cell_size(cell));
     let corners = &mesh.cells[cell as usize][..4];
-    let touching = ground.topology.boundary.iter().filter(|&&edge| mesh.edge_nodes(edge).iter().any(|node| corners.contains(node)));
-    let nearest = touching.map(|&edge| Crossing::nearest(mesh, edge, hottest)).min_by(|a, b| a.1.total_cmp(&b.1));
+    let touching = ground
+        .topology
+        .boundary
+        .iter()
+        .filter(|&&edge| mesh.edge_nodes(edge).iter().any(|node| corners.contains(node)));
+    let nearest =
+        touching.map(|&edge| Crossing::nearest(mesh, edge, hottest)).min_by(|a, b| a.1.total_cmp(&b.1));
     let Some((crossing, _)) = nearest.filter(|&(_, gap)| gap < 0.5 * size) else {
         return Seed::Inside { cell, point: mesh.centre(cell) };
     };

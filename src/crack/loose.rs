@@ -30,7 +30,7 @@ pub fn loose_part<'a>(
     held.for_each(|node| is_held[parts.root(node) as usize] = true);
     // A few nodes between two cracks are no part of the body: it takes a whole cell.
     let whole = (0..).zip(&mesh.cells).filter(|(cell, _)| !cuts.contains_key(cell));
-    let loose: Vec<u32> = whole.filter(|(_, nodes)| !is_held[parts.root(nodes[0]) as usize]).map(|(cell, _)| cell).collect();
+    let loose: Vec<u32> =
+        whole.filter(|(_, nodes)| !is_held[parts.root(nodes[0]) as usize]).map(|(cell, _)| cell).collect();
     loose.get(loose.len() / 2).map(|&cell| mesh.centre(cell))
 }
-

@@ -56,7 +56,9 @@ impl Network {
     /// The cells that a named crack takes before anything is solved, or in which it will start.
     pub fn first_cells(ground: &Ground, crack: usize) -> Vec<u32> {
         match &ground.specs[crack].route {
-            Route::Path(path) => prescribed::lay(ground, crack, path).0.iter().map(|piece| piece.cell).collect(),
+            Route::Path(path) => {
+                prescribed::lay(ground, crack, path).0.iter().map(|piece| piece.cell).collect()
+            }
             Route::Start(point) => Seed::at(ground, *point).cells(),
         }
     }

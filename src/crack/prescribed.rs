@@ -22,7 +22,8 @@ struct Beside {
 
 fn beside(path: &[Point], point: Point) -> Beside {
     let segments = || path.windows(2).filter(|ends| ends[0] != ends[1]).map(|ends| (ends[0], ends[1]));
-    let (mut nearest, mut travelled) = (Beside { station: 0.0, offset: 0.0, gap: f64::INFINITY, heading: [1.0, 0.0] }, 0.0);
+    let (mut nearest, mut travelled) =
+        (Beside { station: 0.0, offset: 0.0, gap: f64::INFINITY, heading: [1.0, 0.0] }, 0.0);
     let mut onward = segments().skip(1);
     for (start, end) in segments() {
         let (share, heading, next) = (projection(point, start, end), unit(sub(end, start)), onward.next());
@@ -62,13 +63,16 @@ pub fn lay(ground: &Ground, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
             && ground.law(crack, cell).is_some()
             && beside(path, mesh.centre(cell)).gap < reach
     };
-    let near: Vec<u32> = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).filter(is_near).collect();
+    let near: Vec<u32> =
+        (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).filter(is_near).collect();
     let hair = HAIR * near.iter().map(|&cell| mesh.cell_size(cell)).fold(f64::INFINITY, f64::min);
 
     // Along element edges or a border the side matters: the crack must reach the boundary, and had best lie in
     // concrete and in small cells.
     let [first, second] = [hair, -hair].map(|shift| lay_shifted(ground, crack, path, &near, shift));
-    let covered = |laying: &Laying| laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>();
+    let covered = |laying: &Laying| {
+        laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>()
+    };
     let faults = |laying: &Laying| {
         let cells = || laying.pieces.iter().map(|piece| piece.cell);
         (
@@ -92,7 +96,11 @@ fn lay_shifted(ground: &Ground, crack: usize, path: &[Point], near: &[u32], shif
         let crossing = |side: usize| {
             let (start, end) = (side, (side + 1) % 4);
             ((offsets[start] > 0.0) != (offsets[end] > 0.0)).then(|| {
-                let (a, b) = if (offsets[start] > 0.0) != (offsets[4 + side] > 0.0) { (start, 4 + side) } else { (4 + side, end) };
+                let (a, b) = if (offsets[start] > 0.0) != (offsets[4 + side] > 0.0) {
+                    (start, 4 + side)
+                } else {
+                    (4 + side, end)
+                };
                 let point = lerp(points[a], points[b], offsets[a] / (offsets[a] - offsets[b]));
                 (beside(path, point).station, point, side)
             })

@@ -24,23 +24,30 @@ const TURN_FROM_INWARD: f64 = 80f64.to_radians();
 pub enum Seed {
     /// On one boundary edge, or on the two that meet at a node.
     Boundary(Vec<Crossing>),
-    Inside { cell: u32, point: Point },
+    Inside {
+        cell: u32,
+        point: Point,
+    },
 }
 
 impl Seed {
     pub fn at(ground: &Ground, point: Point) -> Self {
         let mesh = ground.mesh();
-        let found: Vec<_> = ground.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
+        let found: Vec<_> =
+            ground.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
         let least = found.iter().map(|&(_, gap)| gap).fold(f64::INFINITY, f64::min);
         let holds = |&(crossing, gap): &(Crossing, f64)| {
             let size = mesh.cell_size(crossing.edge.cell);
-            (gap < 0.1 * size && gap <= least + HAIR * size).then(|| Crossing::off_nodes(crossing.edge, crossing.share))
+            (gap < 0.1 * size && gap <= least + HAIR * size)
+                .then(|| Crossing::off_nodes(crossing.edge, crossing.share))
         };
         let edges: Vec<_> = found.iter().filter_map(holds).collect();
         if !edges.is_empty() {
             return Self::Boundary(edges);
         }
-        let remoteness = |&cell: &u32| (!encloses(&mesh.corners(cell), point), distance(mesh.centre(cell), point).to_bits());
+        let remoteness = |&cell: &u32| {
+            (!encloses(&mesh.corners(cell), point), distance(mesh.centre(cell), point).to_bits())
+        };
         let cell = (0..mesh.cells.len() as u32).min_by_key(remoteness).unwrap_or(0);
         // Off the edges, which the point may lie on.
         Self::Inside { cell, point: lerp(point, mesh.centre(cell), 10.0 * HAIR) }
@@ -90,7 +97,8 @@ impl Survey {
         let mut cells = Vec::new();
         for crack in &network.cracks {
             cells.extend(crack.seed.iter().flat_map(|seed| around(ground, seed.cells(), seed.point(ground))));
-            let at_tip = |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
+            let at_tip =
+                |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
             cells.extend(crack.tips.iter().flat_map(at_tip));
         }
         cells.sort_unstable();
@@ -233,17 +241,29 @@ impl Grower<'_> {
     /// The first piece of an inner crack, and its two tips.
     fn lay_across(&mut self, cell: u32, point: Point, heading: Point) -> Result<Vec<Tip>, Oversized> {
         let mesh = self.ground.mesh();
-        let [entry, exit] = [-1.0, 1.0].map(|sense| crossing::exit(mesh, cell, point, scale(heading, sense), None));
+        let [entry, exit] =
+            [-1.0, 1.0].map(|sense| crossing::exit(mesh, cell, point, scale(heading, sense), None));
         let (Some(entry), Some(exit), Some(law)) = (entry, exit, self.ground.law(self.crack, cell)) else {
             return Ok(Vec::new());
         };
         self.refuse_oversized(law, cell)?;
         let ends = [entry.point(mesh), exit.point(mesh)];
-        self.network.add(Piece { crack: self.crack, cell, ends, station: 0.0, cut: crossing::cut(entry, exit, heading) });
+        self.network.add(Piece {
+            crack: self.crack,
+            cell,
+            ends,
+            station: 0.0,
+            cut: crossing::cut(entry, exit, heading),
+        });
         let span = distance(ends[0], ends[1]);
         let tip = |(end, sense): (Crossing, f64)| {
             let entry = self.network.way_on(self.ground, self.crack, end)?;
-            Some(Tip { entry, trail: vec![scale(heading, sense * span)], station: 0.5 * span, backwards: sense < 0.0 })
+            Some(Tip {
+                entry,
+                trail: vec![scale(heading, sense * span)],
+                station: 0.5 * span,
+                backwards: sense < 0.0,
+            })
         };
         Ok([(exit, 1.0), (entry, -1.0)].into_iter().filter_map(tip).collect())
     }
@@ -253,7 +273,8 @@ impl Grower<'_> {
     fn law_ahead(&self, cell: u32) -> Option<CohesiveLaw> {
         let material = |cell: u32| self.ground.bulk.cell_materials[cell as usize];
         let first = || self.network.pieces.iter().find(|piece| piece.crack == self.crack);
-        let may_enter = self.ground.material_law(cell).is_some() || first().is_none_or(|piece| material(piece.cell) == material(cell));
+        let may_enter = self.ground.material_law(cell).is_some()
+            || first().is_none_or(|piece| material(piece.cell) == material(cell));
         self.ground.law(self.crack, cell).copied().filter(|_| may_enter)
     }
 
@@ -294,16 +315,26 @@ impl Grower<'_> {
         let Some(law) = self.law_ahead(cell) else { return Ok(None) };
         self.refuse_oversized(&law, cell)?;
         let (from, inward) = (tip.entry.point(mesh), tip.entry.inward(mesh));
-        let blend = |a: Point, b: Point| (0..8).map(move |step| turned(a, angle_between(a, b) * f64::from(step) / 8.0));
-        let mut headings = blend(heading, fallback).chain(blend(fallback, inward)).filter(|&way| dot(way, inward) > 0.0);
-        let leaves = |way: Point| Some((way, crossing::exit(mesh, cell, from, way, Some(tip.entry.edge.side))?));
+        let blend = |a: Point, b: Point| {
+            (0..8).map(move |step| turned(a, angle_between(a, b) * f64::from(step) / 8.0))
+        };
+        let mut headings =
+            blend(heading, fallback).chain(blend(fallback, inward)).filter(|&way| dot(way, inward) > 0.0);
+        let leaves =
+            |way: Point| Some((way, crossing::exit(mesh, cell, from, way, Some(tip.entry.edge.side))?));
         let Some((heading, exit)) = headings.find_map(leaves) else { return Ok(None) };
 
         let (to, sense) = (exit.point(mesh), if tip.backwards { -1.0 } else { 1.0 });
         let span = dot(sub(to, from), heading).max(HAIR * HAIR * mesh.cell_size(cell));
         let ends = if tip.backwards { [to, from] } else { [from, to] };
         let cut = crossing::cut(tip.entry, exit, heading);
-        if !self.network.add(Piece { crack: self.crack, cell, ends, station: sense * (tip.station + 0.5 * span), cut }) {
+        if !self.network.add(Piece {
+            crack: self.crack,
+            cell,
+            ends,
+            station: sense * (tip.station + 0.5 * span),
+            cut,
+        }) {
             return Ok(None);
         }
         tip.station += span;

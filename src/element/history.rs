@@ -1,7 +1,7 @@
 //! The traction update: what a cracked cell remembers, and the energy that it has taken.
 
-use super::local::{Group, LocalProblem};
 use super::embedded::{MODES, Modal, family, modal_dot};
+use super::local::{Group, LocalProblem};
 use crate::law::{Agent, Cures, Release};
 use serde::{Deserialize, Serialize};
 
@@ -97,10 +97,13 @@ impl LocalProblem {
     /// The largest traction that the cell can still carry, as a share of the concrete's strength.
     pub fn strength_left(&self, history: &History) -> f64 {
         let strength = |memory: &Memory| {
-            let healed = |agent: Agent| self.agent_factor(&agent, memory, 0.0) * agent.softening.envelope(memory.agent_largest).0;
+            let healed = |agent: Agent| {
+                self.agent_factor(&agent, memory, 0.0) * agent.softening.envelope(memory.agent_largest).0
+            };
             self.law.concrete.envelope(memory.largest).0 + self.law.agent.map_or(0.0, healed)
         };
-        self.groups().zip(&history.memories).map(|(_, memory)| strength(memory)).fold(0.0, f64::max) / self.law.concrete.strength
+        self.groups().zip(&history.memories).map(|(_, memory)| strength(memory)).fold(0.0, f64::max)
+            / self.law.concrete.strength
     }
 
     /// How near the cell is to further damage under this tensile traction: 1 on an envelope, and 0 when unloaded.
@@ -110,7 +113,8 @@ impl LocalProblem {
             if memory.largest == 0.0 {
                 return length(group.pick(traction)) / self.law.concrete.strength;
             }
-            let agent = if memory.agent_largest > 0.0 { memory.agent_opening / memory.agent_largest } else { 0.0 };
+            let agent =
+                if memory.agent_largest > 0.0 { memory.agent_opening / memory.agent_largest } else { 0.0 };
             agent.max(length(group.pick(&cell.opening)) / memory.largest)
         };
         self.groups().zip(&cell.history.memories).map(of_group).fold(0.0, f64::max)

@@ -34,7 +34,8 @@ pub fn dissect(mesh: &Mesh) -> (Part, Vec<u32>) {
             reach: [0, 1].map(|axis| (0.5 * (high[axis] - low[axis])) as f32),
         }
     };
-    let mut extents: Vec<_> = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).map(extent).collect();
+    let mut extents: Vec<_> =
+        (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).map(extent).collect();
     let root = halve(&mut extents);
     (root, extents.iter().map(|extent| extent.cell).collect())
 }

@@ -82,7 +82,10 @@ impl Tree {
 
         let mut positions = vec![0; unknowns.blocks];
         number(&mut root, &mut 0, &mut positions);
-        interface.iter().zip(eliminated..).for_each(|(&block, position)| positions[block as usize] = position);
+        interface
+            .iter()
+            .zip(eliminated..)
+            .for_each(|(&block, position)| positions[block as usize] = position);
         sort_boundary(&mut root, &positions);
         root.parent_rows = (0..root.boundary.len() as u32).collect();
         link_children(&mut root, &positions);
@@ -104,8 +107,11 @@ impl Builder<'_> {
         let mut front = Front { cells: start..start + part.cells, leaves: 1, ..Front::default() };
         let (mut blocks, mut eliminated) = (Vec::new(), 0);
         if let Some([first, second]) = part.halves.as_deref() {
-            let ((first, before), (second, after)) =
-                both(front.is_large(), || self.front(first, start), || self.front(second, start + first.cells));
+            let ((first, before), (second, after)) = both(
+                front.is_large(),
+                || self.front(first, start),
+                || self.front(second, start + first.cells),
+            );
             blocks = [&first.boundary[..], &second.boundary].concat();
             // Two sorted runs, which the stable sort merges.
             blocks.sort();
@@ -122,7 +128,9 @@ impl Builder<'_> {
             blocks.sort_unstable();
         }
         blocks.dedup();
-        let is_inside = |block: &mut u32| self.spans[*block as usize].iter().all(|&rank| front.cells.contains(&(rank as usize)));
+        let is_inside = |block: &mut u32| {
+            self.spans[*block as usize].iter().all(|&rank| front.cells.contains(&(rank as usize)))
+        };
         front.eliminated = blocks.extract_if(.., is_inside).collect();
         front.eliminated.sort_unstable_by_key(|&block| (self.spans[block as usize], block));
         (front.pivots, front.boundary) = (front.eliminated.len(), blocks);
@@ -138,7 +146,11 @@ impl Builder<'_> {
 /// Gives the blocks their positions, children first.
 fn number(front: &mut Front, next: &mut u32, positions: &mut [u32]) {
     let first = *next;
-    front.children.iter_mut().flat_map(|children| children.iter_mut()).for_each(|child| number(child, next, positions));
+    front
+        .children
+        .iter_mut()
+        .flat_map(|children| children.iter_mut())
+        .for_each(|child| number(child, next, positions));
     for block in std::mem::take(&mut front.eliminated) {
         positions[block as usize] = *next;
         *next += 1;

@@ -57,7 +57,12 @@ trait Matrix: Send + Sync {
 
 trait Factorization: Send + Sync {
     /// The solution on the `wanted` blocks, or on all: for each block two rows of `width` values.
-    fn solve(&self, width: usize, entries: Vec<Entry>, wanted: Option<&[u32]>) -> Result<Vec<f64>, LinearError>;
+    fn solve(
+        &self,
+        width: usize,
+        entries: Vec<Entry>,
+        wanted: Option<&[u32]>,
+    ) -> Result<Vec<f64>, LinearError>;
 }
 
 /// Processes that share the work.
@@ -82,7 +87,8 @@ fn ldlt(matrix: faer::MatMut<f64>) -> Result<(), usize> {
     let size = matrix.nrows();
     let par = parallelism(size.pow(3) / 12);
     let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(size, par, Default::default()));
-    match cholesky_in_place(matrix, Default::default(), par, MemStack::new(&mut scratch), Default::default()) {
+    match cholesky_in_place(matrix, Default::default(), par, MemStack::new(&mut scratch), Default::default())
+    {
         Ok(_) => Ok(()),
         Err(LdltError::ZeroPivot { index }) => Err(index),
     }
@@ -92,7 +98,17 @@ fn ldlt(matrix: faer::MatMut<f64>) -> Result<(), usize> {
 fn subtract_lower(target: faer::MatMut<f64>, left: faer::MatRef<f64>, right: faer::MatRef<f64>) {
     use faer::linalg::matmul::triangular::{BlockStructure::*, matmul};
     let par = parallelism(left.nrows().pow(2) * left.ncols());
-    matmul(target, TriangularLower, faer::Accum::Add, left, Rectangular, right.transpose(), Rectangular, -1.0, par);
+    matmul(
+        target,
+        TriangularLower,
+        faer::Accum::Add,
+        left,
+        Rectangular,
+        right.transpose(),
+        Rectangular,
+        -1.0,
+        par,
+    );
 }
 
 /// Takes `left` · `right` off `target`.

@@ -40,7 +40,8 @@ impl Workspace<'_> {
     /// Two neighbouring columns, and the row at which they begin.
     #[inline(always)]
     fn columns(&mut self, block: usize) -> (&mut [f64], &mut [f64], usize) {
-        let (values, top) = if 2 * block < self.pivots { (&mut *self.panel, 0) } else { (&mut self.update[..], self.pivots) };
+        let (values, top) =
+            if 2 * block < self.pivots { (&mut *self.panel, 0) } else { (&mut self.update[..], self.pivots) };
         let height = self.rows - top;
         let (first, second) = values[(2 * block - top) * height..][..2 * height].split_at_mut(height);
         (first, second, top)
@@ -61,7 +62,11 @@ impl Workspace<'_> {
         for (block, source) in update.chunks_exact((2 * height).max(1)).enumerate() {
             let (first, second, top) = self.columns(child.parent_rows[block] as usize);
             let (first, second) = (first.as_chunks_mut::<2>().0, second.as_chunks_mut::<2>().0);
-            let sources = source[2 * block..height].as_chunks::<2>().0.iter().zip(source[height + 2 * block..].as_chunks::<2>().0);
+            let sources = source[2 * block..height]
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .zip(source[height + 2 * block..].as_chunks::<2>().0);
             for (&row, (a, b)) in child.parent_rows[block..].iter().zip(sources) {
                 let row = row as usize - top / 2;
                 first[row] = [first[row][0] + a[0], first[row][1] + a[1]];
@@ -159,7 +164,8 @@ impl Elimination<'_> {
             terms.extend(frame.terms().map(|(block, part, axis)| (local, (row_of(block), part), axis)));
             // A component that moves nothing gets a unit diagonal, and so stays zero.
             let unused = (0..2).filter(|&part| !frame.unknowns.contains(&Some(2 * node + part as u32)));
-            let spare = frame.terms().filter(|&(block, ..)| block != node).map(|(block, ..)| (row_of(block), 1));
+            let spare =
+                frame.terms().filter(|&(block, ..)| block != node).map(|(block, ..)| (row_of(block), 1));
             unused.map(|part| (row_of(node), part)).chain(spare).for_each(|idle| add(idle, idle, 1.0));
         }
         for &(a, row, [ax, ay]) in &terms {

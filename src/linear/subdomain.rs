@@ -35,13 +35,20 @@ impl Subdomain {
             let tree = Tree::new(&bulk.mesh, &unknowns, interface);
             let layout = lay_out(&tree, &bulk, &unknowns);
             let cells = 0..bulk.mesh.cells.len() as u32;
-            (tree, layout, cells.filter(|&cell| unknowns.restrains(&bulk.mesh.cells[cell as usize])).collect())
+            (
+                tree,
+                layout,
+                cells.filter(|&cell| unknowns.restrains(&bulk.mesh.cells[cell as usize])).collect(),
+            )
         });
         Arc::new(Self { bulk, unknowns, tree, scatter, places, restrained, kernels, clock })
     }
 
     /// The factor, and the lower triangle of the Schur complement on the interface, column by column.
-    pub fn eliminate(self: &Arc<Self>, corrections: &[Correction]) -> Result<(Factor, Vec<f64>), LinearError> {
+    pub fn eliminate(
+        self: &Arc<Self>,
+        corrections: &[Correction],
+    ) -> Result<(Factor, Vec<f64>), LinearError> {
         let values = self.clock.time(Work::Assemble, || {
             let mut dense: Vec<Correction> = corrections.to_vec();
             dense.extend(self.restrained.iter().copied().zip(self.kernels.stiffness(&self.restrained)?));
@@ -67,7 +74,8 @@ impl Matrix for Arc<Subdomain> {
 fn lay_out(tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16; 2]>) {
     let mut leaves = Vec::new();
     tree.root.collect_leaves(&mut leaves);
-    let runs: Vec<_> = leaves.par_chunks(256).map(|leaves| lay_out_leaves(leaves, tree, bulk, unknowns)).collect();
+    let runs: Vec<_> =
+        leaves.par_chunks(256).map(|leaves| lay_out_leaves(leaves, tree, bulk, unknowns)).collect();
     let (mut whole, mut all_places) = (Scatter::default(), Vec::new());
     whole.slots.reserve(tree.cells.len());
     all_places.reserve(runs.iter().map(|(_, places)| places.len()).sum());
@@ -84,7 +92,12 @@ fn lay_out(tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16;
     (whole, all_places)
 }
 
-fn lay_out_leaves(leaves: &[&Front], tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16; 2]>) {
+fn lay_out_leaves(
+    leaves: &[&Front],
+    tree: &Tree,
+    bulk: &Bulk,
+    unknowns: &Unknowns,
+) -> (Scatter, Vec<[u16; 2]>) {
     const UNSEEN: u16 = u16::MAX;
     let (mut scatter, mut places, mut seen) = (Scatter::default(), Vec::new(), Vec::new());
     for leaf in leaves {
@@ -112,7 +125,9 @@ fn lay_out_leaves(leaves: &[&Front], tree: &Tree, bulk: &Bulk, unknowns: &Unknow
             scatter.cells.push(cell);
             scatter.slots.push(slots);
         }
-        scatter.patches.push(Patch { cells: first_cell..scatter.cells.len(), blocks: first_block..places.len() });
+        scatter
+            .patches
+            .push(Patch { cells: first_cell..scatter.cells.len(), blocks: first_block..places.len() });
     }
     (scatter, places)
 }

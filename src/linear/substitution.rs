@@ -3,7 +3,9 @@
 use super::fronts::Front;
 use super::subdomain::Subdomain;
 use super::{Entry, Factorization, LinearError, both, parallelism, subtract_product, vectors};
-use faer::linalg::triangular_solve::{solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place};
+use faer::linalg::triangular_solve::{
+    solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place,
+};
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
@@ -31,7 +33,13 @@ impl Factor {
     }
 
     /// The backward sweep, given the solution on the interface.
-    pub fn backward(&self, width: usize, swept: Option<&Swept>, interface: &[f64], wanted: Option<&[u32]>) -> Vec<f64> {
+    pub fn backward(
+        &self,
+        width: usize,
+        swept: Option<&Swept>,
+        interface: &[f64],
+        wanted: Option<&[u32]>,
+    ) -> Vec<f64> {
         let (tree, stride) = (&self.subdomain.tree, 2 * width);
         let (sorted, ranks): (Vec<u32>, Vec<u32>) = match wanted {
             None => ((0..tree.root.positions.end).collect(), Vec::new()),
@@ -60,7 +68,12 @@ impl Factor {
 }
 
 impl Factorization for Factor {
-    fn solve(&self, width: usize, entries: Vec<Entry>, wanted: Option<&[u32]>) -> Result<Vec<f64>, LinearError> {
+    fn solve(
+        &self,
+        width: usize,
+        entries: Vec<Entry>,
+        wanted: Option<&[u32]>,
+    ) -> Result<Vec<f64>, LinearError> {
         Ok(self.backward(width, self.forward(width, entries).as_deref(), &[], wanted))
     }
 }
@@ -92,8 +105,13 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
         .into();
         for (child, result) in children.iter().zip(&swept.children) {
             let Some(result) = result else { continue };
-            for (&row, forces) in child.parent_rows.iter().zip(result.rows[child.pivots * stride..].chunks_exact(stride)) {
-                swept.rows[row as usize * stride..].iter_mut().zip(forces).for_each(|(sum, force)| *sum += force);
+            for (&row, forces) in
+                child.parent_rows.iter().zip(result.rows[child.pivots * stride..].chunks_exact(stride))
+            {
+                swept.rows[row as usize * stride..]
+                    .iter_mut()
+                    .zip(forces)
+                    .for_each(|(sum, force)| *sum += force);
             }
         }
     }
@@ -107,7 +125,8 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
         vectors::sweep_forward(panel, &mut swept.rows);
     } else {
         let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
-        let (mut solved, rest) = MatMut::from_row_major_slice_mut(&mut swept.rows, height, width).split_at_row_mut(pivots);
+        let (mut solved, rest) =
+            MatMut::from_row_major_slice_mut(&mut swept.rows, height, width).split_at_row_mut(pivots);
         solve_unit_lower_triangular_in_place(top, solved.rb_mut(), parallelism(pivots * pivots * width));
         subtract_product(rest, below, solved.rb());
     }
@@ -142,9 +161,13 @@ fn backward(
         rows.extend(front.parent_rows.iter().flat_map(|&row| parent.as_chunks::<2>().0[row as usize]));
         vectors::sweep_backward(panel, &mut rows);
     } else {
-        front.parent_rows.iter().for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride]));
+        front
+            .parent_rows
+            .iter()
+            .for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride]));
         let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
-        let (mut own, known) = MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);
+        let (mut own, known) =
+            MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);
         subtract_product(own.rb_mut(), below.transpose(), known.rb());
         solve_unit_upper_triangular_in_place(top.transpose(), own, parallelism(pivots * pivots * width));
     }

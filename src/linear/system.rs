@@ -93,7 +93,8 @@ impl Inverse {
             self.leave_frame(&mut solution, frame.node as usize, frame.node, nodes);
         }
         solution.values.truncate(2 * nodes);
-        Ok(bytemuck::try_cast_vec(solution.values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
+        Ok(bytemuck::try_cast_vec(solution.values)
+            .unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
     }
 
     fn solve_blocks(&self, forces: &[NodalVector], wanted: Option<&[u32]>) -> Result<Solution, LinearError> {
@@ -104,12 +105,15 @@ impl Inverse {
                     entries.push(Entry { block: node, column, force });
                     continue;
                 };
-                entries.extend(frame.terms().map(|(block, part, axis)| {
-                    Entry { block, column, force: [0, 1].map(|k| if k == part { dot(axis, force) } else { 0.0 }) }
+                entries.extend(frame.terms().map(|(block, part, axis)| Entry {
+                    block,
+                    column,
+                    force: [0, 1].map(|k| if k == part { dot(axis, force) } else { 0.0 }),
                 }));
             }
         }
-        let values = self.clock.time(Work::Solve, || self.factorization.solve(forces.len(), entries, wanted))?;
+        let values =
+            self.clock.time(Work::Solve, || self.factorization.solve(forces.len(), entries, wanted))?;
         Ok(Solution { width: forces.len(), values })
     }
 
@@ -118,10 +122,12 @@ impl Inverse {
         let Some(frame) = self.unknowns.restrained_frame(node) else { return };
         for column in 0..solution.width {
             let moved = frame.terms().fold([0.0; 2], |sum, (block, part, axis)| {
-                let source = if block == node { index } else { rigid + block as usize - self.unknowns.nodes() };
+                let source =
+                    if block == node { index } else { rigid + block as usize - self.unknowns.nodes() };
                 add(sum, scale(axis, solution.at(source, column)[part]))
             });
-            (0..2).for_each(|axis| solution.values[(2 * index + axis) * solution.width + column] = moved[axis]);
+            (0..2)
+                .for_each(|axis| solution.values[(2 * index + axis) * solution.width + column] = moved[axis]);
         }
     }
 }

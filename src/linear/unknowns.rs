@@ -15,7 +15,8 @@ pub struct Frame {
 impl Frame {
     /// Block, component and axis of each unknown that moves the node.
     pub(super) fn terms(self) -> impl Iterator<Item = (u32, usize, Point)> {
-        (0..2).filter_map(move |k| self.unknowns[k].map(|index| (index / 2, index as usize % 2, self.axes[k])))
+        (0..2)
+            .filter_map(move |k| self.unknowns[k].map(|index| (index / 2, index as usize % 2, self.axes[k])))
     }
 }
 
@@ -45,11 +46,13 @@ impl Unknowns {
     }
 
     pub(super) fn restrained_frame(&self, node: u32) -> Option<Frame> {
-        self.restrained[node as usize].then(|| self.frames[self.frames.partition_point(|frame| frame.node < node)])
+        self.restrained[node as usize]
+            .then(|| self.frames[self.frames.partition_point(|frame| frame.node < node)])
     }
 
     pub(super) fn frame(&self, node: u32) -> Frame {
-        let free = Frame { node, axes: [[1.0, 0.0], [0.0, 1.0]], unknowns: [Some(2 * node), Some(2 * node + 1)] };
+        let free =
+            Frame { node, axes: [[1.0, 0.0], [0.0, 1.0]], unknowns: [Some(2 * node), Some(2 * node + 1)] };
         self.restrained_frame(node).unwrap_or(free)
     }
 

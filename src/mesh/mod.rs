@@ -5,19 +5,19 @@ pub mod file;
 pub mod geometry;
 pub mod limits;
 pub mod outline;
+mod parts;
 pub mod places;
 mod raw;
 mod split;
 pub mod text;
-mod parts;
 mod topology;
 
 use std::collections::BTreeMap;
 
 pub use file::{MeshFile, inspect, read};
 pub use geometry::Point;
-pub use raw::{RawCell, RawGroup, RawMesh};
 pub use parts::Parts;
+pub use raw::{RawCell, RawGroup, RawMesh};
 pub use topology::{Edge, Topology};
 
 /// Numbers on a few nodes, such as forces or weights. A node may appear twice; its entries then add up.

@@ -2,7 +2,8 @@
 """Runs seeded valid jobs. Each must finish, or stop at a true collapse, with its energies in balance.
 
 A collapse under a rising force counts as true if the same job, steered by the movement of the force instead, never
-reaches the force that was asked for. Any other collapse must have cut a piece loose.
+reaches the force that was asked for. Any other collapse must have cut a piece loose, or a dam's joint must have
+cracked through nine tenths of its section, since it has no friction.
 """
 
 import argparse
@@ -28,6 +29,7 @@ Table = dict[str, object]
 @dataclass
 class Job:
     family: str
+    specimen: Specimen
     tables: dict[str, Table]
     stages: list[Table]
     mesh: str | None
@@ -106,7 +108,7 @@ def generate(seed: int) -> Job:
         tables["gauge.u"] = {key: tables["load.P"][key] for key in ("at", "direction")}
         if rng.random() < 0.25:
             stages[-1] = {"name": "overload", "to": {"P": f"{strength * specimen.ligament * 100} N"}, "steps": 8}
-    return Job(family.__name__, tables, stages, mesh, opening)
+    return Job(family.__name__, specimen, tables, stages, mesh, opening)
 
 
 def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, list[dict[str, str]]]:
@@ -135,7 +137,7 @@ def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: 
     index, left = steps[len(rows) - 1]
     stage = job.stages[index]
     if "by" in stage or "gauge.u" not in job.tables or not isinstance(stage.get("to"), dict):
-        return "loose" in json.dumps(summary)
+        return "loose" in str(summary["reason"]) or float(rows[-1]["crack_length_m"]) > 0.9e-3 * job.specimen.section
     amount, unit = inline(stage["to"]).split('"')[1].split()
     force = float(rows[-1]["P_N"])
     asked = force + (float(amount) * (1e3 if unit == "kN" else 1) - force) / left

@@ -22,6 +22,8 @@ class Specimen:
     preload: list[dict[str, object]] = field(default_factory=list)
     # Whether the outline is a rectangle, which can also be meshed by `jittered_mesh`.
     is_plain: bool = False
+    # The width of the section that a joint crosses.
+    section: float = math.inf
 
 
 def support(at: object, *fix: str) -> dict[str, object]:
@@ -142,7 +144,9 @@ def dam(rng: Random) -> Specimen:
         "crack.main": rng.choice([joint, {"start": [notch, y]}]),
     }
     preload = [{"name": "build", "to": {"weight": 1}}, {"name": "fill", "to": {"P": f"{height} mm"}}]
-    return Specimen([[base, 0], [crest, height], *face], base * 0.6, tables, kind="water", preload=preload)
+    section = base + (crest - base) * y / height - notch
+    outline = [[base, 0], [crest, height], *face]
+    return Specimen(outline, base * 0.6, tables, kind="water", preload=preload, section=section)
 
 
 SPECIMENS: list[Callable[[Random], Specimen]] = [beam, beam, bar, holed_plate, l_panel, sheared_plate, dam]

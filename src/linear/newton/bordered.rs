@@ -43,7 +43,12 @@ impl Rows {
     fn subtract_transposed(&self, x: &[f64], y: &mut [f64]) {
         let share = y.len().div_ceil(self.shares(y.len())).max(1);
         y.par_chunks_mut(share).enumerate().for_each(|(index, y)| {
-            vectors::subtract_transposed(&self.values[(index * share).min(self.values.len())..], self.stride, x, y);
+            vectors::subtract_transposed(
+                &self.values[(index * share).min(self.values.len())..],
+                self.stride,
+                x,
+                y,
+            );
         });
     }
 }
@@ -108,7 +113,8 @@ impl Bordered {
             if column < old {
                 schur[column * size..][column..old].copy_from_slice(&self.schur[column * old..][column..old]);
             }
-            (column.max(old)..size).for_each(|row| schur[column * size + row] = trailing[(column, row - old)]);
+            (column.max(old)..size)
+                .for_each(|row| schur[column * size + row] = trailing[(column, row - old)]);
         }
         self.schur = schur;
     }
@@ -119,7 +125,9 @@ impl Bordered {
         if columns > *stride {
             let wider = columns + 3 * PANEL;
             let mut copy = vec![0.0; count * wider];
-            (0..*count).for_each(|row| copy[row * wider..][..*stride].copy_from_slice(&values[row * stride..][..*stride]));
+            (0..*count).for_each(|row| {
+                copy[row * wider..][..*stride].copy_from_slice(&values[row * stride..][..*stride])
+            });
             self.arm = Rows { values: copy, stride: wider, count: *count };
         }
     }
@@ -128,21 +136,31 @@ impl Bordered {
     pub fn freeze(&mut self, diagonal: &[ModalMatrix]) -> bool {
         let (frozen, size, rest) = (self.pivots.len(), self.arm.count, self.arm.count - PANEL);
         let schur = MatRef::from_column_major_slice(&self.schur, size, size);
-        let mut square: Vec<f64> = (0..PANEL).flat_map(|column| &self.schur[column * size..][..PANEL]).copied().collect();
+        let mut square: Vec<f64> =
+            (0..PANEL).flat_map(|column| &self.schur[column * size..][..PANEL]).copied().collect();
         if !factor_with(&mut square, &diagonal[..PANEL_CELLS]) {
             return false;
         }
         let factor = MatRef::from_column_major_slice(&square, PANEL, PANEL);
         let mut scaled = schur.submatrix(PANEL, 0, rest, PANEL).to_owned();
-        solve_unit_lower_triangular_in_place(factor, scaled.as_mut().transpose_mut(), parallelism(PANEL * PANEL * rest));
+        solve_unit_lower_triangular_in_place(
+            factor,
+            scaled.as_mut().transpose_mut(),
+            parallelism(PANEL * PANEL * rest),
+        );
         let below = Mat::from_fn(rest, PANEL, |row, column| scaled[(row, column)] / factor[(column, column)]);
         let mut next: Vec<f64> = Vec::with_capacity(rest * rest);
         (PANEL..size).for_each(|column| next.extend_from_slice(&self.schur[column * size..][PANEL..size]));
-        subtract_lower(MatMut::from_column_major_slice_mut(&mut next, rest, rest), below.as_ref(), scaled.as_ref());
+        subtract_lower(
+            MatMut::from_column_major_slice_mut(&mut next, rest, rest),
+            below.as_ref(),
+            scaled.as_ref(),
+        );
         self.schur = next;
 
         let mut values = Vec::with_capacity(PANEL * frozen);
-        (0..PANEL).for_each(|row| values.extend_from_slice(&self.arm.values[row * self.arm.stride..][..frozen]));
+        (0..PANEL)
+            .for_each(|row| values.extend_from_slice(&self.arm.values[row * self.arm.stride..][..frozen]));
         self.arm.values.drain(..PANEL * self.arm.stride);
         self.arm.count = rest;
         self.widen_arm(frozen + PANEL);
@@ -163,7 +181,11 @@ impl Bordered {
     pub fn solve(&self, x: &mut [f64]) {
         let frozen = self.pivots.len();
         let steps = || {
-            let panels = self.panels.iter().enumerate().map(|(index, panel)| (index * PANEL, &panel.rows, &panel.square));
+            let panels = self
+                .panels
+                .iter()
+                .enumerate()
+                .map(|(index, panel)| (index * PANEL, &panel.rows, &panel.square));
             panels.chain([(frozen, &self.arm, &self.window)])
         };
         for (start, rows, square) in steps() {

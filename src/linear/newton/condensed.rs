@@ -52,7 +52,8 @@ impl<'a> Condensed<'a> {
     fn enlist_opened(&mut self, system: &NewtonSystem) {
         let mut listed = vec![false; system.tangents.len()];
         self.order.iter().for_each(|&cell| listed[cell] = true);
-        let moves = |cell: usize| !(system.tangents[cell].iter().all(is_zero) && is_zero(&system.residual[cell]));
+        let moves =
+            |cell: usize| !(system.tangents[cell].iter().all(is_zero) && is_zero(&system.residual[cell]));
         self.order.extend((0..listed.len()).filter(|&cell| !listed[cell] && moves(cell)));
     }
 
@@ -61,7 +62,8 @@ impl<'a> Condensed<'a> {
         let frozen = self.factor.frozen_cells();
         self.diagonal.truncate(frozen);
         let unfrozen = self.order[frozen..].iter().zip(&tangents[frozen..]);
-        self.diagonal.extend(unfrozen.map(|(&cell, tangent)| scaled_inverse(tangent, couplings[cell].crack.area)));
+        self.diagonal
+            .extend(unfrozen.map(|(&cell, tangent)| scaled_inverse(tangent, couplings[cell].crack.area)));
         loop {
             let (frozen, window) = (self.factor.frozen_cells(), self.factor.window_cells());
             if window >= PANEL_CELLS && self.order.len() - frozen >= WINDOW_CELLS + PANEL_CELLS {
@@ -80,7 +82,9 @@ impl<'a> Condensed<'a> {
         let mut rows = Mat::zeros(MODES * end, MODES * (end - start));
         for column in 0..rows.ncols() {
             let (cell, mode) = (self.order[start + column / MODES], column % MODES);
-            for (entries, &other) in rows.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(&self.order) {
+            for (entries, &other) in
+                rows.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(&self.order)
+            {
                 *entries = self.flexibility.entries(cell, mode, other).map(|entry| -entry);
             }
         }
@@ -97,10 +101,14 @@ impl<'a> Condensed<'a> {
     fn iterate(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> (Direction, bool) {
         let area = |index: usize| couplings[self.order[index]].crack.area;
         let each = |of: &dyn Fn(usize) -> Modal| (0..self.order.len()).map(of).collect::<Vec<_>>();
-        let per_load = system.control.map(|control| self.respond(each(&|k| control.drive[k].map(|b| area(k) * b))));
+        let per_load =
+            system.control.map(|control| self.respond(each(&|k| control.drive[k].map(|b| area(k) * b))));
         // The earlier tangent's answer satisfies D₀⁻¹(δζ − v) = Γδζ + b δλ, which spares the product with Γ.
         let apply = |v: &[Modal], gap: f64| {
-            let mut step = Direction { openings: self.respond(each(&|k| modal_product(&self.diagonal[k], &v[k]))), load: 0.0 };
+            let mut step = Direction {
+                openings: self.respond(each(&|k| modal_product(&self.diagonal[k], &v[k]))),
+                load: 0.0,
+            };
             if let (Some(control), Some(per_load)) = (system.control, &per_load) {
                 step.load = control.load_change(gap, &step.openings, per_load);
                 add_scaled(&mut step.openings, step.load, per_load);
@@ -109,7 +117,8 @@ impl<'a> Condensed<'a> {
                 if k >= self.factor.frozen_cells() {
                     return v[k];
                 }
-                let trial = modal_product(&self.diagonal[k], &std::array::from_fn(|j| step.openings[k][j] - v[k][j]));
+                let trial =
+                    modal_product(&self.diagonal[k], &std::array::from_fn(|j| step.openings[k][j] - v[k][j]));
                 let opened = modal_product(&system.tangents[k], &trial);
                 std::array::from_fn(|j| step.openings[k][j] - opened[j] / area(k))
             });
@@ -120,7 +129,8 @@ impl<'a> Condensed<'a> {
         let mut size = inner(&left, &left).sqrt();
         if let Some(control) = system.control {
             let opened = each(&|k| modal_product(&system.tangents[k], &control.drive[k]));
-            size += inner(&opened, &opened).sqrt() * direction.load.abs().min((control.gap / control.slope).abs());
+            size += inner(&opened, &opened).sqrt()
+                * direction.load.abs().min((control.gap / control.slope).abs());
         }
         add_scaled(&mut left, -1.0, &product);
         let tolerance = FORCING * size;
@@ -181,10 +191,18 @@ impl Strategy for Condensed<'_> {
 
     fn trials(&self, couplings: &[Coupling], openings: &[Modal]) -> Result<Vec<Modal>, LinearError> {
         let forces = self.clock.time(Work::Condensed, || self.flexibility.product(openings));
-        Ok(forces.iter().zip(couplings).map(|(force, coupling)| force.map(|value| value / coupling.crack.area)).collect())
+        Ok(forces
+            .iter()
+            .zip(couplings)
+            .map(|(force, coupling)| force.map(|value| value / coupling.crack.area))
+            .collect())
     }
 
-    fn solve(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
+    fn solve(
+        &mut self,
+        couplings: &[Coupling],
+        system: &NewtonSystem,
+    ) -> Result<Option<Direction>, LinearError> {
         Ok(self.clock.time(Work::Condensed, || self.direction(couplings, system)))
     }
 }

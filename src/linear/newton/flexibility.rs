@@ -18,11 +18,17 @@ pub struct Flexibility {
 
 impl Flexibility {
     /// Borders the matrix with the cells that are new at the end of `couplings`.
-    pub fn extend(&mut self, elastic: &Inverse, couplings: &[Coupling], clock: &Clock) -> Result<(), LinearError> {
+    pub fn extend(
+        &mut self,
+        elastic: &Inverse,
+        couplings: &[Coupling],
+        clock: &Clock,
+    ) -> Result<(), LinearError> {
         while self.rows.len() < couplings.len() {
             let (start, end) = (self.rows.len(), couplings.len().min(self.rows.len() + CELLS_A_SOLVE));
             let unit_forces = |coupling: &Coupling| {
-                let forces = coupling.crack.probe.map(|probe| probe.map(|force| scale(force, coupling.crack.area)));
+                let forces =
+                    coupling.crack.probe.map(|probe| probe.map(|force| scale(force, coupling.crack.area)));
                 forces.map(|forces| coupling.nodes.into_iter().zip(forces).collect::<NodalVector>())
             };
             let forces: Vec<_> = couplings[start..end].iter().flat_map(unit_forces).collect();
@@ -35,7 +41,9 @@ impl Flexibility {
                     for node in 0..8 {
                         let [x, y] = solution.rows(8 * other + node).map(|row| &row[first..first + MODES]);
                         for (sums, probe) in block.iter_mut().zip(&crack.probe) {
-                            (0..MODES).for_each(|mode| sums[mode] += probe[node][0] * x[mode] + probe[node][1] * y[mode]);
+                            (0..MODES).for_each(|mode| {
+                                sums[mode] += probe[node][0] * x[mode] + probe[node][1] * y[mode]
+                            });
                         }
                     }
                     for (mode, row) in rows.chunks_exact_mut(length).enumerate() {

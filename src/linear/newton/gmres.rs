@@ -38,7 +38,8 @@ pub fn improve(
         }
         let (next, below) = normalised(product);
         for (i, &(cos, sin)) in rotations.iter().enumerate() {
-            (column[i], column[i + 1]) = (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
+            (column[i], column[i + 1]) =
+                (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
         }
         let radius = column[k].hypot(below);
         let (cos, sin) = (column[k] / radius, below / radius);

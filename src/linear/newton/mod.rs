@@ -35,7 +35,8 @@ pub struct Coupling {
 /// The nodal forces through which these openings act on the uncracked body.
 pub fn crack_forces(couplings: &[Coupling], openings: &[Modal]) -> NodalVector {
     let open = couplings.iter().zip(openings).filter(|(_, opening)| !is_zero(opening));
-    open.flat_map(|(coupling, opening)| coupling.nodes.into_iter().zip(coupling.crack.forces(opening))).collect()
+    open.flat_map(|(coupling, opening)| coupling.nodes.into_iter().zip(coupling.crack.forces(opening)))
+        .collect()
 }
 
 /// The nodes of each cracked cell in turn.
@@ -45,7 +46,11 @@ pub fn crack_nodes(couplings: &[Coupling]) -> Vec<u32> {
 
 /// M u of each cracked cell, from one column of a solution on their [`crack_nodes`].
 pub fn trials(couplings: &[Coupling], solution: &Solution, column: usize) -> Vec<Modal> {
-    couplings.iter().enumerate().map(|(index, coupling)| coupling.crack.trial(&solution.on_cell(index, column))).collect()
+    couplings
+        .iter()
+        .enumerate()
+        .map(|(index, coupling)| coupling.crack.trial(&solution.on_cell(index, column)))
+        .collect()
 }
 
 fn is_zero(modal: &Modal) -> bool {
@@ -59,7 +64,10 @@ pub fn inner(a: &[Modal], b: &[Modal]) -> f64 {
 
 /// sum ← sum + factor × values.
 pub fn add_scaled(sum: &mut [Modal], factor: f64, values: &[Modal]) {
-    sum.as_flattened_mut().iter_mut().zip(values.as_flattened()).for_each(|(sum, value)| *sum += factor * value);
+    sum.as_flattened_mut()
+        .iter_mut()
+        .zip(values.as_flattened())
+        .for_each(|(sum, value)| *sum += factor * value);
 }
 
 pub struct NewtonSystem<'a> {
@@ -105,5 +113,9 @@ pub trait Strategy: Send {
     /// Γζ.
     fn trials(&self, couplings: &[Coupling], openings: &[Modal]) -> Result<Vec<Modal>, LinearError>;
     /// None if the system is singular.
-    fn solve(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> Result<Option<Direction>, LinearError>;
+    fn solve(
+        &mut self,
+        couplings: &[Coupling],
+        system: &NewtonSystem,
+    ) -> Result<Option<Direction>, LinearError>;
 }

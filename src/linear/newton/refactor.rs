@@ -11,7 +11,11 @@ pub struct Refactor<'a> {
 }
 
 /// M K⁻¹ Mᵀ A ζ for each set of openings.
-fn trials_through(inverse: &Inverse, couplings: &[Coupling], sets: &[&[Modal]]) -> Result<Vec<Vec<Modal>>, LinearError> {
+fn trials_through(
+    inverse: &Inverse,
+    couplings: &[Coupling],
+    sets: &[&[Modal]],
+) -> Result<Vec<Vec<Modal>>, LinearError> {
     let forces: Vec<_> = sets.iter().map(|openings| crack_forces(couplings, openings)).collect();
     let solution = inverse.solve(&forces, &crack_nodes(couplings))?;
     Ok((0..sets.len()).map(|set| super::trials(couplings, &solution, set)).collect())
@@ -24,7 +28,8 @@ fn correction(coupling: &Coupling, tangent: &ModalMatrix) -> Correction {
         let (forces, probe) = (coupling.crack.forces(&tangent[mode]), &coupling.crack.probe[mode]);
         for row in 0..8 {
             for column in 0..=row {
-                (0..4).for_each(|k| blocks[pair(row, column)][k] -= forces[row][k / 2] * probe[column][k % 2]);
+                (0..4)
+                    .for_each(|k| blocks[pair(row, column)][k] -= forces[row][k / 2] * probe[column][k % 2]);
             }
         }
     }
@@ -42,7 +47,11 @@ impl Strategy for Refactor<'_> {
         Ok(trials_through(self.elastic, couplings, &[openings])?.remove(0))
     }
 
-    fn solve(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
+    fn solve(
+        &mut self,
+        couplings: &[Coupling],
+        system: &NewtonSystem,
+    ) -> Result<Option<Direction>, LinearError> {
         let open = couplings.iter().zip(system.tangents).filter(|(_, tangent)| !tangent.iter().all(is_zero));
         let corrections: Vec<_> = open.map(|(coupling, tangent)| correction(coupling, tangent)).collect();
         let opened_by = |trials: &[Modal]| -> Vec<Modal> {
@@ -56,7 +65,8 @@ impl Strategy for Refactor<'_> {
                 result => result?,
             };
             // δζ = v + D δτ, where δτ comes from the tangent's answer to the forces of v.
-            let trials = trials_through(&tangent, couplings, &sets.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
+            let trials =
+                trials_through(&tangent, couplings, &sets.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
             sets.iter_mut().zip(trials).for_each(|(set, trials)| add_scaled(set, 1.0, &opened_by(&trials)));
         }
         let mut direction = Direction { openings: sets.remove(0), load: 0.0 };
