@@ -41,7 +41,7 @@ impl Body {
         let unknowns = Arc::new(restraints::unknowns(model));
         let cells = (0..).zip(&model.mesh.cells);
         let restrained = cells.filter(|(_, nodes)| unknowns.restrains(nodes)).map(|(cell, _)| cell).collect();
-        let system = System::new(bulk.clone(), unknowns, kernels.clone(), clock.clone())?;
+        let system = System::on_all_ranks(bulk.clone(), unknowns, &device, kernels.clone(), clock.clone())?;
         let elastic = system.factor(&[])?;
         let (unit_fields, unit_energies, made_for) = (Vec::new(), Vec::new(), model.clone());
         let mut body = Self {

@@ -51,9 +51,17 @@ enum Command {
 /// Runs the `cicatrix` command on this process's arguments.
 pub fn main() -> ExitCode {
     crate::kernels::quiet_drivers();
-    match dispatch(Cli::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => failure.report(),
+    crate::linear::lead_ranks(execute).unwrap_or_else(|reason| Failure::Input(reason).report())
+}
+
+/// Always returns, so that the other ranks can be dismissed.
+fn execute() -> ExitCode {
+    match Cli::try_parse() {
+        Ok(cli) => dispatch(cli.command).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS),
+        Err(usage) => {
+            usage.print().ok();
+            ExitCode::from(usage.exit_code() as u8)
+        }
     }
 }
 

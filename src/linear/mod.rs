@@ -4,6 +4,7 @@
 
 mod clock;
 mod dissection;
+mod distributed;
 mod fronts;
 mod multifrontal;
 pub mod newton;
@@ -14,6 +15,7 @@ mod unknowns;
 mod vectors;
 
 pub use clock::{Clock, Work};
+pub use distributed::{Traffic, default_threads, lead_ranks, peak_memory, ranks, traffic};
 pub use system::{Inverse, Solution, System};
 pub use unknowns::{Frame, Unknowns};
 
@@ -40,7 +42,8 @@ impl From<DeviceError> for LinearError {
 pub type Correction = (u32, Stiffness);
 
 /// A force on one block, in one of several right-hand sides.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[repr(C)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 struct Entry {
     block: u32,
     column: u32,
@@ -63,11 +66,6 @@ trait Factorization: Send + Sync {
         entries: Vec<Entry>,
         wanted: Option<&[u32]>,
     ) -> Result<Vec<f64>, LinearError>;
-}
-
-/// Processes that share the work.
-pub fn ranks() -> usize {
-    1
 }
 
 /// All threads for dense work of this many operations, if it is enough to share.

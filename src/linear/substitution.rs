@@ -32,6 +32,12 @@ impl Factor {
         forward(&tree.root, &self.panels, width, &entries)
     }
 
+    /// The forces that a forward sweep leaves on the interface: for each block two rows of `width` values.
+    #[cfg(feature = "mpi")]
+    pub fn interface_forces<'a>(&self, width: usize, swept: &'a Swept) -> &'a [f64] {
+        &swept.rows[2 * self.subdomain.tree.root.pivots * width..]
+    }
+
     /// The backward sweep, given the solution on the interface.
     pub fn backward(
         &self,

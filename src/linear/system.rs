@@ -2,7 +2,7 @@
 
 use super::subdomain::Subdomain;
 use super::{Clock, Correction, Entry, Factorization, LinearError, Matrix, Unknowns, Work};
-use crate::kernels::{Bulk, BulkKernels};
+use crate::kernels::{Bulk, BulkKernels, Device};
 use crate::mesh::geometry::{add, dot, scale};
 use crate::mesh::{NodalVector, Point};
 use std::sync::Arc;
@@ -23,6 +23,23 @@ impl System {
     ) -> Result<Self, LinearError> {
         let matrix = Box::new(Subdomain::new(bulk, unknowns.clone(), &[], kernels, clock.clone()));
         Ok(Self { matrix, unknowns, clock })
+    }
+
+    /// Spread over the ranks, if there are several. Each then opens a device like this one.
+    #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
+    pub fn on_all_ranks(
+        bulk: Arc<Bulk>,
+        unknowns: Arc<Unknowns>,
+        device: &Device,
+        kernels: Arc<dyn BulkKernels>,
+        clock: Arc<Clock>,
+    ) -> Result<Self, LinearError> {
+        #[cfg(feature = "mpi")]
+        if super::ranks() > 1 {
+            let matrix = Box::new(super::distributed::Distributed::new(&bulk, &unknowns, device, clock.clone())?);
+            return Ok(Self { matrix, unknowns, clock });
+        }
+        Self::new(bulk, unknowns, kernels, clock)
     }
 
     /// Assembles and factors the whole stiffness, with these changes to single cells.

@@ -92,6 +92,9 @@ pub struct Execution {
     pub ranks: usize,
     pub threads: usize,
     pub peak_memory_bytes: u64,
+    /// Only on several ranks, and only since the last resume.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub communication: Option<crate::linear::Traffic>,
     pub seconds: Seconds,
 }
 

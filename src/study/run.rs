@@ -72,7 +72,8 @@ impl<'a> Run<'a> {
             strategy: strategy.into(),
             ranks: body.ranks(),
             threads: rayon::current_num_threads(),
-            peak_memory_bytes: peak_memory(),
+            peak_memory_bytes: linear::peak_memory(),
+            communication: linear::traffic(),
             seconds: Seconds {
                 total: started.elapsed().as_secs_f64(),
                 mesh: built.mesh_seconds,
@@ -124,15 +125,4 @@ fn introduction(model: &Model, resume: Option<&Checkpoint>) -> String {
     format!("{}\n{elements} elements, {unknowns} unknowns, {steps} steps{resuming}", model.title)
         .trim_start()
         .into()
-}
-
-/// The most memory that this process has held, in bytes.
-pub fn peak_memory() -> u64 {
-    // SAFETY: `rusage` is plain numbers, for which zero is valid, and the call only fills it in.
-    let usage = unsafe {
-        let mut usage = std::mem::zeroed::<libc::rusage>();
-        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-        usage
-    };
-    usage.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
 }

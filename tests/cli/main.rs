@@ -3,6 +3,8 @@
 mod check;
 mod gpu;
 mod mesh;
+#[cfg(feature = "mpi")]
+mod mpi;
 mod new;
 mod output;
 mod restart;
@@ -12,3 +14,5 @@ mod strip;
 mod submit;
 mod support;
 mod viewers;
+#[cfg(not(feature = "mpi"))]
+mod without_mpi;

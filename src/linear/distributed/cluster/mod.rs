@@ -1,0 +1,78 @@
+//! The start and the end of MPI, and all that needs it.
+
+mod factored;
+mod leader;
+mod link;
+mod mumps;
+mod partition;
+mod protocol;
+mod share;
+mod split;
+mod worker;
+
+pub use leader::Distributed;
+
+use super::{Launch, PLACE, Place};
+use mpi::Threading;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives};
+use std::num::NonZeroUsize;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::ExitCode;
+
+/// As a panic ends a single process.
+const PANIC_STATUS: i32 = 101;
+
+pub fn run(launch: Launch, program: impl FnOnce() -> ExitCode) -> Result<ExitCode, String> {
+    // MUMPS shares its work among the ranks. Threads of its BLAS would spin on the cores that rayon needs.
+    for name in ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "OMP_NUM_THREADS"] {
+        if std::env::var_os(name).is_none() {
+            // SAFETY: no other thread has started.
+            unsafe { std::env::set_var(name, "1") };
+        }
+    }
+    let (universe, _) =
+        mpi::initialize_with_threading(Threading::Serialized).ok_or("MPI was started twice")?;
+    let world = universe.world();
+    let ranks = world.size() as usize;
+    if let Some(started) = launch.ranks.filter(|&started| started != ranks) {
+        return launch.refuse(&format!(
+            "{started} ranks were started, but MPI joined only {ranks}\n  \
+             = use the mpirun of the MPI that cicatrix was built with, or srun with --mpi=pmix or --mpi=pmi2"
+        ));
+    }
+
+    let node = world.split_shared(world.rank());
+    let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let sharers = sharers_of_cores(&node);
+    PLACE.get_or_init(|| Place {
+        ranks,
+        cores: NonZeroUsize::new(cores / sharers).unwrap_or(NonZeroUsize::MIN),
+    });
+    link::open(sharers > cores);
+    let work = AssertUnwindSafe(|| {
+        if world.rank() > 0 {
+            worker::serve(world.rank() as usize, node.rank() as usize);
+            return ExitCode::SUCCESS;
+        }
+        let status = program();
+        link::lock().command(&protocol::Command::Finish);
+        status
+    });
+    // After a panic the other ranks would wait for ever.
+    Ok(catch_unwind(work).unwrap_or_else(|_| world.abort(PANIC_STATUS)))
+}
+
+/// The ranks of this node that are bound to the same cores as this one, itself included.
+fn sharers_of_cores(node: &SimpleCommunicator) -> usize {
+    let (own, mut all) = (first_core(), vec![0; node.size() as usize]);
+    node.all_gather_into(&own, &mut all[..]);
+    all.iter().filter(|&&other| other == own).count()
+}
+
+/// Zero where the system does not bind processes.
+fn first_core() -> u32 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let cores = status.lines().find_map(|line| line.strip_prefix("Cpus_allowed_list:"));
+    cores.and_then(|cores| cores.trim().split([',', '-']).next()?.parse().ok()).unwrap_or(0)
+}

@@ -1,0 +1,130 @@
+//! Which rank gets each cell.
+//!
+//! METIS partitions the dual graph of clusters of cells, taken from the nested dissection. That is far cheaper
+//! than the graph of the cells, and leaves straight borders, which have the fewest nodes.
+
+use crate::linear::LinearError;
+use crate::linear::dissection::{Part, dissect};
+use crate::mesh::Mesh;
+use metis::option::{NCuts, UFactor};
+use std::collections::BTreeMap;
+
+/// Enough to balance the ranks within a few per cent.
+const CLUSTERS_A_RANK: usize = 48;
+
+/// METIS fails on a graph with hardly more vertices than parts.
+const FEWEST_CLUSTERS_A_RANK: usize = 4;
+
+/// The size of rank 0's part beside another's. It also holds the whole mesh and its fields, which in memory come
+/// to what a part does on about eight ranks.
+fn leader_weight(ranks: usize) -> f32 {
+    match ranks {
+        ..=2 => 1.0,
+        _ => (1.0 - ranks as f32 / 8.0).max(0.0),
+    }
+}
+
+/// The rank of each cell. A rank may get no cells, or cells that do not touch.
+pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
+    let (root, cells) = dissect(mesh);
+    let mut clusters = Vec::new();
+    collect_clusters(&root, &cells, cells.len() / (CLUSTERS_A_RANK * ranks), &mut clusters);
+
+    let weights = (0..ranks as u32).map(|rank| (rank, if rank == 0 { leader_weight(ranks) } else { 1.0 }));
+    let busy =
+        weights.filter(|&(_, weight)| weight > 0.0).take((clusters.len() / FEWEST_CLUSTERS_A_RANK).max(1));
+    let (takers, weights): (Vec<u32>, Vec<f32>) = busy.unzip();
+    let parts = if takers.len() > 1 { cut(mesh, &clusters, &weights)? } else { vec![0; clusters.len()] };
+
+    let mut owners = vec![0; cells.len()];
+    for (cluster, part) in clusters.into_iter().zip(parts) {
+        cluster.iter().for_each(|&cell| owners[cell as usize] = takers[part as usize]);
+    }
+    Ok(owners)
+}
+
+fn collect_clusters<'a>(part: &Part, cells: &'a [u32], largest: usize, clusters: &mut Vec<&'a [u32]>) {
+    match part.halves.as_deref() {
+        Some([first, second]) if part.cells > largest => {
+            collect_clusters(first, &cells[..first.cells], largest, clusters);
+            collect_clusters(second, &cells[first.cells..], largest, clusters);
+        }
+        _ => clusters.push(cells),
+    }
+}
+
+/// For each cluster its neighbours, with the number of cell edges that they share.
+fn borders(mesh: &Mesh, clusters: &[&[u32]]) -> Vec<BTreeMap<i32, i32>> {
+    let mut borders = vec![BTreeMap::new(); clusters.len()];
+    let mut first_seen = vec![-1; mesh.nodes.len()];
+    for (cluster, cells) in (0..).zip(clusters) {
+        for &middle in cells.iter().flat_map(|&cell| &mesh.cells[cell as usize][4..]) {
+            let other = std::mem::replace(&mut first_seen[middle as usize], cluster);
+            if other >= 0 && other != cluster {
+                *borders[cluster as usize].entry(other).or_insert(0) += 1;
+                *borders[other as usize].entry(cluster).or_insert(0) += 1;
+            }
+        }
+    }
+    borders
+}
+
+/// The part of each cluster, for parts whose sizes are in the ratio of `weights`.
+fn cut(mesh: &Mesh, clusters: &[&[u32]], weights: &[f32]) -> Result<Vec<i32>, LinearError> {
+    let (mut starts, mut neighbours, mut lengths) = (vec![0], Vec::new(), Vec::new());
+    for border in borders(mesh, clusters) {
+        neighbours.extend(border.keys());
+        lengths.extend(border.values());
+        starts.push(neighbours.len() as i32);
+    }
+    let sizes: Vec<i32> = clusters.iter().map(|cells| cells.len() as i32).collect();
+    let total: f32 = weights.iter().sum();
+    let shares: Vec<f32> = weights.iter().map(|weight| weight / total).collect();
+    let failed = |error: &dyn std::fmt::Display| {
+        LinearError::Failed(format!("METIS cannot partition the mesh: {error}"))
+    };
+
+    let mut parts = vec![0; clusters.len()];
+    let graph =
+        metis::Graph::new(1, shares.len() as i32, &starts, &neighbours).map_err(|error| failed(&error))?;
+    let graph = graph.set_vwgt(&sizes).set_adjwgt(&lengths).set_tpwgts(&shares);
+    // The best of 8 tries, each within 2% of balance.
+    graph
+        .set_option(NCuts(8))
+        .set_option(UFactor(20))
+        .part_recursive(&mut parts)
+        .map_err(|error| failed(&error))?;
+    Ok(parts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_have_the_sizes_asked_for() {
+        let mesh = Mesh::grid(90, 60, |[x, y]| [x * (3.0 - 2.0 * y), 2.0 * y]);
+        for ranks in [2, 3, 4, 9] {
+            let owners = partition(&mesh, ranks).unwrap();
+            let share = mesh.cells.len() as f32 / (leader_weight(ranks) + (ranks - 1) as f32);
+            for rank in 0..ranks {
+                let cells = owners.iter().filter(|&&owner| owner as usize == rank).count() as f32;
+                let weight = if rank == 0 { leader_weight(ranks) } else { 1.0 };
+                assert!(
+                    (cells - weight * share).abs() < 0.1 * share,
+                    "{cells} cells on rank {rank} of {ranks}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_strip_is_cut_straight_across() {
+        let mesh = Mesh::grid(128, 16, |[x, y]| [8.0 * x, y]);
+        let owners = partition(&mesh, 2).unwrap();
+        let cells_of = |rank| {
+            Vec::from_iter((0..).zip(&owners).filter(|(_, owner)| **owner == rank).map(|(cell, _)| cell))
+        };
+        assert!(borders(&mesh, &[&cells_of(0), &cells_of(1)])[0][&1] < 2 * 16);
+    }
+}
