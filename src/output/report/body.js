@@ -1,7 +1,7 @@
 // Draws the deformed body at the step that the slider picks. The data are laid out as in sketch.rs.
 "use strict";
 document.addEventListener("DOMContentLoaded", () => {
-  const WIDTH = 1000, TALLEST = 520, MARGIN = 14, KEY_HEIGHT = 78;
+  const WIDTH = 1000, TALLEST = 520, MARGIN = 14, KEY_HEIGHT = 78, SMOOTHING = 5;
   const FILLS = ["#e9ecef", "#e3d9c6", "#d5e2ea", "#dde6d3", "#e9dbe2"];
   const RAMPS = {
     opening: [[253, 196, 70], [240, 110, 30], [190, 30, 60], [70, 10, 90]],
@@ -41,6 +41,9 @@ document.addEventListener("DOMContentLoaded", () => {
   const size = Math.max(...[0, 1].map((axis) => most(rest.map((point) => point[axis]))));
   const largestMove = most(frames.map((frame) => frame.unit * most(frame.moves.flat().map(Math.abs))));
   const widest = most(frames.map((frame) => frame.opening_unit * most([0, ...frame.cracks.map(([, , opening]) => opening)])));
+  // The colour bar ends on a round number.
+  const tick = roundDown((widest || 1e-3) / 2);
+  const brightest = tick * Math.max(Math.ceil(widest / tick), 1);
 
   const magnified = () => Math.max(Number(magnification.value), 0);
   /** Grid units of the picture for one unit of a frame's displacements. */
@@ -68,15 +71,32 @@ document.addEventListener("DOMContentLoaded", () => {
     return paths;
   }
 
+  /**
+   * The displacements of a piece's two ends. Within an element they lean to one face of the crack or the other,
+   * so each is averaged along the crack, which puts the line midway between the faces.
+   */
+  function smoothedMoves(pieces, index) {
+    const joins = (at) => at > 0 && at < pieces.length && String(pieces[at - 1][0][1]) === String(pieces[at][0][0]);
+    let [first, last] = [index, index];
+    while (first > index - SMOOTHING && joins(first)) first--;
+    while (last < index + SMOOTHING && joins(last + 1)) last++;
+    const vertices = [pieces[first][1][0], ...pieces.slice(first, last + 1).map(([, moves]) => moves[1])];
+    return [index - first, index - first + 1].map((here) => {
+      const weights = vertices.map((_, other) => Math.max(SMOOTHING + 1 - Math.abs(other - here), 0));
+      const sum = (value) => weights.reduce((total, weight, other) => total + weight * value(other), 0);
+      return [0, 1].map((axis) => sum((other) => vertices[other][axis]) / sum(() => 1));
+    });
+  }
+
   function drawCracks(frame) {
     const group = add(svg, "g", { id: "cracks" });
-    for (const [ends, moves, levels, healing] of frame.cracks) {
-      const [[x1, y1], [x2, y2]] = ends.map((end, index) => view.place(moved(end, moves[index], stretch(frame))));
-      const opening = levels * frame.opening_unit;
-      const share = colour.value === "opening" ? opening / (widest || 1) : healing / 1000;
-      const width = Math.min(3 + (view.scale * magnified() * opening) / layout.grid, 12);
-      add(group, "line", { x1, y1, x2, y2, stroke: shade(share), "stroke-width": width });
-    }
+    frame.cracks.forEach(([ends, , levels, healing], index) => {
+      const moves = smoothedMoves(frame.cracks, index);
+      const [[x1, y1], [x2, y2]] = ends.map((end, side) => view.place(moved(end, moves[side], stretch(frame))));
+      const opening = (levels * frame.opening_unit) / brightest;
+      const share = colour.value === "opening" ? opening : healing / 1000;
+      add(group, "line", { x1, y1, x2, y2, stroke: shade(share), "stroke-width": 3.5 + 4 * opening });
+    });
   }
 
   function drawKey() {
@@ -92,14 +112,15 @@ document.addEventListener("DOMContentLoaded", () => {
       });
     }
     if (frames.every((frame) => frame.cracks.length === 0)) return;
-    const [title, top] = colour.value === "opening" ? ["Crack opening (mm)", widest * 1e3] : ["Healing degree", 1];
+    const [title, top, parts] =
+      colour.value === "opening" ? ["Crack opening (mm)", brightest * 1e3, Math.round(brightest / tick)] : ["Healing degree", 1, 4];
     const [x, width] = [610, 340];
     const gradient = add(key, "linearGradient", { id: "ramp" });
     RAMPS[colour.value].forEach((rgb, index, all) => add(gradient, "stop", { offset: index / (all.length - 1), "stop-color": `rgb(${rgb})` }));
     add(key, "text", { id: "scale-title", x }, title);
     add(key, "rect", { x, y: 8, width, height: 14, fill: "url(#ramp)" });
-    for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-      add(key, "text", { x: x + share * width, y: 40, "text-anchor": "middle" }, rounded(share * top));
+    for (let part = 0; part <= parts; part++) {
+      add(key, "text", { x: x + (part / parts) * width, y: 40, "text-anchor": "middle" }, rounded((part / parts) * top));
     }
   }
 

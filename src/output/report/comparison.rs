@@ -111,6 +111,7 @@ fn crack_paths(runs: &[Run]) -> Result<String, OutputError> {
         Series { label: String::new(), pen: Pen::Backdrop, strokes: runs[0].sketch.layout.borders() };
     let axes = ["x", "y"].map(|name| (name.into(), "m".into()));
     let chart = Chart { axes, series: [outline].into_iter().chain(cracks).collect(), to_scale: true };
-    let remark = format!("At the last step of each run, on the body of {} at rest.", runs[0].label);
+    let remark =
+        format!("At the last step of each run, at rest. The outline is that of “{}”.", runs[0].label);
     Ok(columns(&[figure(&chart, &[])?]) + &note(&remark))
 }

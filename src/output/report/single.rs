@@ -55,8 +55,11 @@ fn verdict(run: &Run) -> String {
     }];
     lines.extend(answer::last_load_carried(summary));
     if let Some((reading, stage)) = run.sketch.layout.curves.first().and_then(|[_, load]| peak(run, load)) {
-        let line =
-            format!("Largest {}, in stage {}", answer::reading(&reading.channel, reading.value), stage.name);
+        let line = format!(
+            "Largest {}, in stage “{}”",
+            answer::reading(&reading.channel, reading.value),
+            stage.name
+        );
         lines.insert(if summary.status == Status::Finished { 0 } else { lines.len() }, line);
     }
     let widest = summary.cracks.iter().map(|crack| crack.widest_opening_ever_m).fold(0.0, f64::max);

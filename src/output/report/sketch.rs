@@ -48,7 +48,7 @@ pub struct Frame {
     cracks: Vec<Piece>,
 }
 
-/// A straight piece of an opened crack: its ends, their displacements, its widest opening, and its healing
+/// A straight piece of an opened crack: its ends, their displacements, its mean opening, and its healing
 /// degree in thousandths.
 #[derive(Debug, Serialize, Deserialize)]
 struct Piece([[i32; 2]; 2], [[i32; 2]; 2], i32, i32);
@@ -176,19 +176,20 @@ impl SketchFile {
         let moves = self.nodes.iter().map(|&node| step.displacement[node as usize]);
         let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
         let unit = moves.clone().flatten().fold(f64::MIN_POSITIVE, |most, at| most.max(at.abs())) / LEVELS;
-        let widest =
-            |segments: &[Segment]| segments.iter().map(|segment| segment.opening).fold(0.0, f64::max);
         let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;
         let piece = |segments: &[Segment]| {
             let (first, last) = (&segments[0], &segments[segments.len() - 1]);
-            let healing =
-                segments.iter().map(|segment| segment.healing_degree).sum::<f64>() / segments.len() as f64;
+            let length = |segment: &Segment| distance(segment.ends[0], segment.ends[1]);
+            let mean = |value: fn(&Segment) -> f64| {
+                let weighted = segments.iter().map(|segment| length(segment) * value(segment));
+                weighted.sum::<f64>() / segments.iter().map(length).sum::<f64>()
+            };
             Piece(
                 [first.ends[0], last.ends[1]]
                     .map(|end| whole(sub(end, self.layout.origin), self.layout.grid)),
                 [first.moved[0], last.moved[1]].map(|moved| whole(moved, unit)),
-                (widest(segments) / opening_unit).round() as i32,
-                (1000.0 * healing).round() as i32,
+                (mean(|segment| segment.opening) / opening_unit).round() as i32,
+                (1000.0 * mean(|segment| segment.healing_degree)).round() as i32,
             )
         };
         let together = opened().count().div_ceil(MOST_PIECES).max(1);

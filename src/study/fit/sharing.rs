@@ -10,10 +10,7 @@ pub fn shared_stages(a: &Model, b: &Model) -> usize {
         let joints = model.cracks.iter().map(|crack| crack.law);
         model.materials.iter().map(|material| material.law).chain(joints).collect()
     };
-    let same_layout = a.cracking == b.cracking
-        && routes(a) == routes(b)
-        && a.loads == b.loads
-        && a.cell_materials == b.cell_materials;
+    let same_layout = a.cracking == b.cracking && routes(a) == routes(b) && a.gauges == b.gauges;
     if !same_layout {
         return 0;
     }

@@ -128,6 +128,7 @@ mod tests {
             ("material.concrete.fracture.energy=80 N/m", 0),
             ("material.concrete.young=20 GPa", 0),
             ("section.thickness=50 mm", 0),
+            ("gauge.cmod.at=[20, 0]", 0),
         ] {
             let other = job.with(&[setting.into()]).unwrap().build(1).unwrap().model;
             let (trial, alone) =

@@ -54,7 +54,7 @@ pub struct Sheet {
 impl Sheet {
     /// None if no row holds two numbers.
     pub fn find(text: &str) -> Option<Self> {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('（', "(").replace('）', ")");
         let separator = separator(&text);
         let mut above = split(&text, separator);
         let mut rows = above.split_off(first_data_row(&above)?);

@@ -49,6 +49,7 @@ fn titles_notes_unit_rows_and_empty_rows() {
         "(mm);(kN)\nOpening;Load\n",
         "s;F\nmm;kN\n",
         "mm;kN\n",
+        "変位（mm）;荷重（kN）\n",
         "cmod (mm);F\n;kN\n",
     ] {
         assert_reads(format!("{head}0;0\n\n;\n0,05;1,7385\n# paused\n0,125;0,85\n\n"), &request());
