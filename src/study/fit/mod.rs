@@ -146,7 +146,7 @@ impl<'a> Fit<'a> {
 #[derive(Default)]
 struct Tally {
     runs: usize,
-    /// Runs that took their first stages from the first run.
+    /// Runs that took their first stages from an earlier one.
     shortened: usize,
     /// Why runs failed.
     failures: Vec<String>,

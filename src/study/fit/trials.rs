@@ -1,4 +1,4 @@
-//! Runs of the job with other values of its keys, which repeat as little of the first run as they can.
+//! Runs of the job with other values of its keys, which repeat as little of earlier runs as they can.
 
 use super::curve::Curve;
 use super::sharing::shared_stages;
@@ -9,6 +9,7 @@ use crate::kernels::Backend;
 use crate::mesh::Point;
 use std::ops::ControlFlow;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 
 #[derive(Clone, Copy)]
 pub struct Solver<'a> {
@@ -31,38 +32,54 @@ type StageEnd = (State, Point);
 /// The curve that one run gave, from the last step before its stage.
 pub struct Trial {
     pub points: Vec<Point>,
-    /// Stages that were taken from the first run.
+    /// Stages that were taken from an earlier run.
     pub shared_stages: usize,
+}
+
+/// A run from the unloaded state, on the shared body.
+struct Course {
+    model: Model,
+    /// Of the stages before the curve's.
+    stage_ends: Vec<StageEnd>,
+    points: Vec<Point>,
 }
 
 pub struct FirstRun<'a> {
     solver: Solver<'a>,
-    pub curve: &'a Curve,
-    model: &'a Model,
+    curve: &'a Curve,
     body: Body,
-    /// Of the stages before the curve's.
-    stage_ends: Vec<StageEnd>,
+    /// This run's, and that of the latest run which could share no stage: the search goes on near it.
+    courses: Mutex<Vec<Arc<Course>>>,
     pub points: Vec<Point>,
 }
 
 impl<'a> FirstRun<'a> {
-    pub fn new(model: &'a Model, curve: &'a Curve, solver: Solver<'a>) -> Result<Self, TrialError> {
+    pub fn new(model: &Model, curve: &'a Curve, solver: Solver<'a>) -> Result<Self, TrialError> {
         let body = Body::new(model, solver.backend)?;
-        let mut run = Self { solver, curve, model, body, stage_ends: Vec::new(), points: Vec::new() };
-        (run.points, run.stage_ends) = run.solve(model, &run.body, None)?;
+        let mut run = Self { solver, curve, body, courses: Mutex::default(), points: Vec::new() };
+        run.points = run.vary(model)?.points;
         Ok(run)
     }
 
-    /// Runs another model, on this run's factorization and from its last stage that the differences cannot affect.
+    /// Runs another model, on this run's factorization and from the last stage that the differences cannot affect.
     pub fn vary(&self, model: &Model) -> Result<Trial, TrialError> {
-        if !self.body.serves(model) {
+        let courses = || self.courses.lock().unwrap_or_else(PoisonError::into_inner);
+        let known: Vec<Arc<Course>> = courses().clone();
+        if !known.is_empty() && !self.body.serves(model) {
             let body = Body::new(model, self.solver.backend)?;
             return Ok(Trial { points: self.solve(model, &body, None)?.0, shared_stages: 0 });
         }
-        let shared_stages = shared_stages(self.model, model).min(self.curve.stage + 1);
-        let points = match shared_stages > self.curve.stage {
-            true => self.points.clone(),
-            false => self.solve(model, &self.body, self.stage_ends[..shared_stages].last())?.0,
+        let shared = known.iter().map(|course| (shared_stages(&course.model, model), course));
+        let Some((shared_stages, course)) = shared.filter(|pair| pair.0 > 0).max_by_key(|pair| pair.0) else {
+            let (points, stage_ends) = self.solve(model, &self.body, None)?;
+            let mut kept = courses();
+            kept.truncate(1);
+            kept.push(Arc::new(Course { model: model.clone(), stage_ends, points: points.clone() }));
+            return Ok(Trial { points, shared_stages: 0 });
+        };
+        let points = match course.stage_ends.get(shared_stages - 1) {
+            Some(end) => self.solve(model, &self.body, Some(end))?.0,
+            None => course.points.clone(),
         };
         Ok(Trial { points, shared_stages })
     }
@@ -126,6 +143,7 @@ mod tests {
             ("material.concrete.healing.energy=4 N/m", 0),
             ("material.concrete.healing.release=automatic", 0),
             ("material.concrete.fracture.energy=80 N/m", 0),
+            ("material.concrete.fracture.energy=80 J/m2", 4),
             ("material.concrete.young=20 GPa", 0),
             ("section.thickness=50 mm", 0),
             ("gauge.cmod.at=[20, 0]", 0),

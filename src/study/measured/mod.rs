@@ -134,7 +134,10 @@ fn find_column(headings: &[Heading], wanted: &Wanted) -> Result<usize, String> {
     }
     let measures_it = |heading: &Heading| heading.dimension() == Some(dimension);
     let no_units = headings.iter().any(|heading| heading.dimension().is_none());
-    only(&|heading| heading.is_called(name) && (measures_it(heading) || heading.dimension().is_none()))
+    // A run's history calls the force of a displacement load its reaction.
+    let is_named =
+        |heading: &Heading| heading.is_called(name) || heading.is_called(&format!("{name}_reaction"));
+    only(&|heading| is_named(heading) && (measures_it(heading) || heading.dimension().is_none()))
         .or_else(|| only(&measures_it))
         .ok_or_else(|| match headings.iter().any(measures_it) || wanted.unit.is_some() || !no_units {
             true => format!("cannot tell which column holds `{name}`; choose with --{axis}-column from {list}"),
