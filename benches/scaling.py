@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the dam of a million unknowns on 1, 2 and 4 MPI ranks of one thread each, and compares time and memory.
+"""Compares time and memory of the dam of a million unknowns on 1, 2 and 4 MPI ranks of one thread each.
 
 cargo build --release --features mpi && benches/scaling.py
 """
@@ -45,7 +45,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def execute(command: list[str], folder: Path) -> None:
-    outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if outcome.returncode != 0:
         sys.exit(f"{shlex.join(command)} failed:\n{outcome.stderr}")
 

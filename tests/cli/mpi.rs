@@ -88,6 +88,8 @@ fn mpirun(sandbox: &Sandbox, ranks: usize, prelude: &str, options: &[&str]) -> C
     let script = format!("rank=$OMPI_COMM_WORLD_RANK; echo $$ > pid$rank\n{prelude}\nexec \"$@\"");
     let mut command = Command::new("mpirun");
     command.args(["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "300"]);
+    // Other tests share the cores, so ranks must not spin within MUMPS.
+    command.args(["--mca", "mpi_yield_when_idle", "1"]);
     command.args(["-n", &ranks.to_string(), "sh", "-c", &script, "sh", PROGRAM, "run", "plate.toml"]);
     command.args(options).current_dir(sandbox.path("")).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
