@@ -13,6 +13,7 @@ mod slurm_node;
 mod strip;
 mod submit;
 mod support;
+mod verification;
 mod viewers;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;

@@ -1,0 +1,71 @@
+//! Runs that cannot go on say why, and keep what they have.
+
+use super::bar::*;
+use super::{Case, example};
+use crate::support::assert_near;
+
+/// The run collapses after `steps`, and gives about this load as the last that it carried.
+#[track_caller]
+fn assert_collapses(case: Case, steps: usize, load: f64, share: f64) {
+    let (outcome, run) = case.attempt();
+    outcome.exits(1).says("carried");
+    let summary = run.summary();
+    assert_eq!(summary["status"], "collapsed");
+    assert_eq!(run.history().rows.len(), steps + 1);
+    assert_near(summary["last_load_carried"][0]["value"].as_f64().unwrap(), load, share);
+}
+
+/// The bar carries ft A = 3 kN. Steps of 0.8 kN pass that in the fourth.
+#[test]
+fn an_overloaded_bar_gives_its_strength_as_the_last_load_carried() {
+    let forced = bar().set("load.pull.kind=force").stages("[[stage]]\nto = { pull = '4 kN' }\nsteps = 5");
+    for change in
+        ["crack.main.path=[[47.3, 0], [47.3, 20]]", "crack.main={ start = [47.3, 0] }", "crack=none"]
+    {
+        assert_collapses(forced.clone().set(change), 3, STRENGTH * SECTION, 0.01);
+    }
+}
+
+/// The beam cracks well before its peak, which is 2956 N by the reference curve.
+#[test]
+fn an_overloaded_beam_gives_its_peak_as_the_last_load_carried() {
+    let beam = Case::new(example("beam")).stages("[[stage]]\nto = { F = '4 kN' }\nsteps = 5");
+    assert_collapses(beam, 3, 2956.0, 0.015);
+}
+
+/// Suction pulls the end off the bar. The linear curve ends at 2 Gf/ft = 0.067 mm, and then nothing holds that end.
+/// The bar is one cell high, since a higher one would hinge at one side of its crack.
+#[test]
+fn a_piece_that_comes_loose_ends_the_run() {
+    let end = "at = [[100, 0], [100, 20]]";
+    let case =
+        bar().set("support.far=none").set("material.concrete.fracture.curve=linear").set("mesh.size=20");
+    let case = case.set(format!("load.pull={{ kind = 'pressure', {end} }}"));
+    let case = case.set(format!("gauge.u={{ {end}, direction = [1, 0] }}"));
+    let (outcome, run) = case.stages("[[stage]]\nto = { u = '0.16 mm' }\nby = 'pull'\nsteps = 20").attempt();
+    outcome.exits(1).says("loose");
+    assert!(run.last("u_m") > 0.06e-3);
+}
+
+/// At 2 N/m no cell above G Gf/ft² = 2.8 mm may crack, and the bar's are 5 mm. At 5 N/m the limit is 6.9 mm.
+#[test]
+fn an_oversized_element_on_a_path_or_at_a_start_is_refused_before_solving() {
+    for case in [bar(), bar().set("crack.main={ start = [47.3, 0] }")] {
+        let (outcome, run) = case.set("material.concrete.fracture.energy=2 N/m").attempt();
+        outcome.refuses("too large").says("0.0028 m");
+        assert!(!run.0.path("job.out/history.csv").exists());
+    }
+    let (outcome, _) = bar().set("material.concrete.fracture.energy=5 N/m").attempt();
+    outcome.succeeds().says("coarse");
+}
+
+/// At 8 N/m the limit is 11 mm. The beam's crack starts among cells of 2 mm, and grows toward those of 40 mm.
+#[test]
+fn an_oversized_element_that_a_crack_reaches_stops_the_run() {
+    let beam = Case::new(example("beam")).set("crack.main={ start = [0, 10] }").set("mesh.size=40");
+    let beam = beam.set("mesh.refine.ligament={ along = [0, 10], within = 6, size = 2 }");
+    let (outcome, run) = beam.set("material.concrete.fracture.energy=8 N/m").attempt();
+    outcome.exits(1).says("too large").says("0.0111 m");
+    assert_eq!(run.summary()["status"], "failed");
+    assert!(run.history().rows.len() > 1);
+}
