@@ -11,6 +11,8 @@ pub mod newton;
 mod subdomain;
 mod substitution;
 mod system;
+#[cfg(test)]
+mod tests;
 mod unknowns;
 mod vectors;
 
