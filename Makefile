@@ -3,12 +3,15 @@ MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev libmumps-dev libopenblas0
 TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium \
 	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv
 PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
+PEER_PACKAGES = python3-venv libblas3 liblapack3
+PEER_TOOLS = openseespy==3.7.1.2 numpy
 
 CICATRIX = target/release/cicatrix
 VENV = target/venv
+PEER_VENV = target/compare-venv
 PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
 
-.PHONY: demo test lint test-packages rust
+.PHONY: demo test compare ratios lint test-packages rust
 .NOTPARALLEL:
 
 # Solves the paper's self-healing dam into demo/.
@@ -28,6 +31,22 @@ lint: rust test-packages $(VENV)/ready
 	cargo clippy --release --locked --all-targets --features mpi,internals -- -D warnings
 	$(VENV)/bin/ruff check $(PYTHON_FILES)
 	$(VENV)/bin/mypy $(PYTHON_FILES)
+
+# Times the beam against OpenSees, which takes minutes. For the small beam alone, add ARGS="--case small".
+compare: rust $(PEER_VENV)/ready
+	cargo build --release --locked
+	$(PEER_VENV)/bin/python -B benches/opensees.py $(ARGS)
+
+# Measures how time and memory grow, up to a million unknowns. For a quick look, add ARGS="--size 16".
+ratios: rust
+	cargo build --release --locked
+	python3 -B benches/ratios.py $(ARGS)
+
+$(PEER_VENV)/ready: Makefile
+	@scripts/install-packages $(BUILD_PACKAGES) $(PEER_PACKAGES)
+	python3 -m venv $(PEER_VENV)
+	$(PEER_VENV)/bin/pip install --quiet --disable-pip-version-check $(PEER_TOOLS)
+	touch $@
 
 test-packages:
 	@scripts/install-packages $(BUILD_PACKAGES) $(MPI_PACKAGES) $(TEST_PACKAGES)

@@ -23,4 +23,11 @@ pub use cli::main;
 /// Internals for this crate's own benchmarks and fuzz targets. Any release may change them.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod internals {}
+pub mod internals {
+    pub use crate::analysis::{Analysis, Body, Strategy, model::Model};
+    pub use crate::element::quad8::pair;
+    pub use crate::kernels::{Backend, Deformation, Device};
+    pub use crate::linear::Work;
+    pub use crate::output::snapshot::write_step;
+    pub use crate::study::bench::workload::{BulkWork, CrackWork, dam};
+}

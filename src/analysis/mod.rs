@@ -18,6 +18,7 @@ mod water;
 
 pub use body::Body;
 pub use growth::check_crack;
+pub use restraints::unknowns;
 pub use run::Analysis;
 pub use state::State;
 

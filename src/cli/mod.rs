@@ -1,5 +1,6 @@
 //! The command line: one file a command.
 
+mod bench;
 mod check;
 mod completions;
 mod devices;
@@ -46,6 +47,7 @@ enum Command {
     Completions(completions::Arguments),
     New(new::Arguments),
     Devices(devices::Arguments),
+    Bench(bench::Arguments),
 }
 
 /// Runs the `cicatrix` command on this process's arguments.
@@ -76,6 +78,18 @@ fn dispatch(command: Command) -> Result<(), Failure> {
         Command::Report(arguments) => report::run(&arguments),
         Command::Completions(arguments) => completions::run(&arguments),
         Command::New(arguments) => new::execute(arguments),
+        Command::Bench(arguments) => bench::execute(arguments),
         Command::Devices(_) => devices::execute(),
+    }
+}
+
+/// Writes lines to standard output. A reader such as `head` may close the pipe early.
+fn print(lines: &str) -> Result<(), Failure> {
+    use std::io::{ErrorKind, Write, stdout};
+    match writeln!(stdout(), "{lines}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::Failed(format!("cannot print: {error}")))
+        }
+        _ => Ok(()),
     }
 }

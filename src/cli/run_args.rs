@@ -75,7 +75,7 @@ impl SolverArgs {
     }
 }
 
-fn thread_count(text: &str) -> Result<NonZeroUsize, String> {
+pub fn thread_count(text: &str) -> Result<NonZeroUsize, String> {
     let count = text.parse().ok().filter(|count: &NonZeroUsize| count.get() <= 4096);
     count.ok_or_else(|| "give a whole number from 1 to 4096".into())
 }

@@ -16,7 +16,7 @@ mod lock;
 pub mod progress;
 mod recorder;
 pub mod report;
-mod snapshot;
+pub mod snapshot;
 pub mod summary;
 mod writer;
 mod xdmf;

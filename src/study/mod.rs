@@ -1,5 +1,6 @@
 //! Many runs for one answer: fit, sweep and bench.
 
+pub mod bench;
 pub mod fit;
 mod measured;
 pub mod run;

@@ -1,5 +1,6 @@
 //! Tests through the command line: one module a topic, in one binary so that it is linked once.
 
+mod bench;
 mod check;
 mod gpu;
 mod mesh;
