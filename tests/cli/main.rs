@@ -2,12 +2,14 @@
 
 mod bench;
 mod check;
+mod fit;
 mod gpu;
 mod mesh;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod new;
 mod output;
+mod report;
 mod restart;
 #[cfg(target_os = "linux")]
 mod slurm_node;
@@ -15,6 +17,7 @@ mod strip;
 mod submit;
 mod support;
 mod verification;
+mod sweep;
 mod viewers;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;

@@ -1,0 +1,123 @@
+//! `report.html`, as real Chromium shows it.
+
+use crate::strip::{edit, long_strip, start, strip, wait_for_step};
+use crate::support::{Outcome, Sandbox, find_program, skip};
+use serde_json::Value;
+use std::process::Command;
+
+const HOSTILE: &str = "</script></title><b>{content}</b><img src=x onerror=alert(1)> <!-- &amp;";
+
+/// What `report_probe.js` sees in the page; none where Chromium is not installed.
+fn browse(sandbox: &Sandbox, page: &str) -> Option<Value> {
+    let Some(browser) = ["chromium", "chromium-browser", "google-chrome"].into_iter().find_map(find_program)
+    else {
+        skip("Chromium is not installed");
+        return None;
+    };
+    let probe = format!("<script>{{{}}}</script></head>", include_str!("report_probe.js"));
+    let copy = sandbox.write("probed.html", sandbox.read(page).replacen("</head>", &probe, 1));
+    let mut command = Command::new(browser);
+    command.args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]);
+    command.args(["--disable-background-networking", "--disable-component-update", "--dump-dom"]);
+    command.arg(format!("--user-data-dir={}", sandbox.path("browser").display()));
+    // SAFETY: `geteuid` only reads a number. Chromium refuses to start its sandbox as root.
+    if unsafe { libc::geteuid() } == 0 {
+        command.arg("--no-sandbox");
+    }
+    let dom = Outcome::of(command.arg(format!("file://{}", copy.display()))).succeeds().stdout;
+    let bytes: Vec<u8> =
+        serde_json::from_str(&dom[dom.find('[').unwrap()..=dom.rfind(']').unwrap()]).unwrap();
+    let seen: Value = serde_json::from_slice(&bytes).unwrap();
+    assert_eq!((&seen["errors"], &seen["foreign"]), (&Value::Array(vec![]), &0.into()));
+    Some(seen)
+}
+
+fn shows(seen: &Value, words: &str) -> bool {
+    seen["text"].as_array().unwrap().iter().any(|text| text.as_str().unwrap().contains(words))
+}
+
+fn frames(sandbox: &Sandbox, folder: &str) -> Vec<u64> {
+    let step = |line: &str| serde_json::from_str::<Value>(line).unwrap()["step"].as_u64().unwrap();
+    sandbox.read(&format!("{folder}/sketch.jsonl")).lines().skip(1).map(step).collect()
+}
+
+#[test]
+fn the_controls_work_and_names_stay_text() {
+    let sandbox = strip();
+    edit(&sandbox, "\"Strip in tension\"", &format!("'{HOSTILE}'"));
+    edit(&sandbox, "name = \"rest\"", &format!("name = 'rest {HOSTILE}'"));
+    edit(&sandbox, "[material.concrete]", &format!("[material.'{HOSTILE}']"));
+    edit(&sandbox, "[crack.middle]", &format!("[crack.'crack {HOSTILE}']"));
+    edit(&sandbox, "[gauge.stretch]", "[gauge.'<b>stretch']");
+    sandbox.cicatrix(&["run", "strip.toml", "--set", "output.every=0"]).succeeds();
+    let Some(seen) = browse(&sandbox, "strip.out/report.html") else { return };
+    assert_eq!(seen["title"], HOSTILE);
+    for words in
+        ["Largest pull reaction = ", "One crack, 20 mm long", "pull (mm)", "<b>stretch (mm)", "24 h", "100%"]
+    {
+        assert!(shows(&seen, words), "{words} in {seen:#}");
+    }
+    assert!(shows(&seen, &format!("crack {HOSTILE}")));
+
+    let [last, healing, unmagnified, first] =
+        ["last", "healing", "unmagnified", "first"].map(|view| &seen[view]);
+    assert!(
+        last["caption"].as_str().unwrap().starts_with(&format!("Step 3, rest {HOSTILE}: pull = 0.02 mm"))
+    );
+    assert!(first["caption"].as_str().unwrap().starts_with("Step 0, unloaded: pull = 0 mm"));
+    assert!(last["colours"][0].is_string() && first["colours"][0].is_null());
+    assert_ne!(last["ring"], first["ring"]);
+    assert_eq!([&last["scale"], &healing["scale"]], ["Crack opening (mm)", "Healing degree"]);
+    assert_ne!(last["colours"], healing["colours"]);
+    assert!(unmagnified["outline"].is_number() && unmagnified["outline"] == first["outline"]);
+}
+
+#[test]
+fn several_runs_are_laid_over_each_other() {
+    let sandbox = strip();
+    sandbox.cicatrix(&["run", "strip.toml", "--out", "runs/<b>thin"]).succeeds();
+    sandbox
+        .cicatrix(&["run", "strip.toml", "--out", "runs/thick", "--set", "section.thickness=2cm"])
+        .succeeds();
+    let words = ["report", "runs/<b>thin", "runs/thick"];
+    sandbox.write("report.html", "my own page");
+    sandbox.cicatrix(&words).refuses("not a report");
+    sandbox.cicatrix(&[&words[..], &["--overwrite"]].concat()).succeeds();
+    sandbox.cicatrix(&words).succeeds();
+    sandbox.cicatrix(&["report", "runs"]).refuses("holds no summary.json");
+    let Some(seen) = browse(&sandbox, "report.html") else { return };
+    // Two charts of loads and one of crack paths, each with two runs, drawn once more in its legend.
+    assert_eq!(seen["curves"], serde_json::json!([4, 4, 4]));
+    assert!(
+        shows(&seen, "<b>thin") && shows(&seen, "crack: largest pull reaction") && !shows(&seen, "runs/")
+    );
+}
+
+#[test]
+fn a_collapse_leads_with_the_last_load_carried() {
+    let sandbox = strip();
+    edit(&sandbox, "kind = \"displacement\"", "kind = \"force\"");
+    edit(&sandbox, "\"0.04 mm\"", "\"1 kN\"");
+    edit(&sandbox, "\"0.02 mm\"", "\"0 kN\"");
+    sandbox.cicatrix(&["run", "strip.toml"]).exits(1);
+    let page = sandbox.read("strip.out/report.html");
+    assert!(
+        page.contains("<p>Collapsed after 1 of 3 steps") && page.contains("<p>Last load carried: pull = ")
+    );
+}
+
+#[test]
+fn a_long_run_is_thinned_alike_with_and_without_a_kill() {
+    let sandbox = long_strip();
+    sandbox.cicatrix(&["run", "strip.toml", "--out", "unbroken"]).succeeds();
+    let expected: Vec<u64> = (0..=600).step_by(4).chain([603]).collect();
+    assert_eq!(frames(&sandbox, "unbroken"), expected);
+
+    let mut run = start(&sandbox, &["run", "strip.toml"]);
+    wait_for_step(&sandbox, "strip.out", 10);
+    run.kill().unwrap();
+    run.wait().unwrap();
+    sandbox.write("strip.out/sketch.jsonl", sandbox.read("strip.out/sketch.jsonl") + "{\"step\":12,\"un");
+    sandbox.cicatrix(&["run", "strip.toml", "--resume"]).succeeds();
+    assert_eq!(frames(&sandbox, "strip.out"), expected);
+}
