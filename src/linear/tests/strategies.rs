@@ -55,8 +55,9 @@ fn tangents(couplings: &[Coupling], round: usize) -> Vec<ModalMatrix> {
 
 #[track_caller]
 fn assert_close(found: &[Modal], expected: &[Modal], share: f64) {
-    let gap = largest_gap(found.as_flattened(), expected.as_flattened()) / peak(expected.as_flattened());
-    assert!(gap <= share, "off by {gap} among {} cells", found.len());
+    let gap = largest_gap(found.as_flattened(), expected.as_flattened());
+    let size = peak(expected.as_flattened());
+    assert!(gap <= share * size, "off by {gap} of {size} among {} cells", found.len());
 }
 
 #[track_caller]

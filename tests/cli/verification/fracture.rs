@@ -52,10 +52,12 @@ fn a_bar_of_rectangles_follows_each_curve_and_dissipates_its_fracture_energy() {
 }
 
 /// Cells that lie askew to the crack cost accuracy: 0.1 J to 5% on distorted cells, and to 10% on triangles.
+/// The finer distorted mesh is allowed 15%: a cell that the crack clips at the boundary can be bypassed.
 #[test]
 fn a_bar_of_distorted_cells_or_triangles_dissipates_its_fracture_energy() {
     let meshes = [
         ([20, 4], Shape::Quadrilaterals, 0.2, 0.05),
+        ([40, 8], Shape::Quadrilaterals, 0.2, 0.15),
         ([10, 2], Shape::Triangles, 0.0, 0.1),
         ([20, 4], Shape::Triangles, 0.15, 0.1),
     ];
