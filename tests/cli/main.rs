@@ -16,8 +16,8 @@ mod slurm_node;
 mod strip;
 mod submit;
 mod support;
-mod verification;
 mod sweep;
+mod verification;
 mod viewers;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;
