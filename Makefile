@@ -11,7 +11,7 @@ VENV = target/venv
 PEER_VENV = target/compare-venv
 PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
 
-.PHONY: demo test compare ratios lint test-packages rust
+.PHONY: demo test soak compare ratios lint test-packages rust
 .NOTPARALLEL:
 
 # Solves the paper's self-healing dam into demo/.
@@ -23,6 +23,14 @@ demo: rust
 
 test: lint
 	cargo test --release --locked --features mpi,internals
+	python3 tests/soak/soak.py 14
+
+# Runs any number of seeded valid jobs.
+JOBS = 100
+soak: rust
+	@scripts/install-packages $(BUILD_PACKAGES)
+	cargo build --release --locked
+	python3 tests/soak/soak.py $(JOBS)
 
 # Everything uses the release profile, so that the dependencies are compiled for one profile only.
 lint: rust test-packages $(VENV)/ready

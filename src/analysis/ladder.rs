@@ -2,23 +2,18 @@
 
 use super::control::{Control, Influence, Measure};
 use super::cracked::Position;
-use super::loads::{Action, Load};
+use super::loads::Action;
 use super::newton::{Goal, Method};
 use super::step::Halt;
-use super::substep::{Found, Refusal, Walker, without_contact};
-use crate::element::{MODES, Modal, family, modal_dot};
-use crate::linear::newton::{add_scaled, inner};
+use super::substep::{Found, Refusal, Walker};
 use std::sync::atomic::AtomicBool;
 
 /// The shortest move, as a share of the step, before the path is followed instead.
 const SHORTEST: f64 = 1.0 / 256.0;
-/// A move along the path does about this share of the work that breaks one piece.
-const PATH_WORK: f64 = 0.15;
-/// A move of this share of that is no longer halved for its energy.
-const JUMP_STRIDE: f64 = 0.01;
-const PATH_MOVES: usize = 1000;
-/// Once a load, or the stiffness, has fallen to this share of that at the peak, the structure has failed.
-const SPENT: f64 = 0.2;
+
+const GIVES_WAY: &str = "it gives way before the gauge reaches its target, and less load does not hold it";
+const GAUGE_STALLS: &str = "no load brings the gauge to its target\n  \
+    = steer by a gauge that this load moves, and that lies across the crack that is opening";
 
 /// Where a requested step goes.
 pub struct Leg<'a> {
@@ -43,15 +38,15 @@ pub fn between(from: f64, to: f64, share: f64) -> f64 {
 }
 
 pub struct Ladder<'a, 'b> {
-    walker: &'a mut Walker<'b>,
-    leg: &'a Leg<'a>,
-    stop: &'a AtomicBool,
+    pub(super) walker: &'a mut Walker<'b>,
+    pub(super) leg: &'a Leg<'a>,
+    pub(super) stop: &'a AtomicBool,
     /// How the loads move when they are free: the steered one alone, or else all as the step asks.
-    direction: Vec<f64>,
+    pub(super) direction: Vec<f64>,
     /// The share of the step that is done.
     done: f64,
     /// The furthest equilibrium found, with its share of the step.
-    furthest: (f64, Position),
+    pub(super) furthest: (f64, Position),
 }
 
 impl<'a, 'b> Ladder<'a, 'b> {
@@ -65,6 +60,9 @@ impl<'a, 'b> Ladder<'a, 'b> {
     }
 
     pub fn climb(&mut self) -> Result<(), Halt> {
+        // Where a failure may be a collapse, the shortest move sets how well its load is known.
+        let shortest =
+            if self.leg.steering.is_none() && self.is_pushed() { SHORTEST / 8.0 } else { SHORTEST };
         let mut size: f64 = 1.0;
         while self.done < 1.0 {
             let (reach, saved) = ((self.done + size).min(1.0), self.walker.save());
@@ -74,12 +72,12 @@ impl<'a, 'b> Ladder<'a, 'b> {
                     size = (reach - self.done) * if found.strain < 0.3 { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
-                Err(_) if reach - self.done > SHORTEST => {
+                Err(_) if reach - self.done > shortest => {
                     size = 0.5 * (reach - self.done);
                     self.walker.go_back(saved)?;
                 }
                 Err(Refusal::Blocked(oversized)) => {
-                    return Err(Halt::Failed(format!("a crack cannot go on: {oversized}")));
+                    return Err(oversized.into());
                 }
                 // The pieces that the last attempt laid stay, since they are the ones about to break.
                 Err(_) => {
@@ -92,7 +90,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
     }
 
     /// Seeks the equilibrium at this share of the step.
-    fn seek(
+    pub(super) fn seek(
         &mut self,
         share: f64,
         guess: Option<Position>,
@@ -133,7 +131,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
         Ok(outcome)
     }
 
-    fn arrive(&mut self, share: f64, found: Found) -> Result<(), Halt> {
+    pub(super) fn arrive(&mut self, share: f64, found: Found) -> Result<(), Halt> {
         self.done = share;
         self.furthest = (share, found.settled.position.clone());
         self.walker.accept(found.settled)
@@ -160,150 +158,15 @@ impl<'a, 'b> Ladder<'a, 'b> {
         }
         let loose = severed
             .map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
+        let has_force = self.moving_loads().any(|(_, load)| load.action != Action::Displacement);
         let reason = match (self.leg.steering, loose) {
-            (None, Some(loose)) => format!("the structure carries no more load: {loose}"),
-            (None, None) if self.moving_loads().any(|(_, load)| load.action != Action::Displacement) => "the structure carries no more load".into(),
+            (None, Some(loose)) => format!("it carries no more load: {loose}"),
+            (None, None) if has_force => "it carries no more load".into(),
             (Some(_), Some(loose)) => loose,
-            (Some(_), None) if has_given_way => {
-                "the structure gives way before the gauge reaches its target, and lowering the load does not hold it".into()
-            }
-            _ => {
-                return Err(Halt::Failed(
-                    "no equilibrium was found further on. If a gauge steers this stage, it may have stopped rising as the \
-                     cracks grow: choose one across the crack that is opening"
-                        .into(),
-                ));
-            }
+            (Some(_), None) if has_given_way => GIVES_WAY.into(),
+            (Some(_), None) => return Err(Halt::Failed(GAUGE_STALLS.into())),
+            (None, None) => return Err(Halt::Failed("no equilibrium was found further on".into())),
         };
         Err(Halt::Collapsed { reason, carried: self.furthest.1.loads.clone() })
-    }
-
-    /// How far through the step a position is, by its gauge or else by its loads.
-    fn progress(&mut self, position: &Position) -> Result<f64, Halt> {
-        let Some(steering) = self.leg.steering else {
-            let moving = (0..self.direction.len()).find(|&load| self.direction[load] != 0.0);
-            return Ok(moving.map_or(f64::NAN, |load| {
-                (position.loads[load] - self.leg.from[load]) / self.direction[load]
-            }));
-        };
-        let measure = Measure::Gauge(steering.influence);
-        let row = measure.row(&self.walker.cracked)?;
-        Ok((measure.read(&mut self.walker.cracked, &row, position)?.value - steering.from)
-            / (steering.to - steering.from))
-    }
-
-    /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.
-    fn follow_path(&mut self, share: f64) -> Result<bool, Halt> {
-        let (mut stride, mut reached): (f64, _) =
-            (1.0, self.progress(&self.walker.settled.position.clone())?);
-        for _ in 0..PATH_MOVES {
-            let (weights, work) = self.loading_weights();
-            if !reached.is_finite()
-                || work == 0.0
-                || stride < 1e-5
-                || self.is_spent(&self.walker.settled.position)
-            {
-                break;
-            }
-            let (saved, from) = (self.walker.save(), self.walker.settled.position.clone());
-            let target = inner(&weights, &self.walker.cracked.bulk_trials(&from)?) + stride * work;
-            let control = Control { measure: Measure::Trials(&weights), direction: &self.direction, target };
-            let method = if stride < JUMP_STRIDE { Method::Jump } else { Method::Newton };
-            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method };
-            let outcome = self.walker.attempt(goal, None, self.stop)?;
-            if let Ok(found) = outcome {
-                let progress = self.progress(&found.settled.position)?;
-                if progress < share || self.is_spent(&found.settled.position) {
-                    if progress > self.furthest.0 && progress < share {
-                        self.furthest = (progress, found.settled.position.clone());
-                    }
-                    (stride, reached) = (stride * if found.strain < 0.3 { 1.5 } else { 1.0 }, progress);
-                    self.walker.accept(found.settled)?;
-                    continue;
-                }
-                let guess = blend(
-                    &self.walker.settled.position,
-                    &found.settled.position,
-                    (share - reached) / (progress - reached),
-                );
-                if let Ok(found) = self.seek(share, Some(guess), method)? {
-                    self.arrive(share, found)?;
-                    return Ok(true);
-                }
-            } else if let Err(Refusal::Blocked(oversized)) = outcome
-                && stride < 0.1
-            {
-                return Err(Halt::Failed(format!("a crack cannot go on: {oversized}")));
-            }
-            self.walker.go_back(saved)?;
-            stride *= 0.5;
-        }
-        Ok(false)
-    }
-
-    /// The loads that move along the path, with their indices.
-    fn moving_loads(&self) -> impl Iterator<Item = (usize, &Load)> {
-        self.walker.cracked.model.loads.iter().enumerate().filter(|&(index, _)| self.direction[index] != 0.0)
-    }
-
-    /// Whether only forces move, and all are below this share of what they were at the furthest equilibrium.
-    fn has_fallen(&self, position: &Position, share: f64) -> bool {
-        self.is_pushed()
-            && self.moving_loads().all(|(index, load)| {
-                let zero = load.initial_value(&self.walker.cracked.model.mesh);
-                let (now, peak) = (position.loads[index] - zero, self.furthest.1.loads[index] - zero);
-                now * peak < share * peak * peak
-            })
-    }
-
-    fn is_pushed(&self) -> bool {
-        self.moving_loads().count() > 0
-            && self.moving_loads().all(|(_, load)| load.action != Action::Displacement)
-    }
-
-    /// Whether the structure has failed under load control: the forces have fallen far below their peak, or it has
-    /// grown far softer without regaining it.
-    fn is_spent(&self, position: &Position) -> bool {
-        let energy = |position: &Position| self.walker.cracked.bulk_energy(position);
-        let has_softened = self.moving_loads().all(|(_, load)| load.is_linear())
-            && SPENT * energy(position) > energy(&self.furthest.1);
-        self.leg.steering.is_none() && self.is_pushed() && (has_softened || self.has_fallen(position, SPENT))
-    }
-
-    /// Weights whose product with a change of M u is about the work on the pieces that are loading, or nearest to it;
-    /// and the work of one move.
-    fn loading_weights(&self) -> (Vec<Modal>, f64) {
-        let (cracked, settled) = (&self.walker.cracked, &self.walker.settled);
-        let pulls: Vec<_> =
-            (0..settled.pieces.len()).map(|piece| without_contact(self.walker.traction(piece))).collect();
-        let nearness = |piece: usize| {
-            let problem = &cracked.problems[piece];
-            let is_spent =
-                modal_dot(&pulls[piece], &pulls[piece]).sqrt() < 1e-4 * problem.law.concrete.strength;
-            if is_spent { 0.0 } else { problem.nearness(&settled.pieces[piece], &pulls[piece]) }
-        };
-        let nearest = (0..pulls.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);
-        let (mut weights, mut work) = (vec![[0.0; MODES]; pulls.len()], 0.0f64);
-        for piece in (0..pulls.len()).filter(|&piece| nearness(piece) >= 0.999 * nearest) {
-            let crack = &cracked.couplings[piece].crack;
-            weights[piece] =
-                std::array::from_fn(|mode| crack.area * pulls[piece][mode] / crack.stiffness[family(mode)]);
-            work = work.max(PATH_WORK * crack.area * cracked.problems[piece].law.concrete.energy);
-        }
-        (weights, work)
-    }
-}
-
-fn blend(from: &Position, to: &Position, share: f64) -> Position {
-    let mix = |from: &[Modal], to: &[Modal]| {
-        let mut mixed = from.to_vec();
-        add_scaled(&mut mixed, -share, from);
-        add_scaled(&mut mixed, share, to);
-        mixed
-    };
-    Position {
-        loads: from.loads.iter().zip(&to.loads).map(|(&from, &to)| between(from, to, share)).collect(),
-        openings: mix(&from.openings, &to.openings),
-        induced: mix(&from.induced, &to.induced),
     }
 }

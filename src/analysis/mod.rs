@@ -5,10 +5,12 @@ mod control;
 mod cracked;
 mod growth;
 mod ladder;
+mod lines;
 pub mod loads;
 pub mod model;
 mod newton;
 mod observe;
+mod path;
 mod restraints;
 mod run;
 mod state;
@@ -22,6 +24,7 @@ pub use restraints::unknowns;
 pub use run::Analysis;
 pub use state::State;
 
+use crate::crack::Oversized;
 use crate::kernels::DeviceError;
 use crate::linear::LinearError;
 use step::Halt;
@@ -74,6 +77,12 @@ impl From<Halt> for SetupError {
 impl From<LinearError> for Halt {
     fn from(error: LinearError) -> Self {
         Self::Failed(error.to_string())
+    }
+}
+
+impl From<Oversized> for Halt {
+    fn from(oversized: Oversized) -> Self {
+        Self::Failed(format!("a crack cannot go on: {oversized}"))
     }
 }
 

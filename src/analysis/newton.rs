@@ -224,7 +224,9 @@ impl<'a, 'b> Solver<'a, 'b> {
         }
         let control =
             slope.map(|slope| newton::Control { drive: &drive, row: &self.row, slope, gap: now.gap });
-        let system = NewtonSystem { tangents: &tangents, residual: &residual, control };
+        // No more than Newton's own convergence can use, nor than the tolerance asks for.
+        let accuracy = (now.error * TOLERANCE).max(0.3 / now.error).clamp(1e-4, 1e-2);
+        let system = NewtonSystem { tangents: &tangents, residual: &residual, control, accuracy };
         let Some(found) = cracked.solver.solve(&cracked.couplings, &system)? else { return Ok(None) };
         if !(found.load.is_finite() && found.openings.as_flattened().iter().all(|value| value.is_finite())) {
             return Ok(None);

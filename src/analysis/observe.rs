@@ -1,15 +1,15 @@
-//! What can be seen of an equilibrium: fields, reactions, energies and the cracks as lines.
+//! What can be seen of an equilibrium: fields, reactions and energies.
 
 use super::body::work;
 use super::loads::Action;
 use super::restraints::reactions;
-use super::step::{CrackLine, Halt, Record, Segment};
+use super::step::{Halt, Record};
 use super::substep::Walker;
 use crate::element::quad8::CellStress;
 use crate::element::{MODES, Modal, modal_dot};
 use crate::kernels::Deformation;
 use crate::linear::Work;
-use crate::mesh::geometry::{add, distance, distance_to_segment, lerp, projection, scale};
+use crate::mesh::geometry::{add, distance, scale};
 use crate::mesh::{NodalVector, Point};
 
 /// The whole body at the end of a requested step.
@@ -88,48 +88,5 @@ impl View {
             }
         }
         0.5 * twice + walker.settled.cohesive_work
-    }
-
-    pub fn crack_lines(&self, walker: &Walker) -> Vec<CrackLine> {
-        let network = &walker.cracked.network;
-        let mut lines: Vec<_> = network
-            .cracks
-            .iter()
-            .map(|crack| CrackLine { name: crack.name.clone(), segments: Vec::new() })
-            .collect();
-        let mut order: Vec<usize> = (0..network.pieces.len()).collect();
-        order.sort_by(|&a, &b| network.pieces[a].station.total_cmp(&network.pieces[b].station));
-        order
-            .into_iter()
-            .for_each(|piece| lines[network.pieces[piece].crack].segments.push(self.segment(walker, piece)));
-        lines
-    }
-
-    fn segment(&self, walker: &Walker, index: usize) -> Segment {
-        let (cracked, updated) = (&walker.cracked, &walker.settled.pieces[index]);
-        let (piece, crack) = (&cracked.network.pieces[index], &cracked.couplings[index].crack);
-        let (mesh, shear_weight) = (&cracked.model.mesh, cracked.problems[index].law.shear_weight);
-        let ([opening, sliding], [normal, shear]) =
-            (crack.means(&updated.opening), crack.means(&walker.traction(index)));
-        // An end lies on an edge, and moves with the middle of the crack there.
-        let moved = |end: Point| {
-            let (points, values) =
-                (mesh.cell_points(piece.cell), mesh.on_cell(&self.displacement, piece.cell));
-            let gap = |&(a, b): &(usize, usize)| distance_to_segment(end, points[a], points[b]).to_bits();
-            let halves = (0..4).flat_map(|side| [(side, 4 + side), (4 + side, (side + 1) % 4)]);
-            let (a, b) = halves.min_by_key(gap).unwrap_or_default();
-            lerp(values[a], values[b], projection(end, points[a], points[b]))
-        };
-        Segment {
-            cell: piece.cell,
-            ends: piece.ends,
-            moved: piece.ends.map(moved),
-            opening,
-            sliding: sliding / shear_weight,
-            traction: [normal, shear * shear_weight],
-            water_pressure: walker.settled.trials.water[index].value,
-            healing_degree: updated.maturity,
-            opened: updated.history.has_opened(),
-        }
     }
 }

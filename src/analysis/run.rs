@@ -3,6 +3,7 @@
 use super::control::Influence;
 use super::cracked::{Cracked, Position};
 use super::ladder::{Ladder, Leg, Steering, between};
+use super::lines::crack_lines;
 use super::loads::Action;
 use super::model::{Model, Stage};
 use super::observe::View;
@@ -192,6 +193,13 @@ impl<'a> Analysis<'a> {
             ..state.clone()
         };
         let (displacement, stress) = (self.view.displacement.clone(), std::mem::take(&mut self.view.stress));
-        Step { record, displacement, stress, cracks: self.view.crack_lines(&self.walker), state, warnings }
+        Step {
+            record,
+            displacement,
+            stress,
+            cracks: crack_lines(&self.walker, &self.view.displacement),
+            state,
+            warnings,
+        }
     }
 }

@@ -68,10 +68,7 @@ impl SolverArgs {
 
     /// Call before any parallel work.
     pub fn start_threads(&self) -> Result<(), Failure> {
-        let Some(threads) = self.threads.or(crate::linear::default_threads()) else { return Ok(()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
-        pool.build_global()
-            .map_err(|error| Failure::Input(format!("cannot start {threads} threads: {error}")))
+        crate::linear::start_threads(self.threads.map(usize::from)).map_err(Failure::Input)
     }
 }
 

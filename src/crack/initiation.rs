@@ -30,7 +30,9 @@ pub fn initiate(
         (ratio >= 1.0).then(|| (std::cmp::Reverse((ratio * 1e6).round() as u64), cell))
     };
     let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
-    candidates.sort_unstable();
+    let place =
+        |cell: u32| mesh.centre(cell).map(|coordinate| (coordinate / ground.extent * 1e8).round() as i64);
+    candidates.sort_by_cached_key(|&(ratio, cell)| (ratio, place(cell)));
 
     let waiting: Vec<Point> =
         network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(ground))).collect();

@@ -224,8 +224,13 @@ impl Grower<'_> {
                 let inward = edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(mesh)));
                 let heading = scale(heading, 1f64.copysign(dot(heading, inward)));
                 let can_crack = |crossing: &&Crossing| ground.law(self.crack, crossing.edge.cell).is_some();
-                let facing = |crossing: &Crossing| dot(crossing.inward(mesh), heading);
-                let best = edges.iter().filter(can_crack).max_by(|a, b| facing(a).total_cmp(&facing(b)));
+                // Rounded, so that on a straight boundary the lean decides, and not the order of the cells.
+                let fitness = |crossing: &&Crossing| {
+                    let (inward, leaves_node) = (crossing.inward(mesh), crossing.share < 0.5);
+                    let lean = cross(heading, inward) * if leaves_node { 1.0 } else { -1.0 };
+                    ([dot(inward, heading), lean].map(|value| (value * 1e6).round() as i64), leaves_node)
+                };
+                let best = edges.iter().filter(can_crack).max_by_key(fitness);
                 let Some(&entry) = best else { return Ok(()) };
                 self.network.cracks[self.crack].mouths.push(entry.point(mesh));
                 let heading = within(heading, entry.inward(mesh), TURN_FROM_INWARD);

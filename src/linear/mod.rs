@@ -70,6 +70,14 @@ trait Factorization: Send + Sync {
     ) -> Result<Vec<f64>, LinearError>;
 }
 
+/// Starts the thread pool, by default with this process's share of the cores. Call it before any parallel work.
+pub fn start_threads(threads: Option<usize>) -> Result<(), String> {
+    let threads = threads.or(default_threads().map(usize::from)).unwrap_or(0);
+    // With the caller as one of the threads, sharing a short task costs no sleep and wake-up.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+    pool.build_global().map_err(|error| format!("cannot start {threads} threads: {error}"))
+}
+
 /// All threads for dense work of this many operations, if it is enough to share.
 fn parallelism(flops: usize) -> faer::Par {
     if flops > 4_000_000 && rayon::current_num_threads() > 1 { faer::Par::rayon(0) } else { faer::Par::Seq }

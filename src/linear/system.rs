@@ -36,7 +36,8 @@ impl System {
     ) -> Result<Self, LinearError> {
         #[cfg(feature = "mpi")]
         if super::ranks() > 1 {
-            let matrix = Box::new(super::distributed::Distributed::new(&bulk, &unknowns, device, clock.clone())?);
+            let matrix =
+                Box::new(super::distributed::Distributed::new(&bulk, &unknowns, device, clock.clone())?);
             return Ok(Self { matrix, unknowns, clock });
         }
         Self::new(bulk, unknowns, kernels, clock)
@@ -51,10 +52,6 @@ impl System {
     /// Floating-point operations of one factorization.
     pub fn flops(&self) -> f64 {
         self.matrix.flops()
-    }
-
-    pub fn nodes(&self) -> usize {
-        self.unknowns.nodes()
     }
 }
 

@@ -16,8 +16,6 @@ const WINDOW_CELLS: usize = 24;
 /// A shut mode has no compliance. This share of 1/g stands in for it, so that D has an inverse.
 const SHUT: f64 = 1e-9;
 
-/// How far each linear residual is brought down. Newton's method tests the true residual, so this sets only the pace.
-const FORCING: f64 = 1e-4;
 const MOST_ITERATIONS: usize = 40;
 
 pub struct Condensed<'a> {
@@ -133,7 +131,7 @@ impl<'a> Condensed<'a> {
                 * direction.load.abs().min((control.gap / control.slope).abs());
         }
         add_scaled(&mut left, -1.0, &product);
-        let tolerance = FORCING * size;
+        let tolerance = system.accuracy * size;
         let outcome = gmres::improve(&mut direction, left, tolerance, MOST_ITERATIONS, |v| apply(v, 0.0));
         self.wasted += outcome.iterations.saturating_sub(3);
         (direction, outcome.converged)
@@ -151,7 +149,7 @@ impl<'a> Condensed<'a> {
         };
         let tangents: Vec<_> = self.order.iter().map(softened).collect();
         let control = borders.as_ref().map(|(control, drive, row)| super::Control { drive, row, ..*control });
-        let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, control };
+        let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, control, ..*system };
 
         // Renewing the whole factor costs about as much as one iteration for every three cells.
         let mut renew = self.wasted > self.order.len() / 3;

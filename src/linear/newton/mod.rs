@@ -76,6 +76,8 @@ pub struct NewtonSystem<'a> {
     /// r.
     pub residual: &'a [Modal],
     pub control: Option<Control<'a>>,
+    /// The share of its right-hand side that an iterative solve may leave.
+    pub accuracy: f64,
 }
 
 #[derive(Clone, Copy)]

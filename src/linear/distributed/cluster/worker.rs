@@ -6,7 +6,7 @@ use super::protocol::{Command, Condition, Id};
 use super::share::{Inside, Share};
 use crate::kernels::{Backend, Device};
 use crate::linear::substitution::Swept;
-use crate::linear::{LinearError, default_threads, peak_memory};
+use crate::linear::{LinearError, peak_memory, start_threads};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
 use signal_hook::flag;
 use std::collections::HashMap;
@@ -79,9 +79,7 @@ impl Worker<'_> {
     fn order(&mut self, matrix: Id, on_gpu: bool, threads: Option<usize>) -> Result<f64, LinearError> {
         let part = self.link.receive_part();
         if !std::mem::replace(&mut self.has_threads, true) {
-            let threads = threads.or(default_threads().map(usize::from)).unwrap_or(0);
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-            pool.map_err(|error| LinearError::Failed(format!("cannot start {threads} threads: {error}")))?;
+            start_threads(threads).map_err(LinearError::Failed)?;
         }
         let backend = if on_gpu { Backend::Gpu } else { Backend::Cpu };
         let device = Device::open(backend, part.bulk.mesh.cells.len(), self.turn)?;

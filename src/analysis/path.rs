@@ -1,0 +1,157 @@
+//! Follows the equilibrium path through a snap-back or past a peak, by the work on the cracks.
+
+use super::control::{Control, Measure};
+use super::cracked::Position;
+use super::ladder::{Ladder, between};
+use super::loads::{Action, Load};
+use super::newton::{Goal, Method};
+use super::step::Halt;
+use super::substep::{Refusal, without_contact};
+use crate::element::{MODES, Modal, family, modal_dot};
+use crate::linear::newton::{add_scaled, inner};
+
+/// A move along the path does about this share of the work that breaks one piece.
+const PATH_WORK: f64 = 0.15;
+/// A move of this share of that is no longer halved for its energy.
+const JUMP_STRIDE: f64 = 0.01;
+const PATH_MOVES: usize = 1000;
+/// Once a load, or the stiffness, has fallen to this share of that at the peak, the structure has failed.
+const SPENT: f64 = 0.2;
+
+impl Ladder<'_, '_> {
+    /// How far through the step a position is, by its gauge or else by its loads.
+    fn progress(&mut self, position: &Position) -> Result<f64, Halt> {
+        let Some(steering) = self.leg.steering else {
+            let moving = (0..self.direction.len()).find(|&load| self.direction[load] != 0.0);
+            return Ok(moving.map_or(f64::NAN, |load| {
+                (position.loads[load] - self.leg.from[load]) / self.direction[load]
+            }));
+        };
+        let measure = Measure::Gauge(steering.influence);
+        let row = measure.row(&self.walker.cracked)?;
+        Ok((measure.read(&mut self.walker.cracked, &row, position)?.value - steering.from)
+            / (steering.to - steering.from))
+    }
+
+    /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.
+    pub(super) fn follow_path(&mut self, share: f64) -> Result<bool, Halt> {
+        let (mut stride, mut reached): (f64, _) =
+            (1.0, self.progress(&self.walker.settled.position.clone())?);
+        for _ in 0..PATH_MOVES {
+            let (weights, work) = self.loading_weights();
+            if !reached.is_finite()
+                || work == 0.0
+                || stride < 1e-5
+                || self.is_spent(&self.walker.settled.position)
+            {
+                break;
+            }
+            let (saved, from) = (self.walker.save(), self.walker.settled.position.clone());
+            let target = inner(&weights, &self.walker.cracked.bulk_trials(&from)?) + stride * work;
+            let control = Control { measure: Measure::Trials(&weights), direction: &self.direction, target };
+            let method = if stride < JUMP_STRIDE { Method::Jump } else { Method::Newton };
+            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method };
+            let outcome = self.walker.attempt(goal, None, self.stop)?;
+            if let Ok(found) = outcome {
+                let progress = self.progress(&found.settled.position)?;
+                if progress < share || self.is_spent(&found.settled.position) {
+                    if progress > self.furthest.0 && progress < share {
+                        self.furthest = (progress, found.settled.position.clone());
+                    }
+                    (stride, reached) = (stride * if found.strain < 0.3 { 1.5 } else { 1.0 }, progress);
+                    self.walker.accept(found.settled)?;
+                    continue;
+                }
+                let guess = blend(
+                    &self.walker.settled.position,
+                    &found.settled.position,
+                    (share - reached) / (progress - reached),
+                );
+                if let Ok(found) = self.seek(share, Some(guess), method)? {
+                    self.arrive(share, found)?;
+                    return Ok(true);
+                }
+            } else if let Err(Refusal::Blocked(oversized)) = outcome
+                && stride < 0.1
+            {
+                return Err(oversized.into());
+            }
+            self.walker.go_back(saved)?;
+            stride *= 0.5;
+        }
+        Ok(false)
+    }
+
+    /// The loads that move along the path, with their indices.
+    pub(super) fn moving_loads(&self) -> impl Iterator<Item = (usize, &Load)> {
+        self.walker.cracked.model.loads.iter().enumerate().filter(|&(index, _)| self.direction[index] != 0.0)
+    }
+
+    /// Whether only forces move, and all are below this share of what they were at the furthest equilibrium.
+    pub(super) fn has_fallen(&self, position: &Position, share: f64) -> bool {
+        self.is_pushed()
+            && self.moving_loads().all(|(index, load)| {
+                let zero = load.initial_value(&self.walker.cracked.model.mesh);
+                let (now, peak) = (position.loads[index] - zero, self.furthest.1.loads[index] - zero);
+                now * peak < share * peak * peak
+            })
+    }
+
+    pub(super) fn is_pushed(&self) -> bool {
+        self.moving_loads().count() > 0
+            && self.moving_loads().all(|(_, load)| load.action != Action::Displacement)
+    }
+
+    /// Whether the structure has failed under load control: the forces have fallen far below their peak, or it has
+    /// grown far softer.
+    pub(super) fn is_spent(&self, position: &Position) -> bool {
+        let (peak, energy) =
+            (&self.furthest.1, |position: &Position| self.walker.cracked.bulk_energy(position));
+        let is_behind = |(index, _): (usize, &Load)| {
+            (position.loads[index] - peak.loads[index]) * self.direction[index] < 0.0
+        };
+        let is_softer = |(index, load): (usize, &Load)| {
+            let (now, then) = (position.loads[index].powi(2), peak.loads[index].powi(2));
+            load.is_linear() && SPENT * energy(position) * then > energy(peak) * now.max(then)
+        };
+        let has_dropped = self.moving_loads().all(is_behind) && self.has_fallen(position, SPENT);
+        self.leg.steering.is_none() && self.is_pushed() && (has_dropped || self.moving_loads().all(is_softer))
+    }
+
+    /// Weights whose product with a change of M u is about the work on the pieces that are loading, or nearest to it;
+    /// and the work of one move.
+    fn loading_weights(&self) -> (Vec<Modal>, f64) {
+        let (cracked, settled) = (&self.walker.cracked, &self.walker.settled);
+        let pulls: Vec<_> =
+            (0..settled.pieces.len()).map(|piece| without_contact(self.walker.traction(piece))).collect();
+        let nearness = |piece: usize| {
+            let problem = &cracked.problems[piece];
+            let is_spent =
+                modal_dot(&pulls[piece], &pulls[piece]).sqrt() < 1e-4 * problem.law.concrete.strength;
+            if is_spent { 0.0 } else { problem.nearness(&settled.pieces[piece], &pulls[piece]) }
+        };
+        let nearest = (0..pulls.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);
+        let (mut weights, mut work) = (vec![[0.0; MODES]; pulls.len()], 0.0f64);
+        for piece in (0..pulls.len()).filter(|&piece| nearness(piece) >= 0.999 * nearest) {
+            let crack = &cracked.couplings[piece].crack;
+            weights[piece] =
+                std::array::from_fn(|mode| crack.area * pulls[piece][mode] / crack.stiffness[family(mode)]);
+            work = work.max(PATH_WORK * crack.area * cracked.problems[piece].law.concrete.energy);
+        }
+        (weights, work)
+    }
+}
+
+fn blend(from: &Position, to: &Position, share: f64) -> Position {
+    let mix = |from: &[Modal], to: &[Modal]| {
+        let mut mixed = from.to_vec();
+        add_scaled(&mut mixed, -share, from);
+        add_scaled(&mut mixed, share, to);
+        mixed
+    };
+    Position {
+        loads: from.loads.iter().zip(&to.loads).map(|(&from, &to)| between(from, to, share)).collect(),
+        openings: mix(&from.openings, &to.openings),
+        induced: mix(&from.induced, &to.induced),
+    }
+}
