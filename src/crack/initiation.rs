@@ -2,7 +2,9 @@
 
 use super::crossing::Crossing;
 use super::network::Crack;
-use super::tracking::{Grower, Seed, around};
+use super::seed::Seed;
+use super::survey::around;
+use super::tracking::Grower;
 use super::{Ground, Network, Oversized, Survey};
 use crate::element::largest_principal;
 use crate::element::quad8::CellStress;

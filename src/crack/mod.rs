@@ -6,13 +6,16 @@ mod initiation;
 mod loose;
 mod network;
 mod prescribed;
+mod seed;
+mod survey;
 mod tracking;
 
 pub use ground::{Ground, Oversized};
 pub use initiation::initiate;
 pub use loose::loose_part;
 pub use network::{Mark, Network, Piece};
-pub use tracking::{Survey, grow};
+pub use survey::Survey;
+pub use tracking::grow;
 
 use crate::element::Formulation;
 use crate::law::CohesiveLaw;

@@ -1,7 +1,8 @@
 //! All cracks of a body, as far as they are laid.
 
 use super::crossing::Crossing;
-use super::tracking::{Seed, Tip};
+use super::seed::Seed;
+use super::tracking::Tip;
 use super::{Ground, Route, prescribed};
 use crate::element::Cut;
 use crate::mesh::Point;

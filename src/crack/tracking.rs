@@ -1,17 +1,14 @@
 //! Grows cracks square to the largest principal stress around their tips.
 
 use super::crossing::{self, Crossing, HAIR};
-use super::{Ground, Network, Oversized, Piece};
-use crate::element::quad8::{GAUSS, GaussPoint, Nodal, interpolate};
+use super::seed::Seed;
+use super::{Ground, Network, Oversized, Piece, Survey};
 use crate::element::{Voigt, largest_principal};
 use crate::law::CohesiveLaw;
 use crate::mesh::Point;
-use crate::mesh::geometry::{add, cross, distance, dot, encloses, left, lerp, scale, sub, unit};
+use crate::mesh::geometry::{add, cross, distance, dot, left, scale, sub, unit};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 
-/// Radius of the Gaussian weights, in element sizes.
-const AVERAGING_RADIUS: f64 = 1.5;
 /// The mean heading is that of the last so many element sizes.
 const MEMORY: f64 = 6.0;
 // Without these limits a crack curls back on itself near a compression zone, and locks.
@@ -19,138 +16,15 @@ const TURN_FROM_MEAN: f64 = 30f64.to_radians();
 const TURN_FROM_LAST: f64 = 45f64.to_radians();
 const TURN_FROM_INWARD: f64 = 80f64.to_radians();
 
-/// Where a crack will start.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Seed {
-    /// On one boundary edge, or on the two that meet at a node.
-    Boundary(Vec<Crossing>),
-    Inside {
-        cell: u32,
-        point: Point,
-    },
-}
-
-impl Seed {
-    pub fn at(ground: &Ground, point: Point) -> Self {
-        let mesh = ground.mesh();
-        let found: Vec<_> =
-            ground.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
-        let least = found.iter().map(|&(_, gap)| gap).fold(f64::INFINITY, f64::min);
-        let holds = |&(crossing, gap): &(Crossing, f64)| {
-            let size = mesh.cell_size(crossing.edge.cell);
-            (gap < 0.1 * size && gap <= least + HAIR * size)
-                .then(|| Crossing::off_nodes(crossing.edge, crossing.share))
-        };
-        let edges: Vec<_> = found.iter().filter_map(holds).collect();
-        if !edges.is_empty() {
-            return Self::Boundary(edges);
-        }
-        let remoteness = |&cell: &u32| {
-            (!encloses(&mesh.corners(cell), point), distance(mesh.centre(cell), point).to_bits())
-        };
-        let cell = (0..mesh.cells.len() as u32).min_by_key(remoteness).unwrap_or(0);
-        // Off the edges, which the point may lie on.
-        Self::Inside { cell, point: lerp(point, mesh.centre(cell), 10.0 * HAIR) }
-    }
-
-    pub fn cells(&self) -> Vec<u32> {
-        match self {
-            Self::Boundary(edges) => edges.iter().map(|crossing| crossing.edge.cell).collect(),
-            Self::Inside { cell, .. } => vec![*cell],
-        }
-    }
-
-    pub fn point(&self, ground: &Ground) -> Point {
-        match self {
-            Self::Boundary(edges) => edges[0].point(ground.mesh()),
-            Self::Inside { point, .. } => *point,
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tip {
     /// Where the crack enters the cell ahead.
-    entry: Crossing,
+    pub(super) entry: Crossing,
     /// The last pieces as vectors, the newest last.
     trail: Vec<Point>,
     /// Its station along the crack. The second tip of an inner crack counts backwards.
     station: f64,
     backwards: bool,
-}
-
-/// C : total strain at the Gauss points of the cells around tips and seeds.
-pub struct Survey {
-    stresses: BTreeMap<u32, [Sample; 4]>,
-}
-
-#[derive(Clone, Copy)]
-struct Sample {
-    point: Point,
-    area: f64,
-    stress: Voigt,
-}
-
-impl Survey {
-    /// The cells that [`grow`] reads.
-    pub fn cells(ground: &Ground, network: &Network) -> Vec<u32> {
-        let mut cells = Vec::new();
-        for crack in &network.cracks {
-            cells.extend(crack.seed.iter().flat_map(|seed| around(ground, seed.cells(), seed.point(ground))));
-            let at_tip =
-                |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
-            cells.extend(crack.tips.iter().flat_map(at_tip));
-        }
-        cells.sort_unstable();
-        cells.dedup();
-        cells
-    }
-
-    /// `displacement` gives the nodal values of the cell with this index in `cells`.
-    pub fn new(ground: &Ground, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
-        let sample = |(index, &number): (usize, &u32)| {
-            let (cell, displacement) = (ground.bulk.cell(number), displacement(index));
-            let samples = std::array::from_fn(|q| {
-                let gauss = GaussPoint::new(&cell.points, q);
-                let stress = cell.elasticity.stress(gauss.strain(&displacement));
-                Sample { point: interpolate(&cell.points, GAUSS[q]), area: gauss.area, stress }
-            });
-            (number, samples)
-        };
-        Self { stresses: cells.iter().enumerate().map(sample).collect() }
-    }
-
-    /// The Gauss point of this cell where `measure` is largest, and its value there.
-    pub(super) fn highest(&self, cell: u32, measure: impl Fn(Voigt) -> f64) -> (Point, f64) {
-        let measured = self.stresses[&cell].map(|sample| (sample.point, measure(sample.stress)));
-        measured.into_iter().fold(measured[0], |best, next| if next.1 > best.1 { next } else { best })
-    }
-
-    fn average(&self, ground: &Ground, cells: Vec<u32>, centre: Point) -> Voigt {
-        let radius = AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
-        let (mut sum, mut total) = ([0.0; 3], 0.0);
-        for sample in around(ground, cells, centre).iter().flat_map(|cell| &self.stresses[cell]) {
-            let weight = sample.area * (-0.5 * (distance(sample.point, centre) / radius).powi(2)).exp();
-            (0..3).for_each(|k| sum[k] += weight * sample.stress[k]);
-            total += weight;
-        }
-        sum.map(|sum| sum / total)
-    }
-}
-
-/// The cells that can be reached from `cells` within three radii of `centre`.
-pub(super) fn around(ground: &Ground, mut cells: Vec<u32>, centre: Point) -> Vec<u32> {
-    let reach = 3.0 * AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
-    let mut next = 0;
-    while let Some(&cell) = cells.get(next) {
-        for neighbour in ground.topology.neighbours(cell) {
-            if !cells.contains(&neighbour) && distance(ground.mesh().centre(neighbour), centre) < reach {
-                cells.push(neighbour);
-            }
-        }
-        next += 1;
-    }
-    cells
 }
 
 /// a·σ·b.

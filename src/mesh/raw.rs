@@ -71,11 +71,6 @@ impl RawMesh {
     /// Adds the missing mid-side nodes, and splits every cell once if any is a triangle.
     ///
     /// Nodes keep their numbers. So do cells, unless they are split: then the pieces follow in their order.
-    pub fn into_mesh(self) -> Mesh {
-        let edges = EdgeTable::new(self.nodes.len(), &self.cells);
-        self.promote(&edges)
-    }
-
     pub(super) fn promote(self, edges: &EdgeTable) -> Mesh {
         let Self { mut nodes, mut cells, groups } = self;
         let first_new = nodes.len() as u32;
@@ -150,6 +145,14 @@ pub(super) fn distinct(mut indices: Vec<u32>) -> Vec<u32> {
     indices.sort_unstable();
     indices.dedup();
     indices
+}
+
+#[cfg(test)]
+impl RawMesh {
+    pub fn into_mesh(self) -> Mesh {
+        let edges = EdgeTable::new(self.nodes.len(), &self.cells);
+        self.promote(&edges)
+    }
 }
 
 #[cfg(test)]

@@ -75,7 +75,7 @@ fn assert_agree(condensed: &mut Condensed, refactor: &mut Refactor, couplings: &
     let residual = opened_by(&random_modals(count, 1e6, round + 1));
     let (drive, row) = (random_modals(count, 1e3, round + 2), random_modals(count, 0.01, round + 3));
     for control in [None, Some(Control { drive: &drive, row: &row, slope: 1e-8, gap: 1e-5 })] {
-        let system = NewtonSystem { tangents: &tangents, residual: &residual, control };
+        let system = NewtonSystem { tangents: &tangents, residual: &residual, control, accuracy: 1e-4 };
         let exact = refactor.solve(couplings, &system).unwrap().unwrap();
 
         // δζ + r = D (Γδζ + b δλ), and c·δζ + e δλ + gap = 0.

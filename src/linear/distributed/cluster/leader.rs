@@ -9,7 +9,9 @@ use super::share::{Inside, Share};
 use super::split::{Home, Split};
 use crate::kernels::{Bulk, Device};
 use crate::linear::distributed::usage::usage;
-use crate::linear::{Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work, ranks};
+use crate::linear::{
+    Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work, default_threads, ranks,
+};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 

@@ -1,0 +1,86 @@
+//! The stress around the places where cracks can grow.
+
+use super::tracking::Tip;
+use super::{Ground, Network};
+use crate::element::Voigt;
+use crate::element::quad8::{GAUSS, GaussPoint, Nodal, interpolate};
+use crate::mesh::Point;
+use crate::mesh::geometry::distance;
+use std::collections::BTreeMap;
+
+/// Radius of the Gaussian weights, in element sizes.
+const AVERAGING_RADIUS: f64 = 1.5;
+
+/// C : total strain at the Gauss points of the cells around tips and seeds.
+pub struct Survey {
+    stresses: BTreeMap<u32, [Sample; 4]>,
+}
+
+#[derive(Clone, Copy)]
+struct Sample {
+    point: Point,
+    area: f64,
+    stress: Voigt,
+}
+
+impl Survey {
+    /// The cells that [`super::grow`] reads.
+    pub fn cells(ground: &Ground, network: &Network) -> Vec<u32> {
+        let mut cells = Vec::new();
+        for crack in &network.cracks {
+            cells.extend(crack.seed.iter().flat_map(|seed| around(ground, seed.cells(), seed.point(ground))));
+            let at_tip =
+                |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
+            cells.extend(crack.tips.iter().flat_map(at_tip));
+        }
+        cells.sort_unstable();
+        cells.dedup();
+        cells
+    }
+
+    /// `displacement` gives the nodal values of the cell with this index in `cells`.
+    pub fn new(ground: &Ground, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
+        let sample = |(index, &number): (usize, &u32)| {
+            let (cell, displacement) = (ground.bulk.cell(number), displacement(index));
+            let samples = std::array::from_fn(|q| {
+                let gauss = GaussPoint::new(&cell.points, q);
+                let stress = cell.elasticity.stress(gauss.strain(&displacement));
+                Sample { point: interpolate(&cell.points, GAUSS[q]), area: gauss.area, stress }
+            });
+            (number, samples)
+        };
+        Self { stresses: cells.iter().enumerate().map(sample).collect() }
+    }
+
+    /// The Gauss point of this cell where `measure` is largest, and its value there.
+    pub(super) fn highest(&self, cell: u32, measure: impl Fn(Voigt) -> f64) -> (Point, f64) {
+        let measured = self.stresses[&cell].map(|sample| (sample.point, measure(sample.stress)));
+        measured.into_iter().fold(measured[0], |best, next| if next.1 > best.1 { next } else { best })
+    }
+
+    pub(super) fn average(&self, ground: &Ground, cells: Vec<u32>, centre: Point) -> Voigt {
+        let radius = AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+        let (mut sum, mut total) = ([0.0; 3], 0.0);
+        for sample in around(ground, cells, centre).iter().flat_map(|cell| &self.stresses[cell]) {
+            let weight = sample.area * (-0.5 * (distance(sample.point, centre) / radius).powi(2)).exp();
+            (0..3).for_each(|k| sum[k] += weight * sample.stress[k]);
+            total += weight;
+        }
+        sum.map(|sum| sum / total)
+    }
+}
+
+/// The cells that can be reached from `cells` within three radii of `centre`.
+pub(super) fn around(ground: &Ground, mut cells: Vec<u32>, centre: Point) -> Vec<u32> {
+    let reach = 3.0 * AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+    let mut next = 0;
+    while let Some(&cell) = cells.get(next) {
+        for neighbour in ground.topology.neighbours(cell) {
+            if !cells.contains(&neighbour) && distance(ground.mesh().centre(neighbour), centre) < reach {
+                cells.push(neighbour);
+            }
+        }
+        next += 1;
+    }
+    cells
+}
