@@ -11,7 +11,7 @@ VENV = target/venv
 PEER_VENV = target/compare-venv
 PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
 
-.PHONY: demo test soak compare ratios lint test-packages rust
+.PHONY: demo test install-check soak compare ratios lint test-packages rust
 .NOTPARALLEL:
 
 # Solves the paper's self-healing dam into demo/.
@@ -31,6 +31,10 @@ soak: rust
 	@scripts/install-packages $(BUILD_PACKAGES)
 	cargo build --release --locked
 	python3 tests/soak/soak.py $(JOBS)
+
+install-check: rust
+	@scripts/install-packages $(BUILD_PACKAGES) git
+	scripts/check-install
 
 # Everything uses the release profile, so that the dependencies are compiled for one profile only.
 lint: rust test-packages $(VENV)/ready

@@ -7,7 +7,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-/// Describes a Gmsh or Abaqus mesh file and its named groups.
+/// Describe a Gmsh or Abaqus mesh file and its named groups.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cicatrix mesh dam.msh")]
 pub struct Arguments {

@@ -5,7 +5,7 @@ use crate::job::examples::{self, EXAMPLES};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 
-/// Writes an example job to EXAMPLE.toml, or lists the examples.
+/// Write an example job to EXAMPLE.toml, or list the examples.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  cicatrix new dam-model\n  cicatrix run dam-model.toml")]
 pub struct Arguments {

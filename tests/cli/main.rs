@@ -16,6 +16,7 @@ mod slurm_node;
 mod strip;
 mod submit;
 mod support;
+mod tutorials;
 mod sweep;
 mod verification;
 mod viewers;
