@@ -86,7 +86,8 @@ def plate(folder: Path) -> None:
         row(name, *forces, f"{before:.0f} → {after:.0f} µm", f"{shift * 1e3:.2f} mm")
     plain = runs(folder)[2]
     row("Plate's peak", f"{history(plain, 'Fn_N').max() / 1e3:.1f} kN")
-    row("Cracks apart", f"{(heights(plain, 'upper', 0.1) - heights(plain, 'lower', 0.1)) * 1e3:.0f} mm")
+    apart = heights(plain, "upper", x) - heights(plain, "lower", x)
+    row("Cracks apart", f"{apart[len(x) // 2] * 1e3:.0f} mm")
 
 
 def dam(folder: Path) -> None:

@@ -1,7 +1,7 @@
 //! The paper's three analyses, as the built-in examples give them.
 //!
 //! `tests/data/beam_reference.csv` was computed by another method: cohesive springs on a fine grid of half the beam.
-//! The paper's own curves are not at hand. Values marked "prototype" come from a separate Python program of this
+//! The paper's own curves are not at hand. Values marked "in Python" come from a separate program of this
 //! method, on other meshes: they check the code, not the method.
 
 use super::{Case, Point, area_under, assert_within, crossing, example};
@@ -69,7 +69,7 @@ fn the_beam_follows_the_reference_with_water_in_its_crack() {
     run.assert_energy_balances(0.03);
 }
 
-/// Two curved cracks pass each other. Prototype: a peak of 18.2 kN, and 15 to 40% more on reloading if healed.
+/// Two curved cracks pass each other. In Python: a peak of 18.2 kN, and 15 to 40% more on reloading if healed.
 /// Measured by Nooru-Mohamed, and read off a figure: the cracks lie about 61 mm apart.
 ///
 /// ```text
@@ -93,7 +93,7 @@ fn the_plate_in_tension_and_shear_gains_from_healing() {
     plain.assert_energy_balances(0.03);
 }
 
-/// Prototype: the plain dam peaks at 760 kN, with 205 J under its curve, and its crack dives to y = 410 mm at
+/// In Python, the plain dam peaks at 760 kN, with 205 J under its curve, and its crack dives to y = 410 mm at
 /// x = 1 m. Healing while it cracks adds a few percent, and more if there is more time.
 ///
 /// ```text
