@@ -26,6 +26,11 @@ impl Influence {
         })
     }
 
+    pub fn reading(&self, cracked: &mut Cracked, position: &Position) -> Result<f64, Halt> {
+        let measure = Measure::Gauge(self);
+        Ok(measure.read(cracked, &measure.row(cracked)?, position)?.value)
+    }
+
     /// The uncracked body's reading for one load at this value, and its derivative.
     fn of_load(&self, model: &Model, index: usize, value: f64) -> [f64; 2] {
         let (load, Model { mesh, thickness, .. }) = (&model.loads[index], model);

@@ -1,18 +1,16 @@
 //! The cracked body as a function of its loads and openings.
 
 use super::body::Body;
+use super::deformed::Deformed;
 use super::model::Model;
 use super::step::Halt;
 use super::water::{Pressure, Wet, wet_pieces};
 use super::{State, Strategy};
 use crate::crack::{Ground, Mark, Network};
-use crate::element::{Event, History, LocalProblem, MODES, Modal, Response, Updated, Voigt};
+use crate::element::{Event, History, LocalProblem, MODES, Modal, Response, Updated};
 use crate::kernels::CrackKernels;
 use crate::linear::Work;
-use crate::linear::newton::{self, Condensed, Coupling, Refactor, add_scaled, crack_forces, crack_nodes};
-use crate::mesh::geometry::add;
-use crate::mesh::{NodalVector, Point};
-use rayon::prelude::*;
+use crate::linear::newton::{self, Condensed, Coupling, Refactor, add_scaled, crack_nodes};
 
 /// What `refactor` costs an iteration beside its arithmetic, in operations a node.
 const REFACTOR_OVERHEAD: f64 = 50_000.0;
@@ -261,39 +259,7 @@ impl<'a> Cracked<'a> {
         self.body.elastic_energy(&position.loads) - released.sum::<f64>()
     }
 
-    /// The forces that the unit fields do not cover: those of the cracks, and of water.
-    fn further_forces(&self, position: &Position) -> NodalVector {
-        let mut forces = crack_forces(&self.couplings, &position.openings);
-        for (load, &level) in
-            self.model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_linear())
-        {
-            forces.extend(load.forces(&self.model.mesh, self.model.thickness, level));
-        }
-        forces
-    }
-
-    pub fn displacement_of(&self, position: &Position, nodes: &[u32]) -> Result<Vec<Point>, Halt> {
-        let solution = self.body.elastic.solve(&[self.further_forces(position)], nodes)?;
-        let whole = |(index, &node): (usize, &u32)| {
-            add(solution.at(index, 0), self.body.elastic_displacement(&position.loads, node as usize))
-        };
-        Ok(nodes.iter().enumerate().map(whole).collect())
-    }
-
-    pub fn displacement(&self, position: &Position) -> Result<Vec<Point>, Halt> {
-        let (body, mut field) = (self.body, self.body.elastic.field(self.further_forces(position))?);
-        field.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(node, moved)| {
-            *moved = add(*moved, body.elastic_displacement(&position.loads, node));
-        });
-        Ok(field)
-    }
-
-    /// The strain that the cracks take up, sorted by cell.
-    pub fn cracked_strains(&self, position: &Position) -> Vec<(u32, [Voigt; 4])> {
-        let mut strains = std::collections::BTreeMap::new();
-        for (coupling, opening) in self.couplings.iter().zip(&position.openings) {
-            coupling.crack.add_strain(opening, strains.entry(coupling.cell).or_insert([[0.0; 3]; 4]));
-        }
-        strains.into_iter().collect()
+    pub fn deformed<'b>(&'b self, position: &'b Position) -> Deformed<'b> {
+        Deformed { model: self.model, body: self.body, couplings: &self.couplings, position }
     }
 }

@@ -5,8 +5,6 @@ use super::loads::Action;
 use super::model::{Hold, Model};
 use super::step::Halt;
 use crate::crack::{self, Network, Oversized, Route, Survey};
-use crate::kernels::Deformation;
-use crate::linear::Work;
 use crate::mesh::{Parts, Point};
 use std::sync::Arc;
 
@@ -81,15 +79,13 @@ impl Cracked<'_> {
         let mut outcome = Ok(());
         if !cells.is_empty() {
             let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.cells[cell as usize]).collect();
-            let displacement = self.displacement_of(position, &nodes)?;
+            let displacement = self.deformed(position).displacement_of(&nodes)?;
             let survey = Survey::new(&self.ground, &cells, |index| displacement.as_chunks().0[index]);
             outcome = crack::grow(&self.ground, &mut self.network, &survey);
         }
         let can_start = self.model.cracking.initiate && self.ground.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
-            let (displacement, cracked) = (self.displacement(position)?, self.cracked_strains(position));
-            let deformation = Deformation { displacement: &displacement, cracked: &cracked };
-            let stresses = self.body.clock.time(Work::Elements, || self.body.kernels.stress(deformation))?;
+            let (displacement, stresses) = self.deformed(position).fields()?;
             outcome =
                 crack::initiate(&self.ground, &mut self.network, &displacement, &stresses, singular_points);
         }

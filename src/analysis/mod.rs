@@ -3,6 +3,7 @@
 mod body;
 mod control;
 mod cracked;
+mod deformed;
 mod growth;
 mod ladder;
 mod lines;

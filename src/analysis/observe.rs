@@ -1,35 +1,69 @@
 //! What can be seen of an equilibrium: fields, reactions and energies.
 
-use super::body::work;
+use super::body::{Body, work};
+use super::deformed::Deformed;
+use super::lines::crack_lines;
 use super::loads::Action;
+use super::model::Model;
 use super::restraints::reactions;
-use super::step::{Halt, Record};
-use super::substep::Walker;
+use super::state::State;
+use super::step::{Halt, Record, Step};
+use super::substep::Settled;
 use crate::element::quad8::CellStress;
-use crate::element::{MODES, Modal, modal_dot};
+use crate::element::{LocalProblem, MODES, Modal, modal_dot};
 use crate::kernels::Deformation;
-use crate::linear::Work;
+use crate::linear::newton::Coupling;
 use crate::mesh::geometry::{add, distance, scale};
 use crate::mesh::{NodalVector, Point};
 
-/// The whole body at the end of a requested step.
+/// The end of a requested step. It is a copy, so that the next step can be solved while this one is looked at.
+pub struct Scene<'a> {
+    pub model: &'a Model,
+    pub body: &'a Body,
+    pub couplings: Vec<Coupling>,
+    pub problems: Vec<LocalProblem>,
+    pub settled: Settled,
+    /// Its external work is still that at which the analysis began.
+    pub state: State,
+    pub stage: Option<usize>,
+    pub iterations: usize,
+    pub warnings: Vec<String>,
+}
+
+/// Turns one scene after another into steps.
 #[derive(Default)]
-pub struct View {
-    pub displacement: Vec<Point>,
-    pub stress: Vec<CellStress>,
-    /// Without the step's number, stage, time, work and iterations.
-    pub record: Record,
+pub struct Viewer {
+    last: Option<View>,
+}
+
+impl Viewer {
+    pub fn step(&mut self, scene: Scene) -> Result<Step, Halt> {
+        let (mut view, stress) = View::of(&scene)?;
+        let so_far = |last: &View| last.record.external_work + view.work_since(last, &scene);
+        let external_work = self.last.as_ref().map_or(scene.state.external_work, so_far);
+        view.record.external_work = external_work;
+        let (record, displacement) = (view.record.clone(), view.displacement.clone());
+        self.last = Some(view);
+        let cracks = crack_lines(&scene, &displacement);
+        let state = State { external_work, ..scene.state };
+        Ok(Step { record, displacement, stress, cracks, state, warnings: scene.warnings })
+    }
+}
+
+/// The whole body in one scene.
+struct View {
+    displacement: Vec<Point>,
+    record: Record,
     forces: NodalVector,
     openings: Vec<Modal>,
 }
 
 impl View {
-    pub fn of(walker: &Walker) -> Result<Self, Halt> {
-        let (cracked, position) = (&walker.cracked, &walker.settled.position);
-        let (model, body) = (cracked.model, cracked.body);
-        let (displacement, strains) = (cracked.displacement(position)?, cracked.cracked_strains(position));
-        let deformation = Deformation { displacement: &displacement, cracked: &strains };
-        let stress = body.clock.time(Work::Elements, || body.kernels.stress(deformation))?;
+    fn of(scene: &Scene) -> Result<(Self, Vec<CellStress>), Halt> {
+        let (&Scene { model, body, .. }, position) = (scene, &scene.settled.position);
+        let deformed = Deformed { model, body, couplings: &scene.couplings, position };
+        let (displacement, stress) = deformed.fields()?;
+        let deformation = Deformation { displacement: &displacement, cracked: &deformed.cracked_strains() };
         let loads = model.loads.iter().zip(&position.loads);
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
@@ -45,31 +79,35 @@ impl View {
         let (reaction, load_reactions) = reactions(model, |node| lacking[place(node)]);
 
         let mut record = Record {
+            step: scene.state.step,
+            stage: scene.stage,
+            time: scene.state.time,
+            iterations: scene.iterations,
             loads: position.loads.clone(),
             load_reactions,
             gauges: model.gauges.iter().map(|gauge| work(&gauge.weights, &displacement)).collect(),
             reaction,
             stored_energy: stress.iter().map(|cell| cell.energy).sum(),
-            dissipated: walker.settled.shaken_off,
+            dissipated: scene.settled.shaken_off,
             ..Record::default()
         };
         for ((piece, updated), coupling) in
-            cracked.network.pieces.iter().zip(&walker.settled.pieces).zip(&cracked.couplings)
+            scene.state.network.pieces.iter().zip(&scene.settled.pieces).zip(&scene.couplings)
         {
             record.stored_energy += coupling.crack.area * updated.stored;
             record.dissipated += coupling.crack.area * updated.dissipated;
             record.crack_length +=
                 if updated.history.has_opened() { distance(piece.ends[0], piece.ends[1]) } else { 0.0 };
         }
-        Ok(Self { displacement, stress, record, forces, openings: position.openings.clone() })
+        Ok((Self { displacement, record, forces, openings: position.openings.clone() }, stress))
     }
 
     /// The work of the loads, and of water in cracks, on the way from `earlier` through all sub-steps.
     ///
     /// The bulk is linear, so between any two equilibria the trapezoidal rule for the loads errs by exactly as much as
     /// that for the cracks. Swapping the latter for its sum over the sub-steps spares a whole field at each of them.
-    pub fn work_since(&self, earlier: &Self, walker: &Walker) -> f64 {
-        let (model, couplings) = (walker.cracked.model, &walker.cracked.couplings);
+    fn work_since(&self, earlier: &Self, scene: &Scene) -> f64 {
+        let (model, couplings) = (scene.model, &scene.couplings);
         let along =
             |forces: &NodalVector| work(forces, &self.displacement) - work(forces, &earlier.displacement);
         let mut twice = along(&self.forces) + along(&earlier.forces);
@@ -87,6 +125,6 @@ impl View {
                     * modal_dot(&coupling.crack.traction(&trial, &opening(view)), &change);
             }
         }
-        0.5 * twice + walker.settled.cohesive_work
+        0.5 * twice + scene.settled.cohesive_work
     }
 }

@@ -27,10 +27,8 @@ impl Ladder<'_, '_> {
                 (position.loads[load] - self.leg.from[load]) / self.direction[load]
             }));
         };
-        let measure = Measure::Gauge(steering.influence);
-        let row = measure.row(&self.walker.cracked)?;
-        Ok((measure.read(&mut self.walker.cracked, &row, position)?.value - steering.from)
-            / (steering.to - steering.from))
+        let reading = steering.influence.reading(&mut self.walker.cracked, position)?;
+        Ok((reading - steering.from) / (steering.to - steering.from))
     }
 
     /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.

@@ -3,12 +3,11 @@
 use super::control::Influence;
 use super::cracked::{Cracked, Position};
 use super::ladder::{Ladder, Leg, Steering, between};
-use super::lines::crack_lines;
 use super::loads::Action;
-use super::model::{Model, Stage};
-use super::observe::View;
-use super::state::Reading;
-use super::step::{Halt, Record, Step};
+use super::model::{GaugeControl, Model, Stage};
+use super::observe::{Scene, Viewer};
+use super::state::StageStart;
+use super::step::{Halt, Step};
 use super::substep::Walker;
 use super::{Body, SetupError, State, Strategy};
 use crate::element::Event;
@@ -20,9 +19,8 @@ const BROKEN: f64 = 1e-6;
 
 pub struct Analysis<'a> {
     walker: Walker<'a>,
-    /// The last finished step.
+    /// The last finished step, but for what the walker holds.
     state: State,
-    view: View,
     is_fresh: bool,
     /// For each gauge, once a stage has steered by it.
     influences: Vec<Option<Influence>>,
@@ -46,14 +44,11 @@ impl<'a> Analysis<'a> {
         let cracked = Cracked::new(model, body, strategy, resume.as_ref())?;
         let is_fresh = resume.is_none();
         let state = resume.unwrap_or_else(|| State::unloaded(model));
-        let position = Position {
-            loads: state.now.loads.clone(),
-            openings: state.openings.clone(),
-            induced: Vec::new(),
-        };
+        let position =
+            Position { loads: state.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
         let walker = Walker::new(cracked, position, state.shaken_off)?;
-        let (view, influences) = (View::of(&walker)?, model.gauges.iter().map(|_| None).collect());
-        Ok(Self { walker, state, view, is_fresh, influences, warned: Vec::new() })
+        let influences = model.gauges.iter().map(|_| None).collect();
+        Ok(Self { walker, state, is_fresh, influences, warned: Vec::new() })
     }
 
     /// "condensed" or "refactor": the one in use now.
@@ -62,80 +57,98 @@ impl<'a> Analysis<'a> {
     }
 
     /// Hands every further step to `observer`, step 0 too on a fresh start. A `Break` ends the run with `Ok`.
+    ///
+    /// Call it once.
     pub fn run(
         &mut self,
         stop: &AtomicBool,
-        observer: &mut dyn FnMut(Step) -> ControlFlow<()>,
+        observer: &mut (dyn FnMut(Step) -> ControlFlow<()> + Send),
     ) -> Result<(), Halt> {
-        if std::mem::take(&mut self.is_fresh) && observer(self.finished_step(None, Vec::new())).is_break() {
-            return Ok(());
-        }
-        let stages = self.walker.cracked.model.stages.iter().enumerate();
-        let steps =
-            stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, stage, number)));
-        for (index, stage, number) in steps.skip(self.state.step) {
-            if stop.load(Relaxed) {
-                return Err(Halt::Interrupted);
+        let Cracked { model, body, .. } = self.walker.cracked;
+        let stages = model.stages.iter().enumerate();
+        let steps = stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, number)));
+        let mut steps = steps.skip(self.state.step);
+        let (mut viewer, mut scene, mut is_new) =
+            (Viewer::default(), self.scene(None, Vec::new()), self.is_fresh);
+        // A step's whole field fills the gaps that the next step's dense work leaves the threads. Ranks and
+        // devices serve one caller at a time.
+        let side_by_side = rayon::current_num_threads() > 1 && body.ranks() == 1 && body.device().is_none();
+        loop {
+            let show = || viewer.step(scene).map(|step| is_new && observer(step).is_break());
+            let mut solve =
+                || steps.next().map(|(stage, number)| self.take_step(stage, number, stop)).transpose();
+            let (has_enough, next) = if side_by_side {
+                let (next, has_enough) = rayon::join(solve, show);
+                (has_enough?, next)
+            } else if show()? {
+                (true, Ok(None))
+            } else {
+                (false, solve())
+            };
+            match if has_enough { None } else { next? } {
+                Some(next) => (scene, is_new) = (next, true),
+                None => return Ok(()),
             }
-            self.refuse_loose_part()?;
-            let warnings = self.take_step(stage, number, stop)?;
-            if observer(self.finished_step(Some(index), warnings)).is_break() {
-                break;
-            }
         }
-        Ok(())
     }
 
-    /// Goes to the end of step `number` of the stage, counted from 1. Gives its warnings.
-    fn take_step(&mut self, stage: &Stage, number: usize, stop: &AtomicBool) -> Result<Vec<String>, Halt> {
-        let State { now, stage_start, .. } = &mut self.state;
+    /// Goes to the end of step `number` of the stage, counted from 1.
+    fn take_step(&mut self, index: usize, number: usize, stop: &AtomicBool) -> Result<Scene<'a>, Halt> {
+        if stop.load(Relaxed) {
+            return Err(Halt::Interrupted);
+        }
+        self.refuse_loose_part()?;
+        let (Cracked { model, body, .. }, state) = (&self.walker.cracked, &mut self.state);
+        let (model, stage): (&Model, &Stage) = (model, &model.stages[index]);
+        let mut influence = None;
+        if let Some(GaugeControl { gauge, .. }) = stage.control {
+            influence = Some(&*match &mut self.influences[gauge] {
+                Some(known) => known,
+                unknown => unknown.insert(Influence::new(body, &model.gauges[gauge])?),
+            });
+        }
+        let Walker { cracked, settled, .. } = &mut self.walker;
         if number == 1 {
-            stage_start.clone_from(now);
+            let gauge =
+                influence.map_or(Ok(0.0), |influence| influence.reading(cracked, &settled.position))?;
+            state.stage_start = StageStart { time: state.time, loads: state.loads.clone(), gauge };
         }
-        let (share, seconds) = (number as f64 / stage.steps as f64, stage.duration / stage.steps as f64);
-        let mut to = now.loads.clone();
-        stage
-            .targets
-            .iter()
-            .for_each(|&(load, target)| to[load] = between(stage_start.loads[load], target, share));
-        let mut steering = None;
-        if let Some(control) = stage.control {
-            let (Cracked { body, model, .. }, known) =
-                (&self.walker.cracked, &mut self.influences[control.gauge]);
-            let influence = match known {
-                Some(influence) => influence,
-                None => known.insert(Influence::new(body, &model.gauges[control.gauge])?),
-            };
-            let (from, to) = (
-                now.gauges[control.gauge],
-                between(stage_start.gauges[control.gauge], control.target, share),
-            );
-            steering = Some(Steering { influence, load: control.load, from, to });
-        }
-        let leg = Leg { from: now.loads.clone(), to, steering, seconds };
-        now.time = stage_start.time + stage.duration * share;
+        let (start, seconds) = (&state.stage_start, stage.duration / stage.steps as f64);
+        let [before, share] = [number - 1, number].map(|steps| steps as f64 / stage.steps as f64);
+        let mut to = state.loads.clone();
+        stage.targets.iter().for_each(|&(load, target)| to[load] = between(start.loads[load], target, share));
+        let steering = stage.control.zip(influence).map(|(control, influence)| {
+            let [from, to] = [before, share].map(|share| between(start.gauge, control.target, share));
+            Steering { influence, load: control.load, from, to }
+        });
+        let leg = Leg { from: state.loads.clone(), to, steering, seconds };
+        let (time, laid) = (start.time + stage.duration * share, cracked.network.pieces.len());
 
-        let laid = self.walker.cracked.network.pieces.len();
+        cracked.set_temperature(stage.temperature);
         (self.walker.iterations, self.walker.settled.cohesive_work) = (0, 0.0);
-        self.walker.cracked.set_temperature(stage.temperature);
         self.walker.pass(Event::Begin { seconds, release: stage.release && number == 1 })?;
         Ladder::new(&mut self.walker, &leg, stop).climb()?;
         self.walker.pass(Event::End)?;
 
-        let view = View::of(&self.walker)?;
-        self.state.external_work += view.work_since(&self.view, &self.walker);
-        self.state.step += 1;
-        self.view = view;
         let mut warnings = self.coarse_cells(laid);
-        let jump = self.walker.settled.shaken_off
-            - std::mem::replace(&mut self.state.shaken_off, self.walker.settled.shaken_off);
-        if jump > 0.01 * self.view.record.dissipated {
-            warnings.push(format!(
-                "in step {} the structure jumped to a new equilibrium; the {jump:.4} J that this set free count as dissipated",
-                self.state.step
-            ));
-        }
-        Ok(warnings)
+        warnings.extend(self.jump_warning());
+        let settled = &self.walker.settled;
+        self.state.loads.clone_from(&settled.position.loads);
+        (self.state.step, self.state.time, self.state.shaken_off) =
+            (self.state.step + 1, time, settled.shaken_off);
+        Ok(self.scene(Some(index), warnings))
+    }
+
+    fn jump_warning(&self) -> Option<String> {
+        let Walker { cracked, settled, .. } = &self.walker;
+        let pieces = cracked.couplings.iter().zip(&settled.pieces);
+        let dissipated: f64 = pieces.map(|(coupling, piece)| coupling.crack.area * piece.dissipated).sum();
+        let (jump, step) = (settled.shaken_off - self.state.shaken_off, self.state.step + 1);
+        (jump > 0.01 * dissipated.abs()).then(|| {
+            format!(
+                "in step {step} the structure jumped, and set free {jump:.4} J, which count as dissipated"
+            )
+        })
     }
 
     /// A warning for each crack that has first reached a coarse cell, among the pieces from `first` on.
@@ -169,36 +182,29 @@ impl<'a> Analysis<'a> {
                 reason: format!(
                     "cracks have parted the body, and the piece at ({x:.4}, {y:.4}) m has come loose"
                 ),
-                carried: self.state.now.loads.clone(),
+                carried: self.state.loads.clone(),
             }),
             None => Ok(()),
         }
     }
 
-    fn finished_step(&mut self, stage: Option<usize>, warnings: Vec<String>) -> Step {
-        let (state, Walker { cracked, settled, iterations, .. }) = (&mut self.state, &self.walker);
-        let record = Record {
-            step: state.step,
-            stage,
-            time: state.now.time,
-            external_work: state.external_work,
-            iterations: *iterations,
-            ..self.view.record.clone()
-        };
-        state.now = Reading { time: record.time, loads: record.loads.clone(), gauges: record.gauges.clone() };
+    fn scene(&self, stage: Option<usize>, warnings: Vec<String>) -> Scene<'a> {
+        let Walker { cracked, settled, iterations, .. } = &self.walker;
         let state = State {
             network: cracked.network.clone(),
             openings: settled.position.openings.clone(),
             histories: cracked.histories.clone(),
-            ..state.clone()
+            ..self.state.clone()
         };
-        let (displacement, stress) = (self.view.displacement.clone(), std::mem::take(&mut self.view.stress));
-        Step {
-            record,
-            displacement,
-            stress,
-            cracks: crack_lines(&self.walker, &self.view.displacement),
+        Scene {
+            model: cracked.model,
+            body: cracked.body,
+            couplings: cracked.couplings.clone(),
+            problems: cracked.problems.clone(),
+            settled: settled.clone(),
             state,
+            stage,
+            iterations: *iterations,
             warnings,
         }
     }

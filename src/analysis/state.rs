@@ -12,9 +12,10 @@ use serde::{Deserialize, Serialize};
 pub struct State {
     /// The last finished step.
     pub step: usize,
-    pub(super) now: Reading,
+    pub(super) time: f64,
+    pub(super) loads: Vec<f64>,
     /// Where the stage of the last finished step began.
-    pub(super) stage_start: Reading,
+    pub(super) stage_start: StageStart,
     pub(super) external_work: f64,
     /// The energy that jumps have set free.
     pub(super) shaken_off: f64,
@@ -25,27 +26,27 @@ pub struct State {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Reading {
+pub(super) struct StageStart {
     pub time: f64,
     pub loads: Vec<f64>,
-    pub gauges: Vec<f64>,
+    /// The reading of the gauge that steers the stage, if one does.
+    pub gauge: f64,
 }
 
 impl State {
     pub(super) fn unloaded(model: &Model) -> Self {
-        let loads = model.loads.iter().map(|load| load.initial_value(&model.mesh)).collect();
-        let now = Reading { time: 0.0, loads, gauges: vec![0.0; model.gauges.len()] };
-        Self { stage_start: now.clone(), now, ..Self::default() }
+        let loads: Vec<f64> = model.loads.iter().map(|load| load.initial_value(&model.mesh)).collect();
+        Self {
+            stage_start: StageStart { loads: loads.clone(), ..StageStart::default() },
+            loads,
+            ..Self::default()
+        }
     }
 
     /// Whether its counts and indices are those of the model.
     pub(super) fn fits(&self, model: &Model) -> bool {
         let Network { cracks, pieces } = &self.network;
-        let fits = |reading: &Reading| {
-            (reading.loads.len(), reading.gauges.len()) == (model.loads.len(), model.gauges.len())
-        };
-        fits(&self.now)
-            && fits(&self.stage_start)
+        [self.loads.len(), self.stage_start.loads.len()] == [model.loads.len(); 2]
             && cracks.len() >= model.cracks.len()
             && [self.openings.len(), self.histories.len()] == [pieces.len(); 2]
             && pieces

@@ -5,7 +5,7 @@ use super::growth::{Growth, singular_points};
 use super::newton::{Goal, Method, Solver};
 use super::step::Halt;
 use crate::crack::{Mark, Oversized};
-use crate::element::{Event, Modal, Updated, family, modal_dot};
+use crate::element::{Embedded, Event, Modal, Updated, family, modal_dot};
 use crate::mesh::Point;
 use std::sync::atomic::AtomicBool;
 
@@ -25,6 +25,12 @@ pub struct Settled {
     pub cohesive_work: f64,
     /// The energy that jumps have set free since the run began.
     pub shaken_off: f64,
+}
+
+impl Settled {
+    pub fn traction(&self, crack: &Embedded, piece: usize) -> Modal {
+        crack.traction(&self.trials.total[piece], &self.position.openings[piece])
+    }
 }
 
 #[derive(Debug)]
@@ -134,9 +140,7 @@ impl<'a> Walker<'a> {
 
     /// The cohesive traction on a piece at the last equilibrium.
     pub fn traction(&self, piece: usize) -> Modal {
-        self.cracked.couplings[piece]
-            .crack
-            .traction(&self.settled.trials.total[piece], &self.settled.position.openings[piece])
+        self.settled.traction(&self.cracked.couplings[piece].crack, piece)
     }
 
     /// Compares the work of the tractions since the last equilibrium with the energy that the law has taken.

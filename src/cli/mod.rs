@@ -53,6 +53,7 @@ enum Command {
 /// Runs the `cicatrix` command on this process's arguments.
 pub fn main() -> ExitCode {
     crate::kernels::quiet_drivers();
+    crate::kernels::keep_freed_memory();
     crate::linear::lead_ranks(execute).unwrap_or_else(|reason| Failure::Input(reason).report())
 }
 

@@ -2,11 +2,12 @@
 //!
 //! Cells are worked on several at a time, with the widest vector instructions that the processor has at run time.
 
-use super::{Block, Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Scatter, zeroed};
+use super::{
+    Block, Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Scatter, vectorised, zeroed,
+};
 use crate::element::quad8::{Cell, CellStress, Nodal, PAIRS, Stiffness};
 use crate::element::{Elasticity, Event, History, LANES, Lanes, LocalProblem, Modal, Response, Updated};
 use crate::mesh::Point;
-use pulp::Arch;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -102,10 +103,7 @@ impl BulkKernels for CpuBulk {
             tasks.push((patches, own));
         }
         tasks.into_par_iter().for_each(|(patches, own)| {
-            Arch::new().dispatch(
-                #[inline(always)]
-                || self.assemble_patches(scatter, patches, own),
-            );
+            vectorised!(self.assemble_patches(scatter, patches, own));
         });
         Ok(blocks)
     }
@@ -129,10 +127,7 @@ impl BulkKernels for CpuBulk {
     ) -> Result<Vec<CellStress>, DeviceError> {
         let mut stresses = vec![CellStress::default(); self.0.mesh.cells.len()];
         stresses.par_chunks_mut(CELLS_A_TASK).enumerate().for_each(|(task, own)| {
-            Arch::new().dispatch(
-                #[inline(always)]
-                || self.elastic_stress(displacement, task * CELLS_A_TASK, own),
-            );
+            vectorised!(self.elastic_stress(displacement, task * CELLS_A_TASK, own));
         });
         for (cell, strain) in cracked {
             stresses[*cell as usize] =

@@ -15,3 +15,14 @@ pub fn zeroed<T: bytemuck::Zeroable>(count: usize) -> Vec<T> {
     }
     values
 }
+
+/// Has the allocator keep freed memory for reuse. By default it returns each work array to the system, and the page
+/// faults on the next one stall every thread.
+pub fn keep_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only set thresholds of the allocator.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 64 << 20);
+    }
+}

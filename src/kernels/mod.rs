@@ -1,12 +1,14 @@
 //! Element work in batches: one interface, on rayon and on wgpu.
 
 mod cpu;
+pub mod dispatch;
 mod gpu;
 mod memory;
 mod scatter;
 
+pub(crate) use dispatch::vectorised;
 pub use gpu::{Adapter, adapters, quiet_drivers};
-pub use memory::zeroed;
+pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Block, Patch, Scatter, Slot};
 
 use crate::element::quad8::{Cell, CellStress, Nodal, Stiffness};

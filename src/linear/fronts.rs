@@ -18,7 +18,7 @@ pub struct Front {
     /// The parent's row for each boundary block.
     pub parent_rows: Vec<u32>,
     pub children: Option<Box<[Front; 2]>>,
-    /// Entries of the factor in this subtree. Its own come last.
+    /// Entries of the factor in this subtree. Its own come first, so that a backward sweep reads straight on.
     pub entries: usize,
     pub leaves: usize,
     pub flops: f64,

@@ -4,12 +4,11 @@
 
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Correction, LinearError, both, ldlt, parallelism, subtract_lower};
+use super::{Correction, LinearError, both, dense};
 use crate::element::quad8::{Stiffness, pair};
 use crate::kernels::{Block, zeroed};
-use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
+use faer::MatMut;
 use faer::prelude::{Reborrow, ReborrowMut};
-use faer::{MatMut, MatRef};
 
 /// A pivot this small beside its diagonal entry is rounding error: something is free to move.
 const LOST_PIVOT: f64 = 1e-13;
@@ -79,26 +78,13 @@ impl Workspace<'_> {
     fn eliminate(&mut self, definite: bool) -> Result<(), usize> {
         let (pivots, rest) = (self.pivots, self.rows - self.pivots);
         let panel = MatMut::from_column_major_slice_mut(self.panel, self.rows, pivots);
-        let (mut top, mut below) = panel.split_at_row_mut(pivots);
+        let (mut top, below) = panel.split_at_row_mut(pivots);
         let diagonal: Vec<f64> = (0..pivots).map(|k| top[(k, k)]).collect();
-        ldlt(top.rb_mut())?;
+        dense::ldlt(top.rb_mut())?;
         if definite && let Some(lost) = (0..pivots).find(|&k| top[(k, k)] <= LOST_PIVOT * diagonal[k]) {
             return Err(lost);
         }
-        let par = parallelism(pivots * pivots * rest);
-        solve_unit_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), par);
-
-        let mut scaled = Vec::with_capacity(rest * pivots);
-        for (k, column) in self.panel.chunks_exact_mut(self.rows).enumerate() {
-            let inverse = 1.0 / column[k];
-            scaled.extend_from_slice(&column[pivots..]);
-            column[pivots..].iter_mut().for_each(|value| *value *= inverse);
-        }
-        subtract_lower(
-            MatMut::from_column_major_slice_mut(&mut self.update, rest, rest),
-            MatRef::from_column_major_slice(self.panel, self.rows, pivots).subrows(pivots, rest),
-            MatRef::from_column_major_slice(&scaled, rest, pivots),
-        );
+        dense::eliminate(top.rb(), below, MatMut::from_column_major_slice_mut(&mut self.update, rest, rest));
         Ok(())
     }
 }
@@ -112,7 +98,7 @@ impl Elimination<'_> {
     /// Fills the subtree's `panels`, and returns its update. `leaf` is the index of its first leaf.
     fn subtree(&self, front: &Front, leaf: usize, panels: &mut [f64]) -> Result<Vec<f64>, LinearError> {
         let (rows, pivots) = front.shape();
-        let (below, panel) = panels.split_at_mut(front.entries - rows * pivots);
+        let (panel, below) = panels.split_at_mut(rows * pivots);
         let workspace = |panel| Workspace { panel, update: zeroed((rows - pivots).pow(2)), rows, pivots };
         let mut work;
         if let Some([first, second]) = front.children.as_deref() {

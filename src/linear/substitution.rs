@@ -1,11 +1,9 @@
 //! Solves with a factor. Only fronts between the root and a load, or a wanted block, are visited.
 
+use super::dense::{solve_lower, solve_transposed, subtract_product};
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Entry, Factorization, LinearError, both, parallelism, subtract_product, vectors};
-use faer::linalg::triangular_solve::{
-    solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place,
-};
+use super::{Entry, Factorization, LinearError, both, vectors};
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
@@ -87,7 +85,7 @@ impl Factorization for Factor {
 /// The panels of the first subtree, of the second, and of the front itself.
 fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
     let (rows, pivots) = front.shape();
-    let (below, own) = panels.split_at(front.entries - rows * pivots);
+    let (own, below) = panels.split_at(rows * pivots);
     let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
     [first, second, own]
 }
@@ -133,7 +131,7 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
         let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
         let (mut solved, rest) =
             MatMut::from_row_major_slice_mut(&mut swept.rows, height, width).split_at_row_mut(pivots);
-        solve_unit_lower_triangular_in_place(top, solved.rb_mut(), parallelism(pivots * pivots * width));
+        solve_lower(top, solved.rb_mut());
         subtract_product(rest, below, solved.rb());
     }
     for (k, row) in swept.rows.chunks_exact_mut(width).take(pivots).enumerate() {
@@ -175,7 +173,7 @@ fn backward(
         let (mut own, known) =
             MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);
         subtract_product(own.rb_mut(), below.transpose(), known.rb());
-        solve_unit_upper_triangular_in_place(top.transpose(), own, parallelism(pivots * pivots * width));
+        solve_transposed(top, own);
     }
 
     let (below, own) = wanted.split_at(wanted.partition_point(|&position| position < front.first_pivot()));

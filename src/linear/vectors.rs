@@ -1,101 +1,194 @@
 //! Loops over one right-hand side, with the widest vector instructions that the processor has at run time.
 //!
-//! They are bound by memory, and most panels are too small for a matrix routine's overhead.
+//! They are bound by memory, and most panels are too small for a matrix routine's overhead. Taking several rows at
+//! once keeps more loads in flight.
 
+use crate::kernels::vectorised;
 use pulp::{Arch, Simd, WithSimd};
 
-#[inline(always)]
-fn dot_with<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_tail), (b, b_tail)) = (S::as_simd_f64s(a), S::as_simd_f64s(b));
-    let tails = (simd.partial_load_f64s(a_tail), simd.partial_load_f64s(b_tail));
-    let mut sums = [simd.mul_f64s(tails.0, tails.1), simd.splat_f64s(0.0)];
-    let ((a, a_odd), (b, b_odd)) = (a.as_chunks::<2>(), b.as_chunks::<2>());
-    for (a, b) in a.iter().zip(b) {
-        sums = [simd.mul_add_e_f64s(a[0], b[0], sums[0]), simd.mul_add_e_f64s(a[1], b[1], sums[1])];
-    }
-    if let ([a], [b]) = (a_odd, b_odd) {
-        sums[1] = simd.mul_add_e_f64s(*a, *b, sums[1]);
-    }
-    simd.reduce_sum_f64s(simd.add_f64s(sums[0], sums[1]))
-}
+/// How many entries ahead memory is asked for, at least. The hardware's own prefetcher loses short rows.
+const AHEAD: usize = 1024;
 
 #[inline(always)]
-fn add_scaled(sum: &mut [f64], factor: f64, values: &[f64]) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+fn prefetch<T>(near: &T, entries_on: usize) {
+    let address = std::ptr::from_ref(near).cast::<f64>().wrapping_add(entries_on);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, so any address will do.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
-/// Defines a function whose body is compiled for each instruction set, and chosen at run time.
-macro_rules! vectorised {
-    ($(#[$doc:meta])* fn $name:ident($simd:pat, $($argument:ident: $kind:ty),*) $body:block) => {
-        $(#[$doc])*
-        pub fn $name<'a>($($argument: $kind),*) {
-            struct Call<'a> {
-                $($argument: $kind),*
-            }
-            impl WithSimd for Call<'_> {
-                type Output = ();
-
-                #[inline(always)]
-                fn with_simd<S: Simd>(self, $simd: S) {
-                    let Self { $($argument),* } = self;
-                    $body
-                }
-            }
-            Arch::new().dispatch(Call { $($argument),* });
+/// The products of `N` rows, `stride` apart, with x.
+#[inline(always)]
+fn dots<S: Simd, const N: usize>(simd: S, rows: &[f64], stride: usize, x: &[f64]) -> [f64; N] {
+    let (chunks, tail) = S::as_simd_f64s(x);
+    let rows: [_; N] = std::array::from_fn(|k| S::as_simd_f64s(&rows[k * stride..][..x.len()]));
+    let (mut sums, ahead) = ([simd.splat_f64s(0.0); N], AHEAD.max(N * stride));
+    for (index, &x) in chunks.iter().enumerate() {
+        for k in 0..N {
+            prefetch(&rows[k].0[index], ahead);
+            sums[k] = simd.mul_add_e_f64s(rows[k].0[index], x, sums[k]);
         }
-    };
+    }
+    let mut totals = [0.0; N];
+    for k in 0..N {
+        totals[k] = simd.reduce_sum_f64s(sums[k]);
+        for (value, x) in rows[k].1.iter().zip(tail) {
+            totals[k] += value * x;
+        }
+    }
+    totals
 }
 
-vectorised! {
-    /// x ← L⁻¹x, for a panel of L with a unit diagonal, stored by columns as long as x.
-    fn sweep_forward(_, panel: &'a [f64], x: &'a mut [f64]) {
-        for (k, column) in panel.chunks_exact(x.len().max(1)).enumerate() {
-            let (done, rest) = x.split_at_mut(k + 1);
-            add_scaled(rest, -done[k], &column[k + 1..]);
+/// y ← y − A x, for rows of A that lie `stride` apart.
+struct Dots<'a> {
+    rows: &'a [f64],
+    stride: usize,
+    x: &'a [f64],
+    y: &'a mut [f64],
+}
+
+impl WithSimd for Dots<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { rows, stride, x, y } = self;
+        let (fours, rest) = y.as_chunks_mut::<4>();
+        for (index, y) in fours.iter_mut().enumerate() {
+            let sums: [f64; 4] = dots(simd, &rows[4 * index * stride..], stride, x);
+            (0..4).for_each(|k| y[k] -= sums[k]);
+        }
+        for (k, y) in (4 * fours.len()..).zip(rest) {
+            *y -= dots::<S, 1>(simd, &rows[k * stride..], stride, x)[0];
         }
     }
 }
 
-vectorised! {
-    /// x ← L⁻ᵀx, for the same kind of panel.
-    fn sweep_backward(simd, panel: &'a [f64], x: &'a mut [f64]) {
-        let (height, pivots) = (x.len(), panel.len() / x.len().max(1));
-        // The rectangle goes first and in the order of memory, which the prefetcher can follow.
-        let (own, known) = x.split_at_mut(pivots);
-        for k in 0..pivots {
-            own[k] -= dot_with(simd, &panel[k * height..][pivots..height], known);
-        }
-        for k in (0..pivots).rev() {
-            own[k] -= dot_with(simd, &panel[k * height..][k + 1..pivots], &own[k + 1..]);
+/// x ← L⁻ᵀx, for a triangle whose columns lie `stride` apart.
+struct Triangle<'a> {
+    columns: &'a [f64],
+    stride: usize,
+    x: &'a mut [f64],
+}
+
+impl WithSimd for Triangle<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        // Two columns at a time, since a short product waits on its own sum.
+        for k in (0..self.x.len()).step_by(2).rev() {
+            let [first, second, later @ ..] = &mut self.x[k..] else { continue };
+            let column = &self.columns[k * self.stride + k + 1..];
+            let sums: [f64; 2] = dots(simd, &column[1..], self.stride, later);
+            *second -= sums[1];
+            *first -= sums[0] + column[0] * *second;
         }
     }
 }
 
-vectorised! {
-    /// y ← y − A x, for rows of A that lie `stride` apart.
-    fn subtract_rows(simd, rows: &'a [f64], stride: usize, x: &'a [f64], y: &'a mut [f64]) {
-        for (k, y) in y.iter_mut().enumerate() {
-            *y -= dot_with(simd, &rows[k * stride..][..x.len()], x);
-        }
+/// y ← y − Σ factor × row, for `N` rows that lie `stride` apart.
+#[inline(always)]
+fn subtract_multiples<const N: usize>(rows: &[f64], stride: usize, factors: [f64; N], y: &mut [f64]) {
+    let rows: [_; N] = std::array::from_fn(|k| &rows[k * stride..][..y.len()]);
+    for (index, y) in y.iter_mut().enumerate() {
+        *y -= (1..N).fold(factors[0] * rows[0][index], |sum, k| sum + factors[k] * rows[k][index]);
     }
 }
 
-vectorised! {
-    /// y ← y − Aᵀx, for rows of A that lie `stride` apart.
-    fn subtract_transposed(_, rows: &'a [f64], stride: usize, x: &'a [f64], y: &'a mut [f64]) {
-        for (k, x) in x.iter().enumerate() {
-            add_scaled(y, -x, &rows[k * stride..]);
-        }
+#[inline(always)]
+fn subtract_combination(rows: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
+    let (fours, rest) = x.as_chunks::<4>();
+    for (index, &factors) in fours.iter().enumerate() {
+        subtract_multiples(&rows[4 * index * stride..], stride, factors, y);
+    }
+    for (k, &factor) in (4 * fours.len()..).zip(rest) {
+        subtract_multiples(&rows[k * stride..], stride, [factor], y);
     }
 }
 
-vectorised! {
-    /// y ← y + A x, for the last `count` rows of a symmetric A, which end with their square on the diagonal.
-    fn add_symmetric(simd, rows: &'a [f64], count: usize, x: &'a [f64], y: &'a mut [f64]) {
-        let length = rows.len() / count;
-        for (k, row) in (length - count..).zip(rows.chunks_exact(length)) {
-            y[k] += dot_with(simd, row, &x[..length]);
-            add_scaled(&mut y[..length - count], x[k], row);
-        }
+/// Where to halve a matrix of this many rows and columns, if it is worth a second thread.
+///
+/// Both products cut between the same columns, so that each thread finds its half in its own cache.
+fn cut(rows: usize, columns: usize, shares: usize) -> Option<usize> {
+    (shares > 1 && columns >= 256 && rows * columns > 40_000 && super::share_work())
+        .then_some(columns / 16 * 8)
+}
+
+/// y ← y − A x, for rows of A that lie `stride` apart.
+pub fn subtract_rows(rows: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
+    rows_in(rayon::current_num_threads(), rows, stride, x, y);
+}
+
+fn rows_in(shares: usize, rows: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
+    if let Some(cut) = cut(y.len(), x.len(), shares) {
+        let (shares, mut part) = (shares.div_ceil(2), vec![0.0; y.len()]);
+        rayon::join(
+            || rows_in(shares, rows, stride, &x[..cut], y),
+            || rows_in(shares, &rows[cut..], stride, &x[cut..], &mut part),
+        );
+        y.iter_mut().zip(part).for_each(|(y, part)| *y += part);
+    } else if !x.is_empty() {
+        Arch::new().dispatch(Dots { rows, stride, x, y });
     }
+}
+
+/// y ← y − Aᵀx, for rows of A that lie `stride` apart.
+pub fn subtract_transposed(rows: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
+    transposed_in(rayon::current_num_threads(), rows, stride, x, y);
+}
+
+fn transposed_in(shares: usize, rows: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
+    if let Some(cut) = cut(x.len(), y.len(), shares) {
+        let (shares, (first, second)) = (shares.div_ceil(2), y.split_at_mut(cut));
+        rayon::join(
+            || transposed_in(shares, rows, stride, x, first),
+            || transposed_in(shares, &rows[cut..], stride, x, second),
+        );
+    } else if !y.is_empty() {
+        vectorised!(subtract_combination(rows, stride, x, y));
+    }
+}
+
+/// Columns of a triangle that are solved for one by one. The rectangles below them are products.
+const STRIP: usize = 128;
+
+/// x ← L⁻¹x, for a panel of L with a unit diagonal, stored by columns as long as x.
+pub fn sweep_forward(panel: &[f64], x: &mut [f64]) {
+    let (height, pivots) = (x.len(), panel.len() / x.len().max(1));
+    for start in (0..pivots).step_by(STRIP) {
+        let (strip, end) = (&panel[start * height..], pivots.min(start + STRIP));
+        let (own, rest) = x[start..].split_at_mut(end - start);
+        vectorised!(for k in 0..own.len() {
+            let (done, open) = own.split_at_mut(k + 1);
+            subtract_multiples(&strip[k * height + start + k + 1..], height, [done[k]], open);
+        });
+        subtract_transposed(&strip[end..], height, own, rest);
+    }
+}
+
+/// x ← L⁻ᵀx, for the same kind of panel.
+pub fn sweep_backward(panel: &[f64], x: &mut [f64]) {
+    let (height, pivots) = (x.len(), panel.len() / x.len().max(1));
+    for start in (0..pivots).step_by(STRIP).rev() {
+        let (strip, end) = (&panel[start * height..], pivots.min(start + STRIP));
+        let (own, known) = x[start..].split_at_mut(end - start);
+        subtract_rows(&strip[end..], height, known, own);
+        Arch::new().dispatch(Triangle { columns: &strip[start..], stride: height, x: own });
+    }
+}
+
+/// y ← y + A x, for the last `count` rows of a symmetric A, which end with their square on the diagonal.
+pub fn add_symmetric(rows: &[f64], count: usize, x: &[f64], y: &mut [f64]) {
+    let length = rows.len() / count;
+    let (before, own) = y[..length].split_at_mut(length - count);
+    let opposite: Vec<f64> = x[length - count..length].iter().map(|value| -value).collect();
+    let mut sums = vec![0.0; count];
+    Arch::new().dispatch(Dots { rows, stride: length, x: &x[..length], y: &mut sums });
+    vectorised!(subtract_combination(rows, length, &opposite, before));
+    own.iter_mut().zip(sums).for_each(|(y, sum)| *y -= sum);
 }

@@ -16,8 +16,8 @@ mod slurm_node;
 mod strip;
 mod submit;
 mod support;
-mod tutorials;
 mod sweep;
+mod tutorials;
 mod verification;
 mod viewers;
 #[cfg(not(feature = "mpi"))]

@@ -4,11 +4,10 @@
 //! can be factored again with another diagonal at the cost of their own size alone.
 
 use crate::element::{MODES, ModalMatrix};
-use crate::linear::{ldlt, parallelism, subtract_lower, subtract_product, vectors};
-use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
+use crate::linear::dense::{by_columns, eliminate, ldlt, solve_lower, subtract_product};
+use crate::linear::vectors;
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef};
-use rayon::prelude::*;
 
 /// Cells that are frozen together.
 pub const PANEL_CELLS: usize = 12;
@@ -25,31 +24,6 @@ struct Rows {
 impl Rows {
     fn matrix(&self, columns: usize) -> MatRef<'_, f64> {
         MatRef::from_row_major_slice(&self.values, self.count, self.stride).subcols(0, columns)
-    }
-
-    fn shares(&self, columns: usize) -> usize {
-        (self.count * columns / 50_000).clamp(1, rayon::current_num_threads())
-    }
-
-    /// y ← y − L x, over the columns that x has.
-    fn subtract(&self, x: &[f64], y: &mut [f64]) {
-        let share = self.count.div_ceil(self.shares(x.len())).max(1);
-        y.par_chunks_mut(share).enumerate().for_each(|(index, y)| {
-            vectors::subtract_rows(&self.values[index * share * self.stride..], self.stride, x, y);
-        });
-    }
-
-    /// y ← y − Lᵀx, over the columns that y has.
-    fn subtract_transposed(&self, x: &[f64], y: &mut [f64]) {
-        let share = y.len().div_ceil(self.shares(y.len())).max(1);
-        y.par_chunks_mut(share).enumerate().for_each(|(index, y)| {
-            vectors::subtract_transposed(
-                &self.values[(index * share).min(self.values.len())..],
-                self.stride,
-                x,
-                y,
-            );
-        });
     }
 }
 
@@ -92,16 +66,19 @@ impl Bordered {
     pub fn border(&mut self, mut new: Mat<f64>) {
         let (frozen, old, added) = (self.pivots.len(), self.arm.count, new.ncols());
         let (mut solved, mut trailing) = new.as_mut().split_at_row_mut(frozen);
-        for (start, panel) in (0..).step_by(PANEL).zip(&self.panels) {
-            let (before, rest) = solved.rb_mut().split_at_row_mut(start);
-            let mut own = rest.subrows_mut(0, PANEL);
-            subtract_product(own.rb_mut(), panel.rows.matrix(start), before.rb());
-            let square = MatRef::from_column_major_slice(&panel.square, PANEL, PANEL);
-            solve_unit_lower_triangular_in_place(square, own, parallelism(PANEL * PANEL * added));
-        }
+        by_columns(rayon::current_num_threads(), solved.rb_mut(), &|mut columns| {
+            for (start, panel) in (0..).step_by(PANEL).zip(&self.panels) {
+                let (before, rest) = columns.rb_mut().split_at_row_mut(start);
+                let mut own = rest.subrows_mut(0, PANEL);
+                subtract_product(own.rb_mut(), panel.rows.matrix(start), before.rb());
+                solve_lower(MatRef::from_column_major_slice(&panel.square, PANEL, PANEL), own);
+            }
+        });
         self.widen_arm(frozen);
         for column in 0..added {
-            self.arm.values.extend((0..frozen).map(|row| solved[(row, column)] / self.pivots[row]));
+            self.arm
+                .values
+                .extend(solved.rb().col(column).iter().zip(&self.pivots).map(|(value, pivot)| value / pivot));
             self.arm.values.resize((old + column + 1) * self.arm.stride, 0.0);
         }
         self.arm.count += added;
@@ -142,20 +119,10 @@ impl Bordered {
             return false;
         }
         let factor = MatRef::from_column_major_slice(&square, PANEL, PANEL);
-        let mut scaled = schur.submatrix(PANEL, 0, rest, PANEL).to_owned();
-        solve_unit_lower_triangular_in_place(
-            factor,
-            scaled.as_mut().transpose_mut(),
-            parallelism(PANEL * PANEL * rest),
-        );
-        let below = Mat::from_fn(rest, PANEL, |row, column| scaled[(row, column)] / factor[(column, column)]);
+        let mut below = schur.submatrix(PANEL, 0, rest, PANEL).to_owned();
         let mut next: Vec<f64> = Vec::with_capacity(rest * rest);
         (PANEL..size).for_each(|column| next.extend_from_slice(&self.schur[column * size..][PANEL..size]));
-        subtract_lower(
-            MatMut::from_column_major_slice_mut(&mut next, rest, rest),
-            below.as_ref(),
-            scaled.as_ref(),
-        );
+        eliminate(factor, below.as_mut(), MatMut::from_column_major_slice_mut(&mut next, rest, rest));
         self.schur = next;
 
         let mut values = Vec::with_capacity(PANEL * frozen);
@@ -190,7 +157,7 @@ impl Bordered {
         };
         for (start, rows, square) in steps() {
             let (before, own) = x[..start + rows.count].split_at_mut(start);
-            rows.subtract(before, own);
+            vectors::subtract_rows(&rows.values, rows.stride, before, own);
             vectors::sweep_forward(square, own);
         }
         let pivots = self.pivots.iter().chain(self.window.iter().step_by(self.arm.count + 1));
@@ -198,7 +165,7 @@ impl Bordered {
         for (start, rows, square) in steps().rev() {
             let (before, own) = x[..start + rows.count].split_at_mut(start);
             vectors::sweep_backward(square, own);
-            rows.subtract_transposed(own, before);
+            vectors::subtract_transposed(&rows.values, rows.stride, own, before);
         }
     }
 }

@@ -7,7 +7,7 @@ use super::bordered::{Bordered, PANEL_CELLS};
 use super::flexibility::Flexibility;
 use super::{Coupling, Direction, NewtonSystem, Strategy, add_scaled, gmres, inner, is_zero};
 use crate::element::{MODES, Modal, ModalMatrix, modal_product};
-use crate::linear::{Clock, Inverse, LinearError, Work};
+use crate::linear::{Clock, Inverse, LinearError, Work, both, share_work};
 use faer::Mat;
 
 /// The youngest cells, which are factored afresh at each iteration.
@@ -99,14 +99,16 @@ impl<'a> Condensed<'a> {
     fn iterate(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> (Direction, bool) {
         let area = |index: usize| couplings[self.order[index]].crack.area;
         let each = |of: &dyn Fn(usize) -> Modal| (0..self.order.len()).map(of).collect::<Vec<_>>();
-        let per_load =
-            system.control.map(|control| self.respond(each(&|k| control.drive[k].map(|b| area(k) * b))));
+        let at_fixed_load = |v: &[Modal]| self.respond(each(&|k| modal_product(&self.diagonal[k], &v[k])));
+        let mut left = each(&|k| system.residual[k].map(|value| -value));
+        let (first, per_load) = both(
+            self.factor.frozen_cells() > 0 && share_work(),
+            || at_fixed_load(&left),
+            || system.control.map(|control| self.respond(each(&|k| control.drive[k].map(|b| area(k) * b)))),
+        );
         // The earlier tangent's answer satisfies D₀⁻¹(δζ − v) = Γδζ + b δλ, which spares the product with Γ.
-        let apply = |v: &[Modal], gap: f64| {
-            let mut step = Direction {
-                openings: self.respond(each(&|k| modal_product(&self.diagonal[k], &v[k]))),
-                load: 0.0,
-            };
+        let complete = |v: &[Modal], openings: Vec<Modal>, gap: f64| {
+            let mut step = Direction { openings, load: 0.0 };
             if let (Some(control), Some(per_load)) = (system.control, &per_load) {
                 step.load = control.load_change(gap, &step.openings, per_load);
                 add_scaled(&mut step.openings, step.load, per_load);
@@ -122,8 +124,8 @@ impl<'a> Condensed<'a> {
             });
             (step, product)
         };
-        let mut left = each(&|k| system.residual[k].map(|value| -value));
-        let (mut direction, product) = apply(&left, system.control.map_or(0.0, |control| control.gap));
+        let (mut direction, product) =
+            complete(&left, first, system.control.map_or(0.0, |control| control.gap));
         let mut size = inner(&left, &left).sqrt();
         if let Some(control) = system.control {
             let opened = each(&|k| modal_product(&system.tangents[k], &control.drive[k]));
@@ -132,7 +134,9 @@ impl<'a> Condensed<'a> {
         }
         add_scaled(&mut left, -1.0, &product);
         let tolerance = system.accuracy * size;
-        let outcome = gmres::improve(&mut direction, left, tolerance, MOST_ITERATIONS, |v| apply(v, 0.0));
+        let outcome = gmres::improve(&mut direction, left, tolerance, MOST_ITERATIONS, |v| {
+            complete(v, at_fixed_load(v), 0.0)
+        });
         self.wasted += outcome.iterations.saturating_sub(3);
         (direction, outcome.converged)
     }
