@@ -6,19 +6,20 @@
 use crate::kernels::vectorised;
 use pulp::{Arch, Simd, WithSimd};
 
-/// How many entries ahead memory is asked for, at least. The hardware's own prefetcher loses short rows.
-const AHEAD: usize = 1024;
+/// The hardware's own prefetcher follows rows of this many entries, and loses shorter ones.
+const LONG_ROW: usize = 1024;
 
+/// Asks for the memory that lies a long row beyond these `count` entries from `values` on.
 #[inline(always)]
-fn prefetch<T>(near: &T, entries_on: usize) {
-    let address = std::ptr::from_ref(near).cast::<f64>().wrapping_add(entries_on);
+fn prefetch(values: &[f64], count: usize) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch reads nothing, so any address will do.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
+    for line in 0..count.div_ceil(8) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: a prefetch reads nothing, so any address will do.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(values.as_ptr().wrapping_add(LONG_ROW + 8 * line).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+    let _ = (values, count);
 }
 
 /// The products of `N` rows, `stride` apart, with x.
@@ -26,10 +27,9 @@ fn prefetch<T>(near: &T, entries_on: usize) {
 fn dots<S: Simd, const N: usize>(simd: S, rows: &[f64], stride: usize, x: &[f64]) -> [f64; N] {
     let (chunks, tail) = S::as_simd_f64s(x);
     let rows: [_; N] = std::array::from_fn(|k| S::as_simd_f64s(&rows[k * stride..][..x.len()]));
-    let (mut sums, ahead) = ([simd.splat_f64s(0.0); N], AHEAD.max(N * stride));
+    let mut sums = [simd.splat_f64s(0.0); N];
     for (index, &x) in chunks.iter().enumerate() {
         for k in 0..N {
-            prefetch(&rows[k].0[index], ahead);
             sums[k] = simd.mul_add_e_f64s(rows[k].0[index], x, sums[k]);
         }
     }
@@ -59,10 +59,15 @@ impl WithSimd for Dots<'_> {
         let Self { rows, stride, x, y } = self;
         let (fours, rest) = y.as_chunks_mut::<4>();
         for (index, y) in fours.iter_mut().enumerate() {
-            let sums: [f64; 4] = dots(simd, &rows[4 * index * stride..], stride, x);
+            let four = &rows[4 * index * stride..];
+            if stride < LONG_ROW {
+                prefetch(four, 4 * stride);
+            }
+            let sums: [f64; 4] = dots(simd, four, stride, x);
             (0..4).for_each(|k| y[k] -= sums[k]);
         }
         for (k, y) in (4 * fours.len()..).zip(rest) {
+            prefetch(&rows[k * stride..], stride.min(LONG_ROW));
             *y -= dots::<S, 1>(simd, &rows[k * stride..], stride, x)[0];
         }
     }
