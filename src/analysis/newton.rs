@@ -274,7 +274,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             };
             length = match high {
                 None => 2.0 * length,
-                Some((far, rise)) => low.0 + (far - low.0) * (low.1 / (low.1 - rise)).max(0.15).min(0.85),
+                Some((far, rise)) => low.0 + (far - low.0) * (low.1 / (low.1 - rise)).clamp(0.15, 0.85),
             };
             trial = self.evaluate(step.taken(&now.position, sense * length))?;
         }

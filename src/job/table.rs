@@ -94,7 +94,7 @@ impl<'a> Table<'a> {
         match (self.get(first).is_given(), self.get(second).is_given()) {
             (true, true) => {
                 Err(Mistake::in_key(&key.child(second), format!("`{key}` has both `{first}` and `{second}`"))
-                    .note(format!("keep one; on the command line, `--set KEY=none` removes a key")))
+                    .note("keep one; on the command line, `--set KEY=none` removes a key"))
             }
             (false, false) => {
                 Err(Mistake::new(key, format!("`{key}` needs `{first}` or `{second}`")).note(cure))

@@ -76,6 +76,7 @@ steps = 12
 "#;
     let cases = [
         (Shape::Quadrilaterals, [32, 8], 0.15, "crack.main.start=[83, 0]"),
+        (Shape::Quadrilaterals, [32, 8], 0.0, "crack.main.start=[75, 0]"),
         (Shape::Quadrilaterals, [32, 8], 0.0, "crack.main.path=[[75, 0], [75, 25], [100, 50]]"),
         (Shape::Quadrilaterals, [32, 8], 0.15, "cracking.spacing=200"),
         (Shape::Triangles, [16, 4], 0.1, "crack.main.path=[[83, 0], [95, 50]]"),
