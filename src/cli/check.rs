@@ -6,7 +6,6 @@ use crate::analysis::loads::Action;
 use crate::analysis::model::{Model, Stage};
 use crate::job::memory;
 use crate::mesh::geometry::{add, bounds, length, sub};
-use std::io::Write;
 use std::num::NonZeroUsize;
 
 /// Validate a job without solving it, and print its sizes, load resultants and memory
@@ -28,13 +27,7 @@ pub fn execute(arguments: Arguments) -> Result<(), Failure> {
     let mut lines = vec![format!("{} is valid", arguments.job.path.display())];
     lines.extend(sizes(model, ranks).into_iter().map(|(label, text)| format!("  {label:<10} {text}")));
     lines.extend(stages(model));
-    // A reader such as `head` may close the pipe early.
-    match writeln!(std::io::stdout(), "{}", lines.join("\n")) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::Failed(format!("cannot print: {error}")))
-        }
-        _ => Ok(()),
-    }
+    super::print(&lines.join("\n"))
 }
 
 fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {

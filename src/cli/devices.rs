@@ -2,7 +2,6 @@
 
 use super::Failure;
 use crate::kernels::{Adapter, adapters};
-use std::io::Write;
 
 /// List the GPU adapters, and whether each can be used
 #[derive(clap::Args)]
@@ -16,12 +15,7 @@ pub fn execute() -> Result<(), Failure> {
                    To use a GPU, install its Vulkan driver. On a cluster, run this on a node that has one.\n"
             .into();
     }
-    match std::io::stdout().write_all(listing.as_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Failure::Failed(format!("cannot write the list: {error}")))
-        }
-        _ => Ok(()),
-    }
+    super::print(listing.trim_end())
 }
 
 fn describe(adapter: &Adapter) -> String {

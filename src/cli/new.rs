@@ -18,12 +18,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<(), Failure> {
     let Some(name) = arguments.example else {
-        return match writeln!(io::stdout(), "{}", listing()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Failure::Failed(format!("cannot write the list: {error}")))
-            }
-            _ => Ok(()),
-        };
+        return super::print(&listing());
     };
     let unknown = || Failure::Input(format!("there is no example `{name}`\n\n{}", listing()));
     let example = examples::find(&name).ok_or_else(unknown)?;

@@ -7,7 +7,6 @@ use super::slurm_args::SlurmArgs;
 use crate::output::progress::{say, warn};
 use crate::output::{Folder, history};
 use crate::study::slurm::{Batch, Task};
-use std::io::Write;
 
 const SCRIPT: &str = "submit.sh";
 const EXAMPLES: &str = "Examples:
@@ -79,16 +78,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 /// Prints the script, or saves it in the folder and submits it.
 pub fn hand_over(batch: &Batch, path: &std::path::Path, dry_run: bool) -> Result<(), Failure> {
     if dry_run {
-        return print(&batch.script().map_err(Failure::Input)?);
+        return super::print(batch.script().map_err(Failure::Input)?.trim_end());
     }
     std::fs::create_dir_all(path).map_err(Failure::input)?;
-    print(&(batch.submit(&path.join(SCRIPT)).map_err(Failure::Failed)? + "\n"))?;
+    super::print(&batch.submit(&path.join(SCRIPT)).map_err(Failure::Failed)?)?;
     say(&format!("Results will be in {}, and the log in {}*.log", path.display(), batch.log.display()));
     Ok(())
-}
-
-fn print(text: &str) -> Result<(), Failure> {
-    std::io::stdout()
-        .write_all(text.as_bytes())
-        .map_err(|error| Failure::Failed(format!("cannot print: {error}")))
 }

@@ -27,7 +27,9 @@ impl Seed {
             (gap < 0.1 * size && gap <= least + HAIR * size)
                 .then(|| Crossing::off_nodes(crossing.edge, crossing.share))
         };
-        let edges: Vec<_> = found.iter().filter_map(holds).collect();
+        let mut edges: Vec<_> = found.iter().filter_map(holds).collect();
+        // In an order that does not depend on that of the cells.
+        edges.sort_by(|a, b| a.share.total_cmp(&b.share));
         if !edges.is_empty() {
             return Self::Boundary(edges);
         }

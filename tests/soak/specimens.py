@@ -1,4 +1,4 @@
-"""Seeded specimens: a body, its supports, a load, and a gauge across the place where it cracks. Lengths are in mm."""
+"""Seeded specimens, in mm: a body, its supports, a load, and a gauge across the place where it cracks."""
 
 import math
 from collections.abc import Callable
@@ -36,21 +36,40 @@ def gauge(at: object, origin: object, direction: Point) -> dict[str, object]:
 
 def some_crack(rng: Random, start: Point, end: Point) -> dict[str, dict[str, object]]:
     """A crack that is tracked, prescribed straight or bent, or left to start by itself."""
-    bend = [(a + b) / 2 + rng.uniform(-0.06, 0.06) * math.dist(start, end) for a, b in zip(start, end, strict=True)]
+    bend = [
+        (a + b) / 2 + rng.uniform(-0.06, 0.06) * math.dist(start, end)
+        for a, b in zip(start, end, strict=True)
+    ]
     routes: list[dict[str, object]] = [{"start": start}, {"start": start}, {"path": [start, end]}]
-    route = rng.choice([*routes, {"path": [start, bend, end]}, {}])
+    routes += [{"path": [start, bend, end]}, {}]
+    route = rng.choice(routes)
     return {"crack.main": route} if route else {}
 
 
 def beam(rng: Random) -> Specimen:
     depth = rng.uniform(80, 400)
-    span, notch, slot = depth * rng.uniform(1.2, 3), depth * rng.uniform(0.1, 0.5), depth * rng.uniform(0.01, 0.03)
+    span, notch, slot = (
+        depth * rng.uniform(1.2, 3),
+        depth * rng.uniform(0.1, 0.5),
+        depth * rng.uniform(0.01, 0.03),
+    )
     end, x = span + 0.1 * depth, rng.choice([0, rng.uniform(-0.3, 0.3) * span])
-    outline = [[-end, 0], [x - slot, 0], [x - slot, notch], [x + slot, notch], [x + slot, 0], [end, 0]]
-    tables = {
+    outline: list[Point] = [
+        [-end, 0],
+        [x - slot, 0],
+        [x - slot, notch],
+        [x + slot, notch],
+        [x + slot, 0],
+        [end, 0],
+    ]
+    tables: dict[str, dict[str, object]] = {
         "support.left": support([-span, 0], "x", "y"),
         "support.right": support([span, 0], "y"),
-        "load.P": {"kind": "force", "at": [[-0.06 * depth, depth], [0.06 * depth, depth]], "direction": [0, -1]},
+        "load.P": {
+            "kind": "force",
+            "at": [[-0.06 * depth, depth], [0.06 * depth, depth]],
+            "direction": [0, -1],
+        },
         "gauge.w": gauge([x + slot, 0], [x - slot, 0], [1, 0]),
     }
     crack = some_crack(rng, [x, notch], [0.3 * x, depth])
@@ -63,7 +82,7 @@ def bar(rng: Random) -> Specimen:
     length = width * rng.uniform(1, 8)
     y, tilt = length * rng.uniform(0.4, 0.6), width * rng.uniform(-0.2, 0.2)
     top = [[0, length], [width, length]]
-    tables = {
+    tables: dict[str, dict[str, object]] = {
         "support.base": support([[0, 0], [width, 0]], "y"),
         "support.pin": support([0, 0], "x"),
         "support.guide": support([0, length], "x"),
@@ -71,7 +90,9 @@ def bar(rng: Random) -> Specimen:
         "gauge.w": gauge(top, [[0, 0], [width, 0]], [0, 1]),
         "crack.main": rng.choice([{"path": [[0, y], [width, y + tilt]]}, {"start": [0, y]}]),
     }
-    return Specimen([[0, 0], [width, 0], [width, length], [0, length]], width, tables, kind="displacement", is_plain=True)
+    return Specimen(
+        [[0, 0], [width, 0], [width, length], [0, length]], width, tables, kind="displacement", is_plain=True
+    )
 
 
 def holed_plate(rng: Random) -> Specimen:
@@ -81,7 +102,7 @@ def holed_plate(rng: Random) -> Specimen:
     turns = [2 * math.pi * k / corners for k in range(corners)]
     hole = [[x + radius * math.cos(turn), y + radius * math.sin(turn)] for turn in turns]
     top = [[0, side], [side, side]]
-    tables = {
+    tables: dict[str, dict[str, object]] = {
         "support.base": support([[0, 0], [side, 0]], "y"),
         "support.pin": support([side / 2, 0], "x"),
         "support.guide": support([side / 2, side], "x"),
@@ -97,12 +118,19 @@ def l_panel(rng: Random) -> Specimen:
     leg = rng.uniform(150, 400)
     arm, height = leg * rng.uniform(1.7, 2.3), leg * rng.uniform(0.8, 1.2)
     pad = [[0.88 * arm, height], [0.96 * arm, height]]
-    tables = {
+    tables: dict[str, dict[str, object]] = {
         "support.base": support([[0, 0], [leg, 0]], "x", "y"),
         "load.P": {"kind": "force", "at": pad, "direction": [0, 1]},
         "gauge.w": gauge([1.2 * leg, height], [leg, 0.8 * height], [0, 1]),
     }
-    outline = [[0, 0], [leg, 0], [leg, height], [arm, height], [arm, height + leg], [0, height + leg]]
+    outline: list[Point] = [
+        [0, 0],
+        [leg, 0],
+        [leg, height],
+        [arm, height],
+        [arm, height + leg],
+        [0, height + leg],
+    ]
     return Specimen(outline, leg, tables | some_crack(rng, [leg, height], [0, height + 0.15 * leg]))
 
 
@@ -110,10 +138,10 @@ def sheared_plate(rng: Random) -> Specimen:
     """Two notches, with a sideways movement held while the plate is pulled."""
     side = rng.uniform(100, 300)
     notch, low, high = side * rng.uniform(0.1, 0.2), side * 0.488, side * 0.512
-    right = [[side, low], [side - notch, low], [side - notch, high], [side, high]]
-    left = [[0, high], [notch, high], [notch, low], [0, low]]
+    right: list[Point] = [[side, low], [side - notch, low], [side - notch, high], [side, high]]
+    left: list[Point] = [[0, high], [notch, high], [notch, low], [0, low]]
     top = [[0, side], [side, side]]
-    tables = {
+    tables: dict[str, dict[str, object]] = {
         "support.base": support([[0, 0], [side, 0]], "y"),
         "support.side": support([[side, 0], [side, low]], "x"),
         "load.shear": {"kind": "displacement", "at": [[0, high], [0, side]], "direction": [1, 0]},
@@ -122,30 +150,52 @@ def sheared_plate(rng: Random) -> Specimen:
         "crack.lower": {"start": [notch, low]},
         "crack.upper": {"start": [side - notch, high]},
     }
-    preload = [{"name": "shear", "to": {"shear": f"{side * rng.uniform(0, 1e-4)} mm"}}]
-    return Specimen([[0, 0], [side, 0], *right, [side, side], [0, side], *left], side * 0.8, tables, preload=preload)
+    preload: list[dict[str, object]] = [
+        {"name": "shear", "to": {"shear": f"{side * rng.uniform(0, 1e-4)} mm"}}
+    ]
+    return Specimen(
+        [[0, 0], [side, 0], *right, [side, side], [0, side], *left], side * 0.8, tables, preload=preload
+    )
 
 
 def dam(rng: Random) -> Specimen:
     """Under its weight and a reservoir, with a notch or a weak joint in the wet face."""
     height = rng.uniform(4000, 9000)
-    base, crest, y = height * rng.uniform(0.6, 0.8), height * rng.uniform(0.1, 0.2), height * rng.uniform(0.15, 0.4)
+    base, crest, y = (
+        height * rng.uniform(0.6, 0.8),
+        height * rng.uniform(0.1, 0.2),
+        height * rng.uniform(0.15, 0.4),
+    )
     notch, slot = base * rng.uniform(0.05, 0.12), height * 0.004
-    face = [[0, height], [0, y + slot], [notch, y + slot], [notch, y - slot], [0, y - slot], [0, 0]]
+    face: list[Point] = [
+        [0, height],
+        [0, y + slot],
+        [notch, y + slot],
+        [notch, y - slot],
+        [0, y - slot],
+        [0, 0],
+    ]
     water: dict[str, object] = {"kind": "water", "at": face}
     if rng.random() < 0.6:
         water["enters_cracks"] = {"full_opening": f"{rng.uniform(0.02, 0.2)} mm"}
-    joint = {"path": [[notch, y], [base, y]], "fracture": {"strength": "0.8 MPa", "energy": "60 N/m"}}
-    tables = {
+    tracked: dict[str, object] = {"start": [notch, y]}
+    joint: dict[str, object] = {
+        "path": [[notch, y], [base, y]],
+        "fracture": {"strength": "0.8 MPa", "energy": "60 N/m"},
+    }
+    tables: dict[str, dict[str, object]] = {
         "support.base": support([[0, 0], [base, 0]], "x", "y"),
         "load.weight": {"kind": "gravity"},
         "load.P": water,
         "gauge.w": gauge([0, y + slot], [0, y - slot], [0, 1]),
-        "crack.main": rng.choice([joint, {"start": [notch, y]}]),
+        "crack.main": rng.choice([joint, tracked]),
     }
-    preload = [{"name": "build", "to": {"weight": 1}}, {"name": "fill", "to": {"P": f"{height} mm"}}]
+    preload: list[dict[str, object]] = [
+        {"name": "build", "to": {"weight": 1}},
+        {"name": "fill", "to": {"P": f"{height} mm"}},
+    ]
     section = base + (crest - base) * y / height - notch
-    outline = [[base, 0], [crest, height], *face]
+    outline: list[Point] = [[base, 0], [crest, height], *face]
     return Specimen(outline, base * 0.6, tables, kind="water", preload=preload, section=section)
 
 
@@ -156,7 +206,8 @@ def jittered_mesh(rng: Random, corner: Point, size: float) -> str:
     """A rectangle from the origin to `corner`, as Gmsh 2.2 text: uneven quadrilaterals, or triangles."""
     are_triangles = rng.random() < 0.5
     columns, rows = (max(2, round(extent / size / (2 if are_triangles else 1))) for extent in corner)
-    nodes, cells = [], []
+    nodes: list[str] = []
+    cells: list[str] = []
     for j in range(rows + 1):
         for i in range(columns + 1):
             x = (i + (0 < i < columns) * rng.uniform(-0.2, 0.2)) * corner[0] / columns
@@ -164,7 +215,13 @@ def jittered_mesh(rng: Random, corner: Point, size: float) -> str:
             nodes.append(f"{len(nodes) + 1} {x} {y} 0")
             if i and j:
                 a, b, c, d = len(nodes) - columns - 2, len(nodes) - columns - 1, len(nodes), len(nodes) - 1
-                cells += [f"2 0 {a} {b} {c}", f"2 0 {a} {c} {d}"] if are_triangles else [f"3 0 {a} {b} {c} {d}"]
+                cells += (
+                    [f"2 0 {a} {b} {c}", f"2 0 {a} {c} {d}"] if are_triangles else [f"3 0 {a} {b} {c} {d}"]
+                )
     numbered = [f"{number} {cell}" for number, cell in enumerate(cells, 1)]
-    sections = {"MeshFormat": ["2.2 0 8"], "Nodes": [str(len(nodes)), *nodes], "Elements": [str(len(cells)), *numbered]}
+    sections = {
+        "MeshFormat": ["2.2 0 8"],
+        "Nodes": [str(len(nodes)), *nodes],
+        "Elements": [str(len(cells)), *numbered],
+    }
     return "".join(f"${name}\n" + "\n".join(lines) + f"\n$End{name}\n" for name, lines in sections.items())

@@ -2,6 +2,7 @@
 
 use super::MeshError;
 use super::error::located;
+use crate::mesh::Parts;
 use crate::mesh::edges::{EdgeTable, Side};
 use crate::mesh::geometry::{self, add, distance, lerp, on_parabola, parabola_slope, projection};
 use crate::mesh::raw::ABSENT;
@@ -46,28 +47,6 @@ pub fn survey(raw: &RawMesh, edges: &EdgeTable) -> Contact {
     Contact { parts, unjoined: slit.err(), notes }
 }
 
-/// Disjoint sets of indices.
-struct Unions(Vec<u32>);
-
-impl Unions {
-    fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    fn root(&mut self, mut index: u32) -> u32 {
-        while self.0[index as usize] != index {
-            self.0[index as usize] = self.0[self.0[index as usize] as usize];
-            index = self.0[index as usize];
-        }
-        index
-    }
-
-    fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.root(a), self.root(b));
-        self.0[a.max(b) as usize] = a.min(b);
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Corner {
     node: u32,
@@ -85,7 +64,7 @@ struct Boundary<'a> {
 
 impl<'a> Boundary<'a> {
     fn new(raw: &'a RawMesh, edges: &EdgeTable) -> Self {
-        let (mut parts, mut sides) = (Unions::new(raw.cells.len()), Vec::new());
+        let (mut parts, mut sides) = (Parts::new(raw.cells.len()), Vec::new());
         for edge in edges.all() {
             match *edge {
                 [first, second] => parts.join(first.cell() as u32, second.cell() as u32),
@@ -122,7 +101,7 @@ impl<'a> Boundary<'a> {
     /// A point on a slit, if there is one. A seam within one part is a slit if it has a doubled node, as a
     /// notch has at its mouth. Otherwise its nodes hang.
     fn slit(&self) -> Result<Option<Point>, MeshError> {
-        let mut seams = Unions::new(self.raw.nodes.len());
+        let mut seams = Parts::new(self.raw.nodes.len());
         let (mut doubled, mut hanging) = (Vec::new(), Vec::new());
         for side in &self.sides {
             let ends = side.ends(&self.raw.cells);

@@ -89,12 +89,21 @@ fn cut(mesh: &Mesh, clusters: &[&[u32]], weights: &[f32]) -> Result<Vec<i32>, Li
         metis::Graph::new(1, shares.len() as i32, &starts, &neighbours).map_err(|error| failed(&error))?;
     let graph = graph.set_vwgt(&sizes).set_adjwgt(&lengths).set_tpwgts(&shares);
     // The best of 8 tries, each within 2% of balance.
-    graph
-        .set_option(NCuts(8))
-        .set_option(UFactor(20))
-        .part_recursive(&mut parts)
-        .map_err(|error| failed(&error))?;
+    let graph = graph.set_option(NCuts(8)).set_option(UFactor(20));
+    keeping_sigterm(|| graph.part_recursive(&mut parts)).map_err(|error| failed(&error))?;
     Ok(parts)
+}
+
+/// METIS uses SIGTERM for its errors, and puts our handler back in a form that lasts for one signal only.
+fn keeping_sigterm<T>(call: impl FnOnce() -> T) -> T {
+    // SAFETY: `sigaction` is plain numbers, for which zero is valid, and it is put back as it was read.
+    unsafe {
+        let mut action = std::mem::zeroed::<libc::sigaction>();
+        libc::sigaction(libc::SIGTERM, std::ptr::null(), &mut action);
+        let result = call();
+        libc::sigaction(libc::SIGTERM, &action, std::ptr::null_mut());
+        result
+    }
 }
 
 #[cfg(test)]
