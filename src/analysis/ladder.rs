@@ -60,9 +60,6 @@ impl<'a, 'b> Ladder<'a, 'b> {
     }
 
     pub fn climb(&mut self) -> Result<(), Halt> {
-        // Where a failure may be a collapse, the shortest move sets how well its load is known.
-        let shortest =
-            if self.leg.steering.is_none() && self.is_pushed() { SHORTEST / 8.0 } else { SHORTEST };
         let mut size: f64 = 1.0;
         while self.done < 1.0 {
             let (reach, saved) = ((self.done + size).min(1.0), self.walker.save());
@@ -72,7 +69,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
                     size = (reach - self.done) * if found.strain < 0.3 { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
-                Err(_) if reach - self.done > shortest => {
+                Err(_) if reach - self.done > self.shortest() => {
                     size = 0.5 * (reach - self.done);
                     self.walker.go_back(saved)?;
                 }
@@ -87,6 +84,16 @@ impl<'a, 'b> Ladder<'a, 'b> {
             }
         }
         Ok(())
+    }
+
+    /// Where a failure may be a collapse, the shortest move sets how well its load is known: to a thousandth.
+    fn shortest(&self) -> f64 {
+        if self.leg.steering.is_some() || !self.is_pushed() {
+            return SHORTEST;
+        }
+        let share =
+            |(load, _): (usize, _)| (self.walker.settled.position.loads[load] / self.direction[load]).abs();
+        (1e-3 * self.moving_loads().map(share).fold(f64::INFINITY, f64::min)).clamp(1e-7, SHORTEST)
     }
 
     /// Seeks the equilibrium at this share of the step.
@@ -167,6 +174,11 @@ impl<'a, 'b> Ladder<'a, 'b> {
             (Some(_), None) => return Err(Halt::Failed(GAUGE_STALLS.into())),
             (None, None) => return Err(Halt::Failed("no equilibrium was found further on".into())),
         };
-        Err(Halt::Collapsed { reason, carried: self.furthest.1.loads.clone() })
+        Err(Halt::Collapsed {
+            reason,
+            carried: self
+                .walker
+                .carried(&self.furthest.1.loads, self.leg.steering.map(|steering| steering.load)),
+        })
     }
 }

@@ -110,7 +110,17 @@ impl Model {
             0.5 * cross(start, end)
         };
         let extent = self.topology.boundary.iter().map(edge_area).sum::<f64>().sqrt();
-        Ground { bulk, topology: &self.topology, laws, specs: &self.cracks, cracking: self.cracking, extent }
+        let twice = self.restraints.windows(2).filter(|pair| pair[0].node == pair[1].node);
+        let clamped = twice.map(|pair| pair[0].node).collect();
+        Ground {
+            bulk,
+            topology: &self.topology,
+            laws,
+            specs: &self.cracks,
+            cracking: self.cracking,
+            clamped,
+            extent,
+        }
     }
 
     /// Requested steps in all stages, without the unloaded step 0.

@@ -8,7 +8,7 @@ use super::model::{GaugeControl, Model, Stage};
 use super::observe::{Scene, Viewer};
 use super::state::StageStart;
 use super::step::{Halt, Step};
-use super::substep::Walker;
+use super::substep::{Walker, keep_larger};
 use super::{Body, SetupError, State, Strategy};
 use crate::element::Event;
 use std::ops::ControlFlow;
@@ -46,7 +46,8 @@ impl<'a> Analysis<'a> {
         let state = resume.unwrap_or_else(|| State::unloaded(model));
         let position =
             Position { loads: state.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
-        let walker = Walker::new(cracked, position, state.shaken_off)?;
+        let mut walker = Walker::new(cracked, position, state.shaken_off)?;
+        walker.strongest.clone_from(&state.strongest);
         let influences = model.gauges.iter().map(|_| None).collect();
         Ok(Self { walker, state, is_fresh, influences, warned: Vec::new() })
     }
@@ -97,7 +98,7 @@ impl<'a> Analysis<'a> {
         if stop.load(Relaxed) {
             return Err(Halt::Interrupted);
         }
-        self.refuse_loose_part()?;
+        self.refuse_loose_part(index)?;
         let (Cracked { model, body, .. }, state) = (&self.walker.cracked, &mut self.state);
         let (model, stage): (&Model, &Stage) = (model, &model.stages[index]);
         let mut influence = None;
@@ -107,8 +108,9 @@ impl<'a> Analysis<'a> {
                 unknown => unknown.insert(Influence::new(body, &model.gauges[gauge])?),
             });
         }
-        let Walker { cracked, settled, .. } = &mut self.walker;
+        let Walker { cracked, settled, strongest, .. } = &mut self.walker;
         if number == 1 {
+            (*strongest, state.strongest_shown) = (state.loads.clone(), state.loads.clone());
             let gauge =
                 influence.map_or(Ok(0.0), |influence| influence.reading(cracked, &settled.position))?;
             state.stage_start = StageStart { time: state.time, loads: state.loads.clone(), gauge };
@@ -136,7 +138,19 @@ impl<'a> Analysis<'a> {
         self.state.loads.clone_from(&settled.position.loads);
         (self.state.step, self.state.time, self.state.shaken_off) =
             (self.state.step + 1, time, settled.shaken_off);
+        self.state.strongest.clone_from(&self.walker.strongest);
+        keep_larger(&mut self.state.strongest_shown, &self.state.loads);
+        warnings.extend(self.missed_peak(stage).filter(|_| number == stage.steps));
         Ok(self.scene(Some(index), warnings))
+    }
+
+    fn missed_peak(&self, stage: &Stage) -> Option<String> {
+        let index = stage.control?.load;
+        let (load, peak) = (&self.walker.cracked.model.loads[index], self.state.strongest[index]);
+        (peak.abs() > 1.05 * self.state.strongest_shown[index].abs()).then(|| {
+            let (name, unit, stage) = (&load.name, load.unit(), &stage.name);
+            format!("`{name}` peaks at {peak:.3e} {unit} between two steps of stage `{stage}`: add steps to see it")
+        })
     }
 
     fn jump_warning(&self) -> Option<String> {
@@ -168,21 +182,21 @@ impl<'a> Analysis<'a> {
     }
 
     /// Ends the run if broken pieces have cut off a part that nothing holds. A force that a gauge steers holds its place.
-    fn refuse_loose_part(&self) -> Result<(), Halt> {
+    fn refuse_loose_part(&self, stage: usize) -> Result<(), Halt> {
         let (cracked, model) = (&self.walker.cracked, self.walker.cracked.model);
-        let steered =
-            model.stages.iter().filter_map(|stage| match &model.loads[stage.control?.load].action {
-                Action::Force(forces) => Some(forces.iter().map(|&(node, _)| node)),
-                _ => None,
-            });
+        let steered = model.stages[stage].control.map(|control| control.load);
+        let held = steered.iter().filter_map(|&load| match &model.loads[load].action {
+            Action::Force(forces) => Some(forces.iter().map(|&(node, _)| node)),
+            _ => None,
+        });
         let is_broken =
             |piece: usize| cracked.problems[piece].strength_left(&cracked.histories[piece]) < BROKEN;
-        match cracked.loose_part(is_broken, steered.flatten()) {
+        match cracked.loose_part(is_broken, held.flatten()) {
             Some([x, y]) => Err(Halt::Collapsed {
                 reason: format!(
                     "cracks have parted the body, and the piece at ({x:.4}, {y:.4}) m has come loose"
                 ),
-                carried: self.state.loads.clone(),
+                carried: self.walker.carried(&self.state.loads, steered),
             }),
             None => Ok(()),
         }

@@ -16,6 +16,9 @@ pub struct State {
     pub(super) loads: Vec<f64>,
     /// Where the stage of the last finished step began.
     pub(super) stage_start: StageStart,
+    /// For each load, the value of largest size in that stage: at any equilibrium, and at the end of a step.
+    pub(super) strongest: Vec<f64>,
+    pub(super) strongest_shown: Vec<f64>,
     pub(super) external_work: f64,
     /// The energy that jumps have set free.
     pub(super) shaken_off: f64,
@@ -36,8 +39,11 @@ pub(super) struct StageStart {
 impl State {
     pub(super) fn unloaded(model: &Model) -> Self {
         let loads: Vec<f64> = model.loads.iter().map(|load| load.initial_value(&model.mesh)).collect();
+        let stage_start = StageStart { loads: loads.clone(), ..StageStart::default() };
         Self {
-            stage_start: StageStart { loads: loads.clone(), ..StageStart::default() },
+            stage_start,
+            strongest: loads.clone(),
+            strongest_shown: loads.clone(),
             loads,
             ..Self::default()
         }
@@ -46,7 +52,8 @@ impl State {
     /// Whether its counts and indices are those of the model.
     pub(super) fn fits(&self, model: &Model) -> bool {
         let Network { cracks, pieces } = &self.network;
-        [self.loads.len(), self.stage_start.loads.len()] == [model.loads.len(); 2]
+        [&self.loads, &self.stage_start.loads, &self.strongest, &self.strongest_shown].map(Vec::len)
+            == [model.loads.len(); 4]
             && cracks.len() >= model.cracks.len()
             && [self.openings.len(), self.histories.len()] == [pieces.len(); 2]
             && pieces

@@ -58,10 +58,20 @@ pub fn without_contact(traction: Modal) -> Modal {
     std::array::from_fn(|mode| if family(mode) == 0 { traction[mode].max(0.0) } else { traction[mode] })
 }
 
+pub fn keep_larger(largest: &mut [f64], values: &[f64]) {
+    for (largest, &value) in
+        largest.iter_mut().zip(values).filter(|(largest, value)| value.abs() > largest.abs())
+    {
+        *largest = value;
+    }
+}
+
 pub struct Walker<'a> {
     pub cracked: Cracked<'a>,
     pub settled: Settled,
     pub iterations: usize,
+    /// For each load, the value of largest size at any equilibrium of this stage.
+    pub strongest: Vec<f64>,
     singular_points: Vec<Point>,
 }
 
@@ -76,6 +86,7 @@ impl<'a> Walker<'a> {
             cracked,
             settled: Settled { position, trials, pieces, cohesive_work: 0.0, shaken_off },
             iterations: 0,
+            strongest: Vec::new(),
             singular_points,
         })
     }
@@ -88,8 +99,16 @@ impl<'a> Walker<'a> {
     }
 
     pub fn accept(&mut self, settled: Settled) -> Result<(), Halt> {
+        keep_larger(&mut self.strongest, &settled.position.loads);
         self.settled = settled;
         self.cracked.remember(&self.settled.pieces)
+    }
+
+    /// What a structure that fails at these loads has carried. A steered load falls long before it does.
+    pub fn carried(&self, loads: &[f64], steered: Option<usize>) -> Vec<f64> {
+        (0..loads.len())
+            .map(|load| if steered == Some(load) { self.strongest[load] } else { loads[load] })
+            .collect()
     }
 
     pub fn save(&self) -> Saved {

@@ -4,7 +4,7 @@ use super::{CrackSpec, Cracking, Piece};
 use crate::element::Embedded;
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
-use crate::mesh::{Mesh, Point, Topology};
+use crate::mesh::{Edge, Mesh, Point, Topology};
 use std::fmt;
 use std::sync::Arc;
 
@@ -13,6 +13,7 @@ const LENGTH_CAP: f64 = 0.9;
 
 /// A crack is laid ahead by up to this share of the body's size, or of the length of its process zone.
 const STRIDES_A_BODY: f64 = 64.0;
+const STRIDES_A_FINE_BODY: f64 = 40.0;
 const STRIDES_A_PROCESS_ZONE: f64 = 12.0;
 
 pub struct Ground<'a> {
@@ -22,6 +23,8 @@ pub struct Ground<'a> {
     pub laws: Vec<Option<CohesiveLaw>>,
     pub specs: &'a [CrackSpec],
     pub cracking: Cracking,
+    /// The nodes that are held in both directions, rising.
+    pub clamped: Vec<u32>,
     /// √area of the body.
     pub extent: f64,
 }
@@ -61,6 +64,11 @@ impl Ground<'_> {
         &self.bulk.mesh
     }
 
+    /// Whether a crack that ended on this edge could not open there.
+    pub fn is_clamped(&self, edge: Edge) -> bool {
+        self.mesh().edge_nodes(edge).iter().all(|node| self.clamped.binary_search(node).is_ok())
+    }
+
     pub fn material_law(&self, cell: u32) -> Option<&CohesiveLaw> {
         self.laws[self.bulk.cell_materials[cell as usize] as usize].as_ref()
     }
@@ -79,7 +87,10 @@ impl Ground<'_> {
     /// How far a tip may be laid ahead at once, so that the number of equilibrium solves does not grow with the mesh.
     pub fn stride(&self, law: &CohesiveLaw, cell: u32) -> f64 {
         let process_zone = self.bulk.cell(cell).elasticity.plane_modulus() / law.concrete.steepest_slope();
-        (self.extent / STRIDES_A_BODY).min(process_zone / STRIDES_A_PROCESS_ZONE)
+        // Where a few cells already make a stride, longer ones keep the solves wide enough to run at speed.
+        let is_fine = self.extent / STRIDES_A_BODY > 3.0 * self.mesh().cell_size(cell);
+        let strides = if is_fine { STRIDES_A_FINE_BODY } else { STRIDES_A_BODY };
+        (self.extent / strides).min(process_zone / STRIDES_A_PROCESS_ZONE)
     }
 
     /// The piece's element, and its law; none if the piece lies where nothing can crack.

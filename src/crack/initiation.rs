@@ -29,7 +29,8 @@ pub fn initiate(
     let overstress = |(cell, stress): (u32, &CellStress)| {
         let ratio = stress.principal / ground.material_law(cell)?.concrete.strength;
         // Rounded, so that cells under the same stress are taken in the same order on every machine.
-        (ratio >= 1.0).then(|| (std::cmp::Reverse((ratio * 1e6).round() as u64), cell))
+        // A stress that only just reaches the strength would start many, since none of them opens.
+        (ratio > 1.0 + 1e-5).then(|| (std::cmp::Reverse((ratio * 1e6).round() as u64), cell))
     };
     let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
     let place =

@@ -77,19 +77,16 @@ impl Network {
         self.cracks.push(crack);
     }
 
-    /// Adds a piece, and tells whether its cell was whole. In a cell that another crack crosses, it joins that crack.
+    /// Adds a piece, if its cell has room. In a cell that another crack crosses, it joins that crack.
     pub(super) fn add(&mut self, mut piece: Piece) -> bool {
         let here: Vec<&Piece> = self.pieces.iter().filter(|other| other.cell == piece.cell).collect();
-        let whole = here.is_empty();
         match here[..] {
-            [] => self.pieces.push(piece),
-            [first] if first.crack != piece.crack => {
-                piece.cut.joins = Some(first.cut.normal);
-                self.pieces.push(piece);
-            }
-            _ => {}
+            [] => {}
+            [first] if first.crack != piece.crack => piece.cut.joins = Some(first.cut.normal),
+            _ => return false,
         }
-        whole
+        self.pieces.push(piece);
+        true
     }
 
     /// The way on from where a crack leaves a cell; none at the boundary, where the crack gains a mouth.

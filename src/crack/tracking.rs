@@ -5,9 +5,10 @@ use super::seed::Seed;
 use super::{Ground, Network, Oversized, Piece, Survey};
 use crate::element::{Voigt, largest_principal};
 use crate::law::CohesiveLaw;
-use crate::mesh::Point;
 use crate::mesh::geometry::{add, cross, distance, dot, left, scale, sub, unit};
+use crate::mesh::{Edge, Point};
 use serde::{Deserialize, Serialize};
+use std::f64::consts::PI;
 
 /// The mean heading is that of the last so many element sizes.
 const MEMORY: f64 = 6.0;
@@ -15,6 +16,10 @@ const MEMORY: f64 = 6.0;
 const TURN_FROM_MEAN: f64 = 30f64.to_radians();
 const TURN_FROM_LAST: f64 = 45f64.to_radians();
 const TURN_FROM_INWARD: f64 = 80f64.to_radians();
+/// A crack that meets a material that cannot crack at more than this angle stops there.
+const GLANCING: f64 = 20f64.to_radians();
+/// A crack that shares more cells in a row with another has merged with it.
+const CROSSING_CELLS: usize = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Tip {
@@ -102,7 +107,8 @@ impl Grower<'_> {
                 let fitness = |crossing: &&Crossing| {
                     let (inward, leaves_node) = (crossing.inward(mesh), crossing.share < 0.5);
                     let lean = cross(heading, inward) * if leaves_node { 1.0 } else { -1.0 };
-                    ([dot(inward, heading), lean].map(|value| (value * 1e6).round() as i64), leaves_node)
+                    let facing = [dot(inward, heading), lean].map(|value| (value * 1e6).round() as i64);
+                    (!ground.is_clamped(crossing.edge), facing, leaves_node)
                 };
                 let best = edges.iter().filter(can_crack).max_by_key(fitness);
                 let Some(&entry) = best else { return Ok(()) };
@@ -181,39 +187,57 @@ impl Grower<'_> {
             let Some(next) = self.lay(tip, heading, last)? else { return Ok(None) };
             let ahead = next.entry.edge.cell;
             let is_fit = self.law_ahead(ahead).is_some_and(|law| self.refuse_oversized(&law, ahead).is_ok());
-            if next.station + mesh.cell_size(ahead) > goal || !is_fit {
+            if next.station + mesh.cell_size(ahead) > goal || !is_fit || self.junctions_in_a_row() > 0 {
                 return Ok(Some(next));
             }
             tip = next;
         }
     }
 
-    /// Lays one piece. If `heading` leads back out of the cell, it turns toward `fallback`, and then into the cell.
-    fn lay(&mut self, mut tip: Tip, heading: Point, fallback: Point) -> Result<Option<Tip>, Oversized> {
-        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
-        let Some(law) = self.law_ahead(cell) else { return Ok(None) };
-        self.refuse_oversized(&law, cell)?;
+    fn junctions_in_a_row(&self) -> usize {
+        let own = self.network.pieces.iter().rev().filter(|piece| piece.crack == self.crack);
+        own.take_while(|piece| piece.cut.joins.is_some()).count()
+    }
+
+    /// The heading and exit of the next piece. If `heading` leads back out of the cell, it turns toward `last`, and
+    /// then into the cell. If it glances off a clamped edge or a material that cannot crack, it runs along that.
+    fn way_through(&self, tip: &Tip, heading: Point, last: Point) -> Option<(Point, Crossing)> {
+        let (ground, mesh, Edge { cell, side }) = (self.ground, self.ground.mesh(), tip.entry.edge);
         let (from, inward) = (tip.entry.point(mesh), tip.entry.inward(mesh));
+        let leaves = |way: Point| {
+            Some((way, crossing::exit(mesh, cell, from, way, Some(side)).filter(|_| dot(way, inward) > 0.0)?))
+        };
         let blend = |a: Point, b: Point| {
             (0..8).map(move |step| turned(a, angle_between(a, b) * f64::from(step) / 8.0))
         };
-        let mut headings =
-            blend(heading, fallback).chain(blend(fallback, inward)).filter(|&way| dot(way, inward) > 0.0);
-        let leaves =
-            |way: Point| Some((way, crossing::exit(mesh, cell, from, way, Some(tip.entry.edge.side))?));
-        let Some((heading, exit)) = headings.find_map(leaves) else { return Ok(None) };
+        let (heading, exit) = blend(heading, last).chain(blend(last, inward)).find_map(leaves)?;
 
+        let dead_end = |exit: &Crossing| match ground.topology.across(exit.edge) {
+            None => ground.is_clamped(exit.edge).then_some(TURN_FROM_LAST),
+            Some(twin) => self.law_ahead(twin.cell).is_none().then_some(GLANCING),
+        };
+        let Some(limit) = dead_end(&exit) else { return Some((heading, exit)) };
+        // A crack that has only just started has no heading of its own yet.
+        let limit = if tip.station < mesh.cell_size(cell) { PI } else { limit };
+        let turns = (1..=30).flat_map(|step| [3, -3].map(|degrees| f64::from(step * degrees).to_radians()));
+        let ways =
+            turns.map(|turn| turned(heading, turn)).filter(|&way| angle_between(last, way).abs() <= limit);
+        ways.filter_map(leaves).find(|(_, exit)| dead_end(exit).is_none()).or(Some((heading, exit)))
+    }
+
+    /// Lays one piece, and gives the tip beyond it.
+    fn lay(&mut self, mut tip: Tip, heading: Point, last: Point) -> Result<Option<Tip>, Oversized> {
+        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
+        let Some(law) = self.law_ahead(cell) else { return Ok(None) };
+        self.refuse_oversized(&law, cell)?;
+        let Some((heading, exit)) = self.way_through(&tip, heading, last) else { return Ok(None) };
+        let from = tip.entry.point(mesh);
         let (to, sense) = (exit.point(mesh), if tip.backwards { -1.0 } else { 1.0 });
         let span = dot(sub(to, from), heading).max(HAIR * HAIR * mesh.cell_size(cell));
         let ends = if tip.backwards { [to, from] } else { [from, to] };
         let cut = crossing::cut(tip.entry, exit, heading);
-        if !self.network.add(Piece {
-            crack: self.crack,
-            cell,
-            ends,
-            station: sense * (tip.station + 0.5 * span),
-            cut,
-        }) {
+        let piece = Piece { crack: self.crack, cell, ends, station: sense * (tip.station + 0.5 * span), cut };
+        if !self.network.add(piece) || self.junctions_in_a_row() > CROSSING_CELLS {
             return Ok(None);
         }
         tip.station += span;

@@ -203,7 +203,10 @@ fn make_folder(path: &Path) -> Result<(), OutputError> {
 /// Indexes the snapshots that are there, so that a user may delete some to make room before resuming.
 fn start_snapshots(folder: &Path, model: &Model) -> Result<Indexes, OutputError> {
     make_folder(&folder.join(SNAPSHOTS.folder))?;
-    snapshot::write_mesh(folder, model)?;
+    // A resumed run keeps its mesh file, unless a lost node has cut it short.
+    if super::hdf::open(&folder.join(layout::MESH)).is_err() {
+        snapshot::write_mesh(folder, model)?;
+    }
     write_whole(&folder.join(layout::PARAVIEW_SCRIPT), include_str!("view.py"))?;
     let stored = |step| Some((step, snapshot::count_pieces(folder, step).ok()?));
     let snapshots: Vec<_> = SNAPSHOTS.steps(folder).into_iter().filter_map(stored).collect();

@@ -69,3 +69,45 @@ fn an_oversized_element_that_a_crack_reaches_stops_the_run() {
     assert_eq!(run.summary()["status"], "failed");
     assert!(run.history().rows.len() > 1);
 }
+
+/// A step that asks for thousands of times the capacity still finds the peak of the reference curve.
+#[test]
+fn a_far_too_large_step_still_finds_the_peak() {
+    let beam = Case::new(example("beam-coarse")).stages("[[stage]]\nto = { F = '10 MN' }");
+    assert_collapses(beam, 0, 2956.0, 0.015);
+}
+
+/// A shut joint across the crack's way must not hold the rest of the section, so the beam fails as it does without it.
+#[test]
+fn a_tracked_crack_goes_on_beyond_a_shut_joint() {
+    let beam = Case::new(example("beam")).stages("[[stage]]\nto = { F = '4 kN' }\nsteps = 5");
+    let jointed = beam.set("crack={ main = { start = [0, 10] }, joint = { path = [[-15, 51], [15, 51]] } }");
+    assert_collapses(jointed, 3, 2956.0, 0.05);
+}
+
+/// A crack from a clamped corner must run along the clamp, and break the cantilever as a path there does.
+///
+/// ```text
+/// ▨╎──────────┐↓
+/// ▨╎          │      400 × 100 mm
+/// ▨───────────┘
+/// ```
+#[test]
+fn a_crack_from_a_clamped_corner_runs_along_the_clamp() {
+    let cantilever = Case::new(
+        r#"
+mesh = { unit = "mm", outline = [[0, 0], [400, 0], [400, 100], [0, 100]], size = 10 }
+section.thickness = "100 mm"
+material.concrete = { young = "30 GPa", poisson = 0.2, fracture = { strength = "3 MPa", energy = "100 N/m" } }
+support.wall = { at = [[0, 0], [0, 100]], fix = ["x", "y"] }
+load.F = { at = [[400, 0], [400, 100]], direction = [0, -1] }
+
+[[stage]]
+to = { F = "9 kN" }
+steps = 3
+"#,
+    );
+    let (_, along_path) = cantilever.clone().set("crack.main.path=[[0, 100], [0, 0]]").attempt();
+    let carried = along_path.summary()["last_load_carried"][0]["value"].as_f64().unwrap();
+    assert_collapses(cantilever.set("crack.main.start=[0, 100]"), 0, carried, 0.03);
+}
