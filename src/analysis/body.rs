@@ -23,7 +23,7 @@ pub struct Body {
     /// uᵢ·K uⱼ of the unit fields.
     unit_energies: Vec<Vec<f64>>,
     /// The cells with a restrained node.
-    restrained: Vec<u32>,
+    pub(super) restrained: Vec<u32>,
     made_for: Model,
 }
 

@@ -41,6 +41,16 @@ impl Deformed<'_> {
         Ok(nodes.iter().enumerate().map(whole).collect())
     }
 
+    /// The displacement of these nodes, and zero for the others.
+    pub fn partial_field(&self, nodes: &[u32]) -> Result<Vec<Point>, Halt> {
+        let mut field = vec![[0.0; 2]; self.model.mesh.nodes.len()];
+        nodes
+            .iter()
+            .zip(self.displacement_of(nodes)?)
+            .for_each(|(&node, moved)| field[node as usize] = moved);
+        Ok(field)
+    }
+
     /// The displacement of every node, and the stress of every cell.
     pub fn fields(&self) -> Result<(Vec<Point>, Vec<CellStress>), Halt> {
         let (body, mut displacement) = (self.body, self.body.elastic.field(self.further_forces())?);

@@ -3,16 +3,14 @@
 use super::body::{Body, work};
 use super::deformed::Deformed;
 use super::lines::crack_lines;
-use super::loads::Action;
 use super::model::Model;
 use super::restraints::reactions;
 use super::state::State;
 use super::step::{Halt, Record, Step};
 use super::substep::Settled;
-use crate::element::quad8::CellStress;
-use crate::element::{LocalProblem, MODES, Modal, modal_dot};
+use crate::element::{LocalProblem, Modal, modal_dot};
 use crate::kernels::Deformation;
-use crate::linear::newton::Coupling;
+use crate::linear::newton::{Coupling, crack_nodes};
 use crate::mesh::geometry::{add, distance, scale};
 use crate::mesh::{NodalVector, Point};
 
@@ -23,108 +21,97 @@ pub struct Scene<'a> {
     pub couplings: Vec<Coupling>,
     pub problems: Vec<LocalProblem>,
     pub settled: Settled,
-    /// Its external work is still that at which the analysis began.
     pub state: State,
     pub stage: Option<usize>,
     pub iterations: usize,
     pub warnings: Vec<String>,
 }
 
-/// Turns one scene after another into steps.
-#[derive(Default)]
-pub struct Viewer {
-    last: Option<View>,
-}
-
-impl Viewer {
-    pub fn step(&mut self, scene: Scene) -> Result<Step, Halt> {
-        let (mut view, stress) = View::of(&scene)?;
-        let so_far = |last: &View| last.record.external_work + view.work_since(last, &scene);
-        let external_work = self.last.as_ref().map_or(scene.state.external_work, so_far);
-        view.record.external_work = external_work;
-        let (record, displacement) = (view.record.clone(), view.displacement.clone());
-        self.last = Some(view);
-        let cracks = crack_lines(&scene, &displacement);
-        let state = State { external_work, ..scene.state };
-        Ok(Step { record, displacement, stress, cracks, state, warnings: scene.warnings })
-    }
-}
-
-/// The whole body in one scene.
-struct View {
-    displacement: Vec<Point>,
-    record: Record,
-    forces: NodalVector,
-    openings: Vec<Modal>,
-}
-
-impl View {
-    fn of(scene: &Scene) -> Result<(Self, Vec<CellStress>), Halt> {
-        let (&Scene { model, body, .. }, position) = (scene, &scene.settled.position);
-        let deformed = Deformed { model, body, couplings: &scene.couplings, position };
-        let (displacement, stress) = deformed.fields()?;
-        let deformation = Deformation { displacement: &displacement, cracked: &deformed.cracked_strains() };
+impl Scene<'_> {
+    pub fn into_step(self) -> Result<Step, Halt> {
+        let (&Self { model, body, .. }, position) = (&self, &self.settled.position);
+        let deformed = Deformed { model, body, couplings: &self.couplings, position };
         let loads = model.loads.iter().zip(&position.loads);
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
-
-        let place = |node: u32| model.restraints.partition_point(|restraint| restraint.node < node);
-        let mut lacking = vec![[0.0; 2]; model.restraints.len()];
-        let applied = forces.iter().map(|&(node, force)| (node, scale(force, -1.0)));
-        for (node, force) in body.restraint_forces(deformation)?.into_iter().chain(applied) {
-            if model.restraints.get(place(node)).is_some_and(|restraint| restraint.node == node) {
-                lacking[place(node)] = add(lacking[place(node)], force);
-            }
-        }
-        let (reaction, load_reactions) = reactions(model, |node| lacking[place(node)]);
+        let (displacement, stress) = match self.nodes_seen(&forces) {
+            Some(nodes) => (deformed.partial_field(&nodes)?, Vec::new()),
+            None => deformed.fields()?,
+        };
+        let deformation = Deformation { displacement: &displacement, cracked: &deformed.cracked_strains() };
+        let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
+        let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
 
         let mut record = Record {
-            step: scene.state.step,
-            stage: scene.stage,
-            time: scene.state.time,
-            iterations: scene.iterations,
+            step: self.state.step,
+            stage: self.stage,
+            time: self.state.time,
             loads: position.loads.clone(),
             load_reactions,
             gauges: model.gauges.iter().map(|gauge| work(&gauge.weights, &displacement)).collect(),
             reaction,
-            stored_energy: stress.iter().map(|cell| cell.energy).sum(),
-            dissipated: scene.settled.shaken_off,
-            ..Record::default()
+            external_work: work_on_bulk + self.settled.cohesive_work,
+            stored_energy: if stress.is_empty() {
+                work_on_bulk
+            } else {
+                stress.iter().map(|cell| cell.energy).sum()
+            },
+            dissipated: self.settled.shaken_off,
+            crack_length: 0.0,
+            iterations: self.iterations,
         };
         for ((piece, updated), coupling) in
-            scene.state.network.pieces.iter().zip(&scene.settled.pieces).zip(&scene.couplings)
+            self.state.network.pieces.iter().zip(&self.settled.pieces).zip(&self.couplings)
         {
             record.stored_energy += coupling.crack.area * updated.stored;
             record.dissipated += coupling.crack.area * updated.dissipated;
             record.crack_length +=
                 if updated.history.has_opened() { distance(piece.ends[0], piece.ends[1]) } else { 0.0 };
         }
-        Ok((Self { displacement, record, forces, openings: position.openings.clone() }, stress))
+        let cracks = crack_lines(&self, &displacement);
+        Ok(Step { record, displacement, stress, cracks, state: self.state, warnings: self.warnings })
     }
 
-    /// The work of the loads, and of water in cracks, on the way from `earlier` through all sub-steps.
-    ///
-    /// The bulk is linear, so between any two equilibria the trapezoidal rule for the loads errs by exactly as much as
-    /// that for the cracks. Swapping the latter for its sum over the sub-steps spares a whole field at each of them.
-    fn work_since(&self, earlier: &Self, scene: &Scene) -> f64 {
-        let (model, couplings) = (scene.model, &scene.couplings);
-        let along =
-            |forces: &NodalVector| work(forces, &self.displacement) - work(forces, &earlier.displacement);
-        let mut twice = along(&self.forces) + along(&earlier.forces);
-        for load in (0..model.loads.len()).filter(|&load| model.loads[load].action == Action::Displacement) {
-            let (now, then) = (&self.record, &earlier.record);
-            twice +=
-                (now.load_reactions[load] + then.load_reactions[load]) * (now.loads[load] - then.loads[load]);
+    /// Without snapshots, the nodes that the history, the cracks and the body's outline need. None stands for all.
+    fn nodes_seen(&self, forces: &NodalVector) -> Option<Vec<u32>> {
+        let Self { model, body, .. } = self;
+        if model.snapshot_every > 0 || model.materials.len() > 1 || forces.len() >= model.mesh.nodes.len() {
+            return None;
         }
-        for (piece, coupling) in couplings.iter().enumerate() {
-            let opening = |view: &Self| view.openings.get(piece).copied().unwrap_or([0.0; MODES]);
-            let change = std::array::from_fn(|mode| opening(self)[mode] - opening(earlier)[mode]);
-            for view in [self, earlier] {
-                let trial = coupling.crack.trial(&model.mesh.on_cell(&view.displacement, coupling.cell));
-                twice -= coupling.crack.area
-                    * modal_dot(&coupling.crack.traction(&trial, &opening(view)), &change);
+        let mut nodes = crack_nodes(&self.couplings);
+        nodes.extend(body.restrained.iter().flat_map(|&cell| model.mesh.cells[cell as usize]));
+        nodes.extend(model.topology.boundary.iter().flat_map(|&edge| model.mesh.edge_nodes(edge)));
+        nodes.extend(
+            model.gauges.iter().flat_map(|gauge| &gauge.weights).chain(forces).map(|&(node, _)| node),
+        );
+        Some(nodes)
+    }
+
+    /// The sum over the supports, and the force along each load.
+    fn reactions(&self, deformation: Deformation, forces: &NodalVector) -> Result<(Point, Vec<f64>), Halt> {
+        let restraints = &self.model.restraints;
+        let place = |node: u32| restraints.partition_point(|restraint| restraint.node < node);
+        let mut lacking = vec![[0.0; 2]; restraints.len()];
+        let applied = forces.iter().map(|&(node, force)| (node, scale(force, -1.0)));
+        for (node, force) in self.body.restraint_forces(deformation)?.into_iter().chain(applied) {
+            if restraints.get(place(node)).is_some_and(|restraint| restraint.node == node) {
+                lacking[place(node)] = add(lacking[place(node)], force);
             }
         }
-        0.5 * twice + scene.settled.cohesive_work
+        Ok(reactions(self.model, |node| lacking[place(node)]))
+    }
+
+    /// The work that loads and crack faces have done on the bulk. It is linear, so by Clapeyron's theorem that is
+    /// half their present forces times their displacements, whatever the way here.
+    fn work_on_bulk(&self, displacement: &[Point], forces: &NodalVector, load_reactions: &[f64]) -> f64 {
+        let position = &self.settled.position;
+        let of_movements: f64 =
+            load_reactions.iter().zip(&position.loads).map(|(reaction, value)| reaction * value).sum();
+        let on_faces = |(Coupling { cell, crack, .. }, opening): (&Coupling, &Modal)| {
+            let trial = crack.trial(&self.model.mesh.on_cell(displacement, *cell));
+            crack.area * modal_dot(&crack.traction(&trial, opening), opening)
+        };
+        let of_faces: f64 = self.couplings.iter().zip(&position.openings).map(on_faces).sum();
+        0.5 * (work(forces, displacement) + of_movements - of_faces)
     }
 }

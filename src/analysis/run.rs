@@ -1,11 +1,11 @@
 //! Stages and their steps.
 
 use super::control::Influence;
-use super::cracked::{Cracked, Position};
+use super::cracked::Cracked;
 use super::ladder::{Ladder, Leg, Steering, between};
 use super::loads::Action;
 use super::model::{GaugeControl, Model, Stage};
-use super::observe::{Scene, Viewer};
+use super::observe::Scene;
 use super::state::StageStart;
 use super::step::{Halt, Step};
 use super::substep::{Walker, keep_larger};
@@ -44,10 +44,7 @@ impl<'a> Analysis<'a> {
         let cracked = Cracked::new(model, body, strategy, resume.as_ref())?;
         let is_fresh = resume.is_none();
         let state = resume.unwrap_or_else(|| State::unloaded(model));
-        let position =
-            Position { loads: state.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
-        let mut walker = Walker::new(cracked, position, state.shaken_off)?;
-        walker.strongest.clone_from(&state.strongest);
+        let walker = Walker::new(cracked, &state)?;
         let influences = model.gauges.iter().map(|_| None).collect();
         Ok(Self { walker, state, is_fresh, influences, warned: Vec::new() })
     }
@@ -69,13 +66,13 @@ impl<'a> Analysis<'a> {
         let stages = model.stages.iter().enumerate();
         let steps = stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, number)));
         let mut steps = steps.skip(self.state.step);
-        let (mut viewer, mut scene, mut is_new) =
-            (Viewer::default(), self.scene(None, Vec::new()), self.is_fresh);
+        let (mut scene, mut is_new) = (self.scene(None, Vec::new()), self.is_fresh);
         // A step's whole field fills the gaps that the next step's dense work leaves the threads. Ranks and
         // devices serve one caller at a time.
         let side_by_side = rayon::current_num_threads() > 1 && body.ranks() == 1 && body.device().is_none();
         loop {
-            let show = || viewer.step(scene).map(|step| is_new && observer(step).is_break());
+            let show =
+                || if is_new { scene.into_step().map(|step| observer(step).is_break()) } else { Ok(false) };
             let mut solve =
                 || steps.next().map(|(stage, number)| self.take_step(stage, number, stop)).transpose();
             let (has_enough, next) = if side_by_side {
@@ -127,7 +124,7 @@ impl<'a> Analysis<'a> {
         let (time, laid) = (start.time + stage.duration * share, cracked.network.pieces.len());
 
         cracked.set_temperature(stage.temperature);
-        (self.walker.iterations, self.walker.settled.cohesive_work) = (0, 0.0);
+        self.walker.iterations = 0;
         self.walker.pass(Event::Begin { seconds, release: stage.release && number == 1 })?;
         Ladder::new(&mut self.walker, &leg, stop).climb()?;
         self.walker.pass(Event::End)?;
@@ -208,6 +205,7 @@ impl<'a> Analysis<'a> {
             network: cracked.network.clone(),
             openings: settled.position.openings.clone(),
             histories: cracked.histories.clone(),
+            cohesive_work: settled.cohesive_work,
             ..self.state.clone()
         };
         Scene {

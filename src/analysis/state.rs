@@ -19,7 +19,8 @@ pub struct State {
     /// For each load, the value of largest size in that stage: at any equilibrium, and at the end of a step.
     pub(super) strongest: Vec<f64>,
     pub(super) strongest_shown: Vec<f64>,
-    pub(super) external_work: f64,
+    /// The work of the tractions on the cracks.
+    pub(super) cohesive_work: f64,
     /// The energy that jumps have set free.
     pub(super) shaken_off: f64,
     pub(super) network: Network,

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub struct Step {
     pub record: Record,
-    /// One a node.
+    /// One a node. Without snapshots it may be zero inside the body, away from cracks.
     pub displacement: Vec<Point>,
-    /// One a cell.
+    /// One a cell. Without snapshots it may be empty.
     pub stress: Vec<CellStress>,
     /// The named cracks in the job's order, then those that started by themselves.
     pub cracks: Vec<CrackLine>,

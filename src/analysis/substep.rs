@@ -3,6 +3,7 @@
 use super::cracked::{Cracked, Position, Trials};
 use super::growth::{Growth, singular_points};
 use super::newton::{Goal, Method, Solver};
+use super::state::State;
 use super::step::Halt;
 use crate::crack::{Mark, Oversized};
 use crate::element::{Embedded, Event, Modal, Updated, family, modal_dot};
@@ -21,7 +22,7 @@ pub struct Settled {
     pub position: Position,
     pub trials: Trials,
     pub pieces: Vec<Updated>,
-    /// The work of the cohesive tractions since the requested step began.
+    /// The work of the cohesive tractions since the run began, by the trapezoidal rule.
     pub cohesive_work: f64,
     /// The energy that jumps have set free since the run began.
     pub shaken_off: f64,
@@ -76,7 +77,10 @@ pub struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(mut cracked: Cracked<'a>, mut position: Position, shaken_off: f64) -> Result<Self, Halt> {
+    pub fn new(mut cracked: Cracked<'a>, state: &State) -> Result<Self, Halt> {
+        let &State { cohesive_work, shaken_off, .. } = state;
+        let mut position =
+            Position { loads: state.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
         cracked.refit(&mut position)?;
         let trials = cracked.trials(&position)?;
         let pieces = cracked.update(&trials, Event::Advance { seconds: 0.0 })?;
@@ -84,9 +88,9 @@ impl<'a> Walker<'a> {
             if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
         Ok(Self {
             cracked,
-            settled: Settled { position, trials, pieces, cohesive_work: 0.0, shaken_off },
+            settled: Settled { position, trials, pieces, cohesive_work, shaken_off },
             iterations: 0,
-            strongest: Vec::new(),
+            strongest: state.strongest.clone(),
             singular_points,
         })
     }
