@@ -93,7 +93,8 @@ impl From<DeviceError> for Halt {
     }
 }
 
-/// Peak bytes of a serial run: an estimate from the number of unknowns alone.
+/// Peak bytes of a serial run: an estimate from the number of unknowns alone. The factor grows as N log N.
 pub fn estimated_memory(unknowns: usize) -> u64 {
-    60_000_000 + 1700 * unknowns as u64
+    let decades = (unknowns as f64 / 1e6).log10().max(0.0);
+    (60e6 + (1700.0 + 250.0 * decades) * unknowns as f64) as u64
 }
