@@ -61,10 +61,22 @@ fn every_file_tells_of_the_same_cracked_strip() {
 fn the_job_as_run_gives_the_same_history_again() {
     let sandbox = strip();
     sandbox.cicatrix(&["run", "strip.toml", "--set", "stage.rest.duration=3h", "--out", "a/b"]).succeeds();
-    let again = sandbox.cicatrix(&["run", "a/b/job.toml", "--quiet", "--set", "output.every=0"]).succeeds();
+    let again = sandbox.cicatrix(&["run", "a/b/job.toml", "--quiet"]).succeeds();
     assert_eq!(again.stderr, "");
     assert_eq!(sandbox.read("job.out/history.csv"), sandbox.read("a/b/history.csv"));
-    assert!(!sandbox.path("job.out/results.xdmf").exists());
+}
+
+/// Without snapshots the bulk's energy comes from the loads, not from the stresses.
+#[test]
+fn a_run_without_snapshots_gives_the_same_history() {
+    let sandbox = strip();
+    sandbox.cicatrix(&["run", "strip.toml"]).succeeds();
+    sandbox.cicatrix(&["run", "strip.toml", "--set", "output.every=0", "--out", "bare"]).succeeds();
+    let [full, bare] = ["strip.out/history.csv", "bare/history.csv"].map(|file| sandbox.table(file));
+    for column in ["pull_reaction_N", "stretch_m", "external_work_J", "stored_energy_J", "dissipated_J"] {
+        assert!(crate::support::gap(&bare.column(column), &full.column(column)) < 1e-10, "{column}");
+    }
+    assert!(!sandbox.path("bare/results.xdmf").exists());
 }
 
 #[test]
