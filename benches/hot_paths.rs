@@ -41,7 +41,7 @@ fn kernels(criterion: &mut Criterion) {
     });
     let deformation = Deformation { displacement: &bulk.displacement, cracked: &[] };
     group.bench_function("stress", |bencher| bencher.iter(|| bulk.kernels.stress(deformation).unwrap()));
-    group.throughput(Throughput::Elements(cracks.trials.len() as u64));
+    group.throughput(Throughput::Elements(CrackWork::POINTS as u64));
     group.bench_function("local problem", |bencher| {
         bencher.iter(|| cracks.kernels.solve(&cracks.trials, cracks.seconds).unwrap());
     });

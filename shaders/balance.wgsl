@@ -1,4 +1,4 @@
-// The opening at which a cell's stress balances its crack's traction. Mirrors src/element/local.rs.
+// The opening of a crack point under its trial traction. Mirrors src/law/local.rs.
 
 // An opening this near its largest counts as on the envelope, so that rounding cannot pick the tangent.
 const ON_ENVELOPE = 1.0 - 1e-9;
@@ -14,14 +14,14 @@ struct Spring {
 
 // The matrix `factor` v vᵀ.
 struct Outer {
-    vector: Modal,
+    vector: Modes,
     factor: f64,
 }
 
 // The opening, and dζ/dτ as the sum of a diagonal and an outer product for each secant that changes.
 struct Balance {
-    opening: Modal,
-    diagonal: Modal,
+    opening: Modes,
+    diagonal: Modes,
     first: Outer,
     second: Outer,
 }
@@ -81,7 +81,7 @@ fn excess(springs: array<Spring, 2>, stiffness: Families, squares: Families, z: 
 }
 
 // Solves Σi ai / (gi z + Teq(z))² = 1 for z; then ζ = c τ with ci = 1/(gi + Teq/z).
-fn balance(springs: array<Spring, 2>, stiffness: Families, trial: Modal) -> Balance {
+fn balance(springs: array<Spring, 2>, stiffness: Families, trial: Modes) -> Balance {
     // A closed crack carries compression in full.
     let free = free_modes(trial);
     let squares = family_dots(times(free, trial), trial);
@@ -108,39 +108,39 @@ fn balance(springs: array<Spring, 2>, stiffness: Families, trial: Modal) -> Bala
     found.diagonal = weighted(free, 1.0lf / (stiffness + secant));
     found.opening = times(found.diagonal, trial);
     let heading = found.opening * (1.0 / z);
-    let lean = times(found.diagonal, heading);
-    let firmness = total((stiffness + traction.slope) * family_dots(lean, heading));
-    found.first = Outer(lean, (secant - traction.slope) / firmness);
+    let yielding = times(found.diagonal, heading);
+    let denominator = total((stiffness + traction.slope) * family_dots(yielding, heading));
+    found.first = Outer(yielding, (secant - traction.slope) / denominator);
     return found;
 }
 
 // (dζ/dτ) v.
-fn tangent_times(found: Balance, v: Modal) -> Modal {
+fn tangent_times(found: Balance, v: Modes) -> Modes {
     return times(found.diagonal, v)
-        + found.first.vector * (found.first.factor * modal_dot(found.first.vector, v))
-        + found.second.vector * (found.second.factor * modal_dot(found.second.vector, v));
+        + found.first.vector * (found.first.factor * inner(found.first.vector, v))
+        + found.second.vector * (found.second.factor * inner(found.second.vector, v));
 }
 
 // The balance about `anchor` for a given secant of the concrete, which `stiffer` includes.
-fn with_secant(agent: Spring, stiffer: Families, trial: Modal, anchor: Modal) -> Balance {
+fn with_secant(agent: Spring, stiffer: Families, trial: Modes, anchor: Modes) -> Balance {
     let beyond = trial - weighted(anchor, stiffer);
     var found = balance(array(agent, Spring()), stiffer, beyond);
     let held = free_modes(beyond);
     found.opening += times(held, anchor);
     // The set agent does not prop the crack open.
-    let closing = (1.0lf - held[0]) * free_modes(trial)[0];
-    found.opening[0] += closing * trial[0] / stiffer.x;
-    found.diagonal[0] += closing / stiffer.x;
+    let closing = (free_modes(trial) - times(held, free_modes(trial))) * (1.0 / stiffer.x);
+    found.opening += times(closing, trial);
+    found.diagonal += closing;
     return found;
 }
 
 // The balance where the agent resists only the opening gained since `anchor`: one root inside another.
-fn balance_about(concrete: Spring, agent: Spring, stiffness: Families, trial: Modal, anchor: Modal) -> Balance {
+fn balance_about(concrete: Spring, agent: Spring, stiffness: Families, trial: Modes, anchor: Modes) -> Balance {
     var found = with_secant(agent, stiffness + concrete.secant, trial, anchor);
-    var z = modal_length(found.opening);
+    var z = norm(found.opening);
     if z > concrete.largest {
         let softest = min(min(stiffness.x, stiffness.y), stiffness.z);
-        var search = bracket(concrete.largest, modal_length(trial) / softest + modal_length(anchor));
+        var search = bracket(concrete.largest, norm(trial) / softest + norm(anchor));
         loop {
             z = search.z;
             let traction = pull(concrete, z, 1.0lf);
@@ -148,17 +148,17 @@ fn balance_about(concrete: Spring, agent: Spring, stiffness: Families, trial: Mo
             if search.turns_left == 0u {
                 break;
             }
-            let size = modal_length(found.opening);
-            let give = modal_dot(found.opening, tangent_times(found, found.opening)) / size;
-            search = narrow(search, Sloped(z - size, 1.0 + give * (traction.slope - traction.value / z) / z));
+            let size = norm(found.opening);
+            let shrinking = inner(found.opening, tangent_times(found, found.opening)) / size;
+            search = narrow(search, Sloped(z - size, 1.0 + shrinking * (traction.slope - traction.value / z) / z));
         }
     }
     if z >= ON_ENVELOPE * concrete.largest {
         let traction = pull(concrete, z, ON_ENVELOPE);
         let heading = found.opening * (1.0 / z);
-        let lean = tangent_times(found, heading);
+        let yielding = tangent_times(found, heading);
         let softening = traction.value / z - traction.slope;
-        found.second = Outer(lean, softening / (1.0 - softening * modal_dot(heading, lean)));
+        found.second = Outer(yielding, softening / (1.0 - softening * inner(heading, yielding)));
     }
     return found;
 }

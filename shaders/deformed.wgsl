@@ -37,7 +37,7 @@ fn internal_force(@builtin(global_invocation_id) id: vec3<u32>) {
         let point = gauss_point(cell, q);
         let weighted = point.area * cell.thickness * elastic_stress(cell, elastic_strain(id.x, point, q));
         for (var node = 0u; node < 8u; node++) {
-            force[node] += spread(point.gradients[node], weighted);
+            force[node] += nodal_force(point.gradients[node], weighted);
         }
     }
     forces[id.x] = force;

@@ -1,19 +1,20 @@
-// Kernel: the traction update, which carries each history past an event. Mirrors src/element/history.rs.
+// Kernel: the traction update, which carries each history past an event. Mirrors src/law/history.rs.
 
 struct Updated {
-    history: History,
-    opening: Modal,
+    memory: Memory,
     stored: f64,
     dissipated: f64,
     maturity: f64,
+    opening: List,
+    anchor: List,
 }
 
 @group(0) @binding(3) var<storage, read_write> updated: array<Updated>;
 
 // Length of the opening gained since `anchor`. Closing is no gain.
-fn gain(opening: Modal, anchor: Modal) -> f64 {
+fn gain(opening: Modes, anchor: Modes) -> f64 {
     let change = opening - anchor;
-    return modal_length(times(free_modes(change), change));
+    return norm(times(free_modes(change), change));
 }
 
 // Releases, ages and sets the agent. `felt` is the opening that it resists.
@@ -47,48 +48,34 @@ fn heal(problem: LocalProblem, before: Memory, felt: f64) -> Memory {
     return memory;
 }
 
-fn update_group(item: u32, q: u32) {
-    let problem = cracks[item].problem;
-    let group = group_of(problem, q);
-    let share = group.root_share * group.root_share;
-    let next = &updated[item];
-    let opening = solve_group(item, q).opening * group.root_share;
-    next.opening += opening;
-
-    var memory = next.history.memories[q];
-    let own = pick(group, opening);
-    let z = modal_length(own);
-    if event.kind == ADVANCE {
-        memory.largest = max(memory.largest, z);
+@compute @workgroup_size(WORKGROUP)
+fn update(@builtin(global_invocation_id) id: vec3<u32>) {
+    if id.x >= arrayLength(&items) {
+        return;
     }
-    next.stored += share * stored(problem.concrete, z, memory.largest);
-    next.dissipated += share * dissipated(problem.concrete, memory.largest);
+    let problem = points[id.x].problem;
+    let opening = solve_point(id.x).opening;
+    let z = norm(opening);
+    var next = Updated(points[id.x].memory, 0.0lf, 0.0lf, 0.0lf, to_list(opening), items[id.x].anchor);
+    if event.kind == ADVANCE {
+        next.memory.largest = max(next.memory.largest, z);
+    }
+    next.stored = stored(problem.concrete, z, next.memory.largest);
+    next.dissipated = dissipated(problem.concrete, next.memory.largest);
 
     if bool(problem.heals) {
-        let anchor = next.history.anchor;
         let in_place = bool(problem.agent.in_place);
-        let was_solid = bool(memory.solid);
-        memory = heal(problem, memory, select(z, gain(own, pick(group, anchor)), in_place));
-        if in_place && bool(memory.solid) && !was_solid {
-            next.history.anchor = (anchor - times(group.members, anchor)) + opening;
+        var memory = heal(problem, next.memory, select(z, gain(opening, from_list(next.anchor)), in_place));
+        if in_place && bool(memory.solid) && !bool(next.memory.solid) {
+            next.anchor = next.opening;
             memory.agent_opening = 0.0lf;
         }
         let held = agent_factor(problem, memory, 0.0lf)
             * stored(problem.agent.softening, memory.agent_opening, memory.agent_largest);
-        next.stored += share * held;
-        next.dissipated += share * (memory.agent_work - held);
-        next.maturity += share * maturity(problem.agent, memory.age);
+        next.stored += held;
+        next.dissipated += memory.agent_work - held;
+        next.maturity = maturity(problem.agent, memory.age);
+        next.memory = memory;
     }
-    next.history.memories[q] = memory;
-}
-
-@compute @workgroup_size(WORKGROUP)
-fn update(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= arrayLength(&trials) {
-        return;
-    }
-    updated[id.x].history = cracks[id.x].history;
-    for (var q = 0u; q < group_count(cracks[id.x].problem); q++) {
-        update_group(id.x, q);
-    }
+    updated[id.x] = next;
 }

@@ -91,7 +91,7 @@ fn largest_principal(stress: Voigt) -> f64 {
 }
 
 // Bᵀσ at one node, whose shape function has the gradient d.
-fn spread(d: Point, stress: Voigt) -> Point {
+fn nodal_force(d: Point, stress: Voigt) -> Point {
     return Point(d.x * stress.x + d.y * stress.z, d.y * stress.y + d.x * stress.z);
 }
 

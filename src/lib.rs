@@ -11,6 +11,7 @@ mod cli;
 mod crack;
 mod element;
 mod job;
+mod jumps;
 mod kernels;
 mod law;
 mod linear;

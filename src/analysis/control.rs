@@ -4,9 +4,9 @@ use super::body::{Body, work};
 use super::cracked::{Cracked, Position};
 use super::model::{Gauge, Model};
 use super::step::Halt;
-use crate::element::{MODES, Modal};
+use crate::jumps::CrackMesh;
+use crate::law::modes::inner;
 use crate::linear::LinearError;
-use crate::linear::newton::inner;
 use crate::mesh::Point;
 
 /// The displacement under a gauge's weights taken as forces. By reciprocity it reads the gauge from any forces.
@@ -27,8 +27,7 @@ impl Influence {
     }
 
     pub fn reading(&self, cracked: &mut Cracked, position: &Position) -> Result<f64, Halt> {
-        let measure = Measure::Gauge(self);
-        Ok(measure.read(cracked, &measure.row(cracked)?, position)?.value)
+        Ok(Meter::new(Measure::Gauge(self), cracked)?.read(cracked, position)?.value)
     }
 
     /// The uncracked body's reading for one load at this value, and its derivative.
@@ -45,8 +44,8 @@ impl Influence {
 #[derive(Clone, Copy)]
 pub enum Measure<'a> {
     Gauge(&'a Influence),
-    /// Σ weight · M u over the first pieces.
-    Trials(&'a [Modal]),
+    /// Σ weight · τ, for weights on the points of these cracks. Its target counts from the last equilibrium.
+    Trials(&'a [f64], &'a CrackMesh),
 }
 
 /// The loads move along `direction` until the measure reads `target`.
@@ -63,40 +62,42 @@ pub struct Reading {
     pub scale: f64,
 }
 
-impl Measure<'_> {
-    /// The derivative by the openings. It holds until pieces are laid.
-    pub fn row(&self, cracked: &Cracked) -> Result<Vec<Modal>, Halt> {
-        let couplings = &cracked.couplings;
-        let per_area = match *self {
-            Self::Gauge(influence) => {
-                let on_cell = |cell: u32| cracked.model.mesh.on_cell(&influence.field, cell);
-                couplings.iter().map(|coupling| coupling.crack.trial(&on_cell(coupling.cell))).collect()
+/// A measure on the cracks as they now lie.
+pub struct Meter<'a> {
+    measure: Measure<'a>,
+    /// On τ; none for a gauge.
+    weights: Vec<f64>,
+    /// The derivative by the openings.
+    pub row: Vec<f64>,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(measure: Measure<'a>, cracked: &Cracked) -> Result<Self, Halt> {
+        let coupling = &cracked.mesh.coupling;
+        Ok(match measure {
+            Measure::Gauge(influence) => {
+                Self { measure, weights: Vec::new(), row: coupling.work_of_field(&influence.field) }
             }
-            // AΓ is symmetric, so Γᵀw = AΓ(w/A).
-            Self::Trials(weights) => {
-                let weight = |piece: usize| {
-                    weights.get(piece).unwrap_or(&[0.0; MODES]).map(|w| w / couplings[piece].crack.area)
-                };
-                cracked.solver.trials(couplings, &(0..couplings.len()).map(weight).collect::<Vec<_>>())?
+            Measure::Trials(weights, cracks) => {
+                let weights = cracked.mesh.transfer_from(cracks).carry(weights, cracks.modes());
+                // AΓ is symmetric, so Γᵀw = AΓ(w/A).
+                let row =
+                    coupling.times_areas(&cracked.solver.trials(&coupling.over_areas(weights.clone()))?);
+                Self { measure, weights, row }
             }
-        };
-        Ok(couplings
-            .iter()
-            .zip(per_area)
-            .map(|(coupling, row)| row.map(|value| coupling.crack.area * value))
-            .collect())
+        })
     }
 
-    pub fn read(&self, cracked: &mut Cracked, row: &[Modal], position: &Position) -> Result<Reading, Halt> {
-        let of_cracks = inner(row, &position.openings);
-        let of_loads: Vec<f64> = match *self {
-            Self::Gauge(influence) => position
+    pub fn read(&self, cracked: &mut Cracked, position: &Position) -> Result<Reading, Halt> {
+        let of_cracks = inner(&self.row, &position.openings);
+        let of_loads: Vec<f64> = match self.measure {
+            Measure::Gauge(influence) => position
                 .loads
                 .iter()
                 .enumerate()
                 .map(|(load, &value)| influence.of_load(cracked.model, load, value)[0])
                 .collect(),
-            Self::Trials(weights) => vec![inner(weights, &cracked.bulk_trials(position)?) - of_cracks],
+            Measure::Trials(..) => vec![inner(&self.weights, &cracked.bulk_trials(position)?) - of_cracks],
         };
         Ok(Reading {
             value: of_cracks + of_loads.iter().sum::<f64>(),
@@ -104,14 +105,14 @@ impl Measure<'_> {
         })
     }
 
-    /// The derivative as the loads move along `direction`, where `drive` is that of M u.
-    pub fn slope(&self, model: &Model, loads: &[f64], direction: &[f64], drive: &[Modal]) -> f64 {
-        match *self {
-            Self::Gauge(influence) => {
+    /// The derivative as the loads move along `direction`, where `drive` is that of τ.
+    pub fn slope(&self, model: &Model, loads: &[f64], direction: &[f64], drive: &[f64]) -> f64 {
+        match self.measure {
+            Measure::Gauge(influence) => {
                 let moving = (0..loads.len()).filter(|&load| direction[load] != 0.0);
                 moving.map(|load| direction[load] * influence.of_load(model, load, loads[load])[1]).sum()
             }
-            Self::Trials(weights) => inner(weights, drive),
+            Measure::Trials(..) => inner(&self.weights, drive),
         }
     }
 }

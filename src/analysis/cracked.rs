@@ -1,16 +1,21 @@
 //! The cracked body as a function of its loads and openings.
 
+use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
+use super::loads::Action;
 use super::model::Model;
 use super::step::Halt;
-use super::water::{Pressure, Wet, wet_pieces};
-use super::{State, Strategy};
-use crate::crack::{Ground, Mark, Network};
-use crate::element::{Event, History, LocalProblem, MODES, Modal, Response, Updated};
-use crate::kernels::CrackKernels;
+use super::water::{Pressure, Wet, wet_points};
+use crate::crack::{Medium, Network};
+use crate::jumps::CrackMesh;
+use crate::kernels::{CrackKernels, Responses};
+use crate::law::modes::{add_scaled, inner};
+use crate::law::{Event, Histories, LocalProblem};
 use crate::linear::Work;
-use crate::linear::newton::{self, Condensed, Coupling, Refactor, add_scaled, crack_nodes};
+use crate::linear::newton::{Condensed, CrackSolver, Refactor};
+use crate::mesh::NodalVector;
+use std::sync::Arc;
 
 /// What `refactor` costs an iteration beside its arithmetic, in operations a node.
 const REFACTOR_OVERHEAD: f64 = 50_000.0;
@@ -18,21 +23,27 @@ const REFACTOR_OVERHEAD: f64 = 50_000.0;
 const DENSE_BYTES: f64 = 1e9;
 const FACTOR_BYTES_A_NODE: f64 = 2_000.0;
 
+/// The most that `auto` lets the dense matrices take, on a mesh of this many nodes.
+pub fn dense_budget(nodes: usize) -> f64 {
+    DENSE_BYTES.max(FACTOR_BYTES_A_NODE * nodes as f64)
+}
+
 /// A state of the body, in equilibrium or not.
 #[derive(Clone, Debug, Default)]
 pub struct Position {
     pub loads: Vec<f64>,
-    /// ζ, for each piece.
-    pub openings: Vec<Modal>,
+    /// ζ.
+    pub openings: Vec<f64>,
     /// Γζ.
-    pub induced: Vec<Modal>,
+    pub induced: Vec<f64>,
 }
 
-/// The tractions on the pieces at one position, were they shut.
+/// The trial tractions τ = t + gζ at one position.
 #[derive(Clone, Debug, Default)]
 pub struct Trials {
-    /// M u, with the water's pressure.
-    pub total: Vec<Modal>,
+    /// With the water's pressure.
+    pub total: Vec<f64>,
+    /// One a point.
     pub water: Vec<Pressure>,
 }
 
@@ -40,148 +51,120 @@ pub struct Trials {
 struct Flooded {
     load: usize,
     level: f64,
-    trials: [Vec<Modal>; 2],
+    trials: [Vec<f64>; 2],
 }
 
 pub struct Cracked<'a> {
     pub model: &'a Model,
     pub body: &'a Body,
-    pub ground: Ground<'a>,
+    pub medium: Medium<'a>,
     pub network: Network,
-    pub couplings: Vec<Coupling>,
+    pub mesh: Arc<CrackMesh>,
     pub problems: Vec<LocalProblem>,
-    pub histories: Vec<History>,
     pub wet: Vec<Option<Wet>>,
-    pub solver: Box<dyn newton::Strategy + 'a>,
+    pub solver: Box<dyn CrackSolver + 'a>,
     /// The strategy of `solver`, and the one that the user asked for.
     pub strategy: Strategy,
     asked_for: Strategy,
     kernels: Box<dyn CrackKernels>,
     temperature: Option<f64>,
     /// τ₀ for a unit of each linear load.
-    unit_trials: Vec<Vec<Modal>>,
+    unit_trials: Vec<Vec<f64>>,
     flooded: Vec<Flooded>,
 }
 
 impl<'a> Cracked<'a> {
+    /// Without a `network`, the cracks are as the job names them.
     pub fn new(
         model: &'a Model,
         body: &'a Body,
         asked_for: Strategy,
-        state: Option<&State>,
+        network: Option<Network>,
     ) -> Result<Self, Halt> {
-        let ground = model.ground(body.bulk.clone());
+        let medium = model.medium(body.bulk.clone());
         let mut cracked = Self {
             model,
             body,
-            network: state.map_or_else(|| Network::new(&ground), |state| state.network.clone()),
-            ground,
-            couplings: Vec::new(),
+            network: network.unwrap_or_else(|| Network::new(&medium)),
+            medium,
+            mesh: Arc::default(),
             problems: Vec::new(),
-            histories: state.map(|state| state.histories.clone()).unwrap_or_default(),
             wet: Vec::new(),
             solver: Box::new(Condensed::new(&body.elastic, &body.clock)),
             strategy: Strategy::Condensed,
             asked_for,
-            kernels: body.device.cracks(),
+            kernels: body.device.cracks(model.cracking.formulation.modes()),
             temperature: None,
-            unit_trials: vec![Vec::new(); model.loads.len()],
+            unit_trials: Vec::new(),
             flooded: Vec::new(),
         };
         cracked.follow_network()?;
         Ok(cracked)
     }
 
-    /// Takes in the pieces that the network has gained.
+    /// Meshes the cracks as they now lie. The histories must then be [`Self::remember`]ed anew.
     pub fn follow_network(&mut self) -> Result<(), Halt> {
-        let (model, count) = (self.model, self.network.pieces.len());
-        for piece in &self.network.pieces[self.couplings.len()..] {
-            let lawless =
-                || Halt::Failed("the saved state has a crack where this job's material cannot crack".into());
-            let (crack, law) = self.ground.embed(piece).ok_or_else(lawless)?;
-            for (trials, field) in self.unit_trials.iter_mut().zip(&self.body.unit_fields) {
-                trials.push(
-                    field
-                        .as_ref()
-                        .map_or([0.0; MODES], |field| crack.trial(&model.mesh.on_cell(field, piece.cell))),
-                );
-            }
-            self.problems.push(LocalProblem::new(&crack, law, model.cracking.formulation, self.temperature));
-            self.couplings.push(Coupling {
-                cell: piece.cell,
-                nodes: model.mesh.cells[piece.cell as usize],
-                crack,
-            });
+        let mesh = self.body.clock.time(Work::Elements, || CrackMesh::new(&self.medium, &self.network))?;
+        self.adopt(Arc::new(mesh))
+    }
+
+    /// Goes over to this mesh of the cracks.
+    pub fn adopt(&mut self, mesh: Arc<CrackMesh>) -> Result<(), Halt> {
+        if Arc::ptr_eq(&mesh, &self.mesh) {
+            return Ok(());
         }
-        self.histories.resize(count, History::default());
-        self.wet = wet_pieces(model, &self.network);
+        let coupling = &mesh.coupling;
+        let unit_trials = |field: &Option<Vec<_>>| {
+            field.as_ref().map_or(Vec::new(), |field| coupling.over_areas(coupling.work_of_field(field)))
+        };
+        self.unit_trials = self.body.unit_fields.iter().map(unit_trials).collect();
+        self.wet = wet_points(self.model, &mesh);
         self.flooded.clear();
+        self.mesh = mesh;
+        self.set_temperature(self.temperature);
         if self.strategy == Strategy::Condensed && self.should_refactor() {
-            self.solver = Box::new(Refactor { system: &self.body.system, elastic: &self.body.elastic });
+            self.solver = Box::new(Refactor::new(&self.body.system, &self.body.elastic));
             self.strategy = Strategy::Refactor;
         }
-        self.solver.extend(&self.couplings)?;
-        Ok(self.kernels.load(&self.problems, &self.histories)?)
+        Ok(self.solver.follow(&self.mesh.coupling)?)
     }
 
     fn should_refactor(&self) -> bool {
-        let (pieces, nodes) = (self.couplings.len(), self.model.mesh.nodes.len() as f64);
+        let (unknowns, nodes) = (self.mesh.coupling.unknowns(), self.model.mesh.nodes.len());
         match self.asked_for {
             Strategy::Auto => {
-                Condensed::cost(pieces) > self.body.system.flops() + REFACTOR_OVERHEAD * nodes
-                    || Condensed::bytes(pieces) > DENSE_BYTES.max(FACTOR_BYTES_A_NODE * nodes)
+                Condensed::cost(unknowns) > self.body.system.flops() + REFACTOR_OVERHEAD * nodes as f64
+                    || Condensed::bytes(unknowns) > dense_budget(nodes)
             }
             asked_for => asked_for == Strategy::Refactor,
         }
     }
 
-    /// Takes up the pieces that were laid since `mark`.
-    pub fn restore(&mut self, mark: Mark) -> Result<(), Halt> {
-        self.network.restore(mark);
-        let count = self.network.pieces.len();
-        if count == self.couplings.len() {
-            return Ok(());
-        }
-        self.couplings.truncate(count);
-        self.problems.truncate(count);
-        self.unit_trials.iter_mut().for_each(|trials| trials.truncate(count));
-        self.solver.truncate(count);
-        self.follow_network()
-    }
-
     pub fn set_temperature(&mut self, temperature: Option<f64>) {
         self.temperature = temperature;
-        for (problem, coupling) in self.problems.iter_mut().zip(&self.couplings) {
-            *problem = LocalProblem::new(&coupling.crack, problem.law, problem.formulation, temperature);
-        }
+        let points = self.mesh.points.iter().zip(&self.mesh.coupling.points);
+        self.problems =
+            points.map(|(point, it)| LocalProblem::new(point.law, it.stiffness, temperature)).collect();
     }
 
-    /// Fits a position to the pieces that there are now. New ones are shut.
-    pub fn refit(&self, position: &mut Position) -> Result<(), Halt> {
-        let is_stale = position.induced.len() < self.couplings.len();
-        position.openings.resize(self.couplings.len(), [0.0; MODES]);
-        position.induced.truncate(self.couplings.len());
-        if is_stale {
-            position.induced = self.solver.trials(&self.couplings, &position.openings)?;
-        }
-        Ok(())
+    pub fn position(&self, loads: Vec<f64>, openings: Vec<f64>) -> Result<Position, Halt> {
+        Ok(Position { loads, induced: self.solver.trials(&openings)?, openings })
     }
 
     /// τ₀ of a water load at this level, and its derivative.
-    fn flooded(&mut self, load: usize, level: f64) -> Result<&[Vec<Modal>; 2], Halt> {
+    fn flooded(&mut self, load: usize, level: f64) -> Result<&[Vec<f64>; 2], Halt> {
         let known = self.flooded.iter().position(|flooded| (flooded.load, flooded.level) == (load, level));
         let flooded = match known {
             Some(index) => self.flooded.remove(index),
             None => {
                 let (water, Model { mesh, thickness, .. }) = (&self.model.loads[load], self.model);
-                let forces =
+                let forces: [NodalVector; 2] =
                     [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
-                let solution = self.body.elastic.solve(&forces, &crack_nodes(&self.couplings))?;
-                Flooded {
-                    load,
-                    level,
-                    trials: [0, 1].map(|column| newton::trials(&self.couplings, &solution, column)),
-                }
+                let coupling = &self.mesh.coupling;
+                let solution = self.body.elastic.solve(&forces, &coupling.nodes)?;
+                let trials =
+                    [0, 1].map(|column| coupling.over_areas(coupling.work_of_solution(&solution, column)));
+                Flooded { load, level, trials }
             }
         };
         self.flooded.insert(0, flooded);
@@ -189,8 +172,8 @@ impl<'a> Cracked<'a> {
         Ok(&self.flooded[0].trials)
     }
 
-    /// M u = τ₀ + Γζ.
-    pub fn bulk_trials(&mut self, position: &Position) -> Result<Vec<Modal>, Halt> {
+    /// τ₀ + Γζ.
+    pub fn bulk_trials(&mut self, position: &Position) -> Result<Vec<f64>, Halt> {
         let mut trials = position.induced.clone();
         for (load, &value) in position.loads.iter().enumerate() {
             if self.model.loads[load].is_linear() {
@@ -203,8 +186,8 @@ impl<'a> Cracked<'a> {
     }
 
     /// The derivative of [`Self::bulk_trials`] as the loads move along `direction`.
-    pub fn bulk_drive(&mut self, loads: &[f64], direction: &[f64]) -> Result<Vec<Modal>, Halt> {
-        let mut drive = vec![[0.0; MODES]; self.couplings.len()];
+    pub fn bulk_drive(&mut self, loads: &[f64], direction: &[f64]) -> Result<Vec<f64>, Halt> {
+        let mut drive = vec![0.0; self.mesh.coupling.unknowns()];
         for (load, &rate) in direction.iter().enumerate().filter(|(_, rate)| **rate != 0.0) {
             let is_linear = self.model.loads[load].is_linear();
             add_scaled(
@@ -219,47 +202,41 @@ impl<'a> Cracked<'a> {
     pub fn trials(&mut self, position: &Position) -> Result<Trials, Halt> {
         let mut trials =
             Trials { total: self.bulk_trials(position)?, water: vec![Pressure::default(); self.wet.len()] };
-        for (piece, wet) in self.wet.iter().enumerate() {
+        for (point, wet) in self.wet.iter().enumerate() {
             let Some(wet) = wet else { continue };
-            let crack = &self.couplings[piece].crack;
-            trials.water[piece] =
-                wet.pressure(self.model, &position.loads, crack.means(&position.openings[piece])[0]);
-            add_scaled(&mut trials.total[piece..=piece], trials.water[piece].value, &[crack.even()]);
+            trials.water[point] = wet.pressure(self.model, position);
+            add_scaled(&mut trials.total[self.mesh.of(point)], trials.water[point].value, &wet.even);
         }
         Ok(trials)
     }
 
     /// The local problems, `seconds` after the histories.
-    pub fn respond(&mut self, trials: &Trials, seconds: f64) -> Result<Vec<Response>, Halt> {
-        Ok(self.body.clock.time(Work::Elements, || self.kernels.solve(&trials.total, seconds))?)
+    pub fn respond(&mut self, trials: &[f64], seconds: f64) -> Result<Responses, Halt> {
+        Ok(self.body.clock.time(Work::Elements, || self.kernels.solve(trials, seconds))?)
     }
 
-    /// The pieces after `event`. Nothing changes until they are [`Self::remember`]ed.
-    pub fn update(&mut self, trials: &Trials, event: Event) -> Result<Vec<Updated>, Halt> {
+    /// The points after `event`. Nothing changes until they are [`Self::remember`]ed.
+    pub fn update(&mut self, trials: &Trials, event: Event) -> Result<Histories, Halt> {
         Ok(self.body.clock.time(Work::Elements, || self.kernels.update(&trials.total, event))?)
     }
 
-    pub fn remember(&mut self, updated: &[Updated]) -> Result<(), Halt> {
-        self.histories = updated.iter().map(|piece| piece.history).collect();
-        Ok(self.kernels.load(&self.problems, &self.histories)?)
+    pub fn remember(&mut self, histories: &Histories) -> Result<(), Halt> {
+        Ok(self.kernels.load(&self.problems, histories)?)
     }
 
     /// The strain energy of the bulk, but for the part that is owed to water.
     pub fn bulk_energy(&self, position: &Position) -> f64 {
-        let mut relief = position.induced.clone();
+        let (coupling, mut relief) = (&self.mesh.coupling, position.induced.clone());
         for (load, &value) in position.loads.iter().enumerate() {
-            if self.model.loads[load].action == super::loads::Action::Displacement {
+            if self.model.loads[load].action == Action::Displacement {
                 add_scaled(&mut relief, 2.0 * value, &self.unit_trials[load]);
             }
         }
-        let pieces = self.couplings.iter().zip(relief).zip(&position.openings);
-        let released = pieces.map(|((Coupling { crack, .. }, relief), opening)| {
-            0.5 * crack.area * crate::element::modal_dot(&crack.traction(&relief, opening), opening)
-        });
-        self.body.elastic_energy(&position.loads) - released.sum::<f64>()
+        let forces = coupling.times_areas(&coupling.tractions(&relief, &position.openings));
+        self.body.elastic_energy(&position.loads) - 0.5 * inner(&forces, &position.openings)
     }
 
     pub fn deformed<'b>(&'b self, position: &'b Position) -> Deformed<'b> {
-        Deformed { model: self.model, body: self.body, couplings: &self.couplings, position }
+        Deformed { model: self.model, body: self.body, cracks: &self.mesh, position }
     }
 }

@@ -4,27 +4,25 @@ use super::body::Body;
 use super::cracked::Position;
 use super::model::Model;
 use super::step::Halt;
-use crate::element::Voigt;
 use crate::element::quad8::CellStress;
+use crate::jumps::CrackMesh;
 use crate::kernels::Deformation;
 use crate::linear::Work;
-use crate::linear::newton::{Coupling, crack_forces};
 use crate::mesh::geometry::add;
 use crate::mesh::{NodalVector, Point};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
 
 pub struct Deformed<'a> {
     pub model: &'a Model,
     pub body: &'a Body,
-    pub couplings: &'a [Coupling],
+    pub cracks: &'a CrackMesh,
     pub position: &'a Position,
 }
 
 impl Deformed<'_> {
     /// The forces that the unit fields do not cover: those of the cracks, and of water.
     fn further_forces(&self) -> NodalVector {
-        let (model, mut forces) = (self.model, crack_forces(self.couplings, &self.position.openings));
+        let (model, mut forces) = (self.model, self.cracks.coupling.forces(&self.position.openings));
         for (load, &level) in
             model.loads.iter().zip(&self.position.loads).filter(|(load, _)| !load.is_linear())
         {
@@ -57,17 +55,11 @@ impl Deformed<'_> {
         displacement.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(node, moved)| {
             *moved = add(*moved, body.elastic_displacement(&self.position.loads, node));
         });
-        let deformation = Deformation { displacement: &displacement, cracked: &self.cracked_strains() };
+        let deformation = Deformation {
+            displacement: &displacement,
+            cracked: &self.cracks.strains(&self.position.openings),
+        };
         let stresses = body.clock.time(Work::Elements, || body.kernels.stress(deformation))?;
         Ok((displacement, stresses))
-    }
-
-    /// The strain that the cracks take up, sorted by cell.
-    pub fn cracked_strains(&self) -> Vec<(u32, [Voigt; 4])> {
-        let mut strains = BTreeMap::new();
-        for (coupling, opening) in self.couplings.iter().zip(&self.position.openings) {
-            coupling.crack.add_strain(opening, strains.entry(coupling.cell).or_insert([[0.0; 3]; 4]));
-        }
-        strains.into_iter().collect()
     }
 }

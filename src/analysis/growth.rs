@@ -5,6 +5,7 @@ use super::loads::Action;
 use super::model::{Hold, Model};
 use super::step::Halt;
 use crate::crack::{self, Network, Oversized, Route, Survey};
+use crate::jumps::Chord;
 use crate::mesh::{Parts, Point};
 use std::sync::Arc;
 
@@ -13,9 +14,9 @@ const POINT_NODES: usize = 9;
 
 /// Whether the named crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
 pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String> {
-    let ground = model.ground(Arc::new(model.bulk()));
-    let cells = Network::first_cells(&ground, crack);
-    let laws: Vec<_> = cells.into_iter().filter_map(|cell| Some((ground.law(crack, cell)?, cell))).collect();
+    let medium = model.medium(Arc::new(model.bulk()));
+    let cells = Network::first_cells(&medium, crack);
+    let laws: Vec<_> = cells.into_iter().filter_map(|cell| Some((medium.law(crack, cell)?, cell))).collect();
     if laws.is_empty() {
         let place = match model.cracks[crack].route {
             Route::Path(_) => "its path crosses no element",
@@ -25,7 +26,7 @@ pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String
             "{place} that can crack. Move it, or give the material or the crack a `fracture` table"
         ));
     }
-    let oversized = laws.into_iter().filter_map(|(law, cell)| ground.oversized(law, cell));
+    let oversized = laws.into_iter().filter_map(|(law, cell)| medium.oversized(law, cell));
     match oversized.max_by(|a, b| (a.size / a.limit).total_cmp(&(b.size / b.limit))) {
         Some(worst) if worst.is_fatal() => Err(worst.to_string()),
         worst => Ok(worst.map(|worst| worst.to_string())),
@@ -75,19 +76,19 @@ impl Cracked<'_> {
     /// Extends the tips, or if none moves starts a new crack.
     pub fn grow(&mut self, position: &Position, singular_points: &[Point]) -> Result<Growth, Halt> {
         let (mesh, before) = (&self.model.mesh, self.network.pieces.len());
-        let cells = Survey::cells(&self.ground, &self.network);
+        let cells = Survey::cells(&self.medium, &self.network);
         let mut outcome = Ok(());
         if !cells.is_empty() {
             let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.cells[cell as usize]).collect();
             let displacement = self.deformed(position).displacement_of(&nodes)?;
-            let survey = Survey::new(&self.ground, &cells, |index| displacement.as_chunks().0[index]);
-            outcome = crack::grow(&self.ground, &mut self.network, &survey);
+            let survey = Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index]);
+            outcome = crack::grow(&self.medium, &mut self.network, &survey);
         }
-        let can_start = self.model.cracking.initiate && self.ground.laws.iter().any(Option::is_some);
+        let can_start = self.model.cracking.initiate && self.medium.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
             let (displacement, stresses) = self.deformed(position).fields()?;
             outcome =
-                crack::initiate(&self.ground, &mut self.network, &displacement, &stresses, singular_points);
+                crack::initiate(&self.medium, &mut self.network, &displacement, &stresses, singular_points);
         }
         let has_grown = self.network.pieces.len() > before;
         if has_grown {
@@ -100,10 +101,10 @@ impl Cracked<'_> {
         })
     }
 
-    /// A point of a part that the pieces for which `is_cut` holds part from all supports, prescribed movements and `also_held`.
+    /// A point of a part that the chords for which `is_cut` holds part from all supports, prescribed movements and `also_held`.
     pub fn loose_part(
         &self,
-        is_cut: impl Fn(usize) -> bool,
+        is_cut: impl Fn(&Chord) -> bool,
         also_held: impl Iterator<Item = u32>,
     ) -> Option<Point> {
         // Only a crack with both ends on a boundary, or on another crack, can part anything.
@@ -111,13 +112,7 @@ impl Cracked<'_> {
         if mouths + self.network.pieces.iter().filter(|piece| piece.cut.joins.is_some()).count() < 2 {
             return None;
         }
-        let cut = self
-            .network
-            .pieces
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| is_cut(index))
-            .map(|(_, piece)| piece);
+        let cut = self.mesh.chords().filter(|chord| is_cut(chord)).map(|chord| (chord.cell, chord.severs));
         let held = self.model.restraints.iter().filter(|restraint| !matches!(restraint.hold, Hold::Tied(_)));
         crack::loose_part(&self.model.mesh, cut, held.map(|restraint| restraint.node).chain(also_held))
     }

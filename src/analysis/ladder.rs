@@ -5,7 +5,7 @@ use super::cracked::Position;
 use super::loads::Action;
 use super::newton::{Goal, Method};
 use super::step::Halt;
-use super::substep::{Found, Refusal, Walker};
+use super::substep::{Found, Refusal, Settled, Stepper};
 use std::sync::atomic::AtomicBool;
 
 /// The shortest move, as a share of the step, before the path is followed instead.
@@ -16,7 +16,7 @@ const GAUGE_STALLS: &str = "no load brings the gauge to its target\n  \
     = steer by a gauge that this load moves, and that lies across the crack that is opening";
 
 /// Where a requested step goes.
-pub struct Leg<'a> {
+pub struct Increment<'a> {
     pub from: Vec<f64>,
     pub to: Vec<f64>,
     pub steering: Option<Steering<'a>>,
@@ -38,40 +38,42 @@ pub fn between(from: f64, to: f64, share: f64) -> f64 {
 }
 
 pub struct Ladder<'a, 'b> {
-    pub(super) walker: &'a mut Walker<'b>,
-    pub(super) leg: &'a Leg<'a>,
+    pub(super) stepper: &'a mut Stepper<'b>,
+    pub(super) increment: &'a Increment<'a>,
     pub(super) stop: &'a AtomicBool,
     /// How the loads move when they are free: the steered one alone, or else all as the step asks.
     pub(super) direction: Vec<f64>,
     /// The share of the step that is done.
     done: f64,
     /// The furthest equilibrium found, with its share of the step.
-    pub(super) furthest: (f64, Position),
+    pub(super) furthest: (f64, Settled),
 }
 
 impl<'a, 'b> Ladder<'a, 'b> {
-    pub fn new(walker: &'a mut Walker<'b>, leg: &'a Leg<'a>, stop: &'a AtomicBool) -> Self {
+    pub fn new(stepper: &'a mut Stepper<'b>, increment: &'a Increment<'a>, stop: &'a AtomicBool) -> Self {
         let rate = |load: usize| {
-            leg.steering.map_or(leg.to[load] - leg.from[load], |steering| f64::from(steering.load == load))
+            increment.steering.map_or(increment.to[load] - increment.from[load], |steering| {
+                f64::from(steering.load == load)
+            })
         };
-        let direction = (0..leg.to.len()).map(rate).collect();
-        let furthest = (0.0, walker.settled.position.clone());
-        Self { walker, leg, stop, direction, done: 0.0, furthest }
+        let direction = (0..increment.to.len()).map(rate).collect();
+        let furthest = (0.0, stepper.settled.clone());
+        Self { stepper, increment, stop, direction, done: 0.0, furthest }
     }
 
     pub fn climb(&mut self) -> Result<(), Halt> {
         let mut size: f64 = 1.0;
         while self.done < 1.0 {
-            let (reach, saved) = ((self.done + size).min(1.0), self.walker.save());
+            let (reach, saved) = ((self.done + size).min(1.0), self.stepper.save());
             let outcome = self.seek_onward(reach)?;
             match outcome {
                 Ok(found) => {
-                    size = (reach - self.done) * if found.strain < 0.3 { 2.0 } else { 1.0 };
+                    size = (reach - self.done) * if found.energy_error < 0.3 { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
                 Err(_) if reach - self.done > self.shortest() => {
                     size = 0.5 * (reach - self.done);
-                    self.walker.go_back(saved)?;
+                    self.stepper.go_back(saved)?;
                 }
                 Err(Refusal::Blocked(oversized)) => {
                     return Err(oversized.into());
@@ -88,11 +90,11 @@ impl<'a, 'b> Ladder<'a, 'b> {
 
     /// Where a failure may be a collapse, the shortest move sets how well its load is known: to a thousandth.
     fn shortest(&self) -> f64 {
-        if self.leg.steering.is_some() || !self.is_pushed() {
+        if self.increment.steering.is_some() || !self.is_pushed() {
             return SHORTEST;
         }
         let share =
-            |(load, _): (usize, _)| (self.walker.settled.position.loads[load] / self.direction[load]).abs();
+            |(load, _): (usize, _)| (self.stepper.settled.position.loads[load] / self.direction[load]).abs();
         (1e-3 * self.moving_loads().map(share).fold(f64::INFINITY, f64::min)).clamp(1e-7, SHORTEST)
     }
 
@@ -103,12 +105,12 @@ impl<'a, 'b> Ladder<'a, 'b> {
         guess: Option<Position>,
         method: Method,
     ) -> Result<Result<Found, Refusal>, Halt> {
-        let Leg { from, to, steering, seconds } = self.leg;
+        let Increment { from, to, steering, seconds } = self.increment;
         let mut loads: Vec<f64> = from.iter().zip(to).map(|(&from, &to)| between(from, to, share)).collect();
         let direction = &self.direction;
         let control = steering.map(|steering| {
             loads[steering.load] =
-                guess.as_ref().unwrap_or(&self.walker.settled.position).loads[steering.load];
+                guess.as_ref().unwrap_or(&self.stepper.settled.position).loads[steering.load];
             Control {
                 measure: Measure::Gauge(steering.influence),
                 direction,
@@ -116,7 +118,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
             }
         });
         let guess = guess.map(|guess| Position { loads: loads.clone(), ..guess });
-        self.walker.attempt(
+        self.stepper.attempt(
             Goal { loads: &loads, control, seconds: seconds * (share - self.done), method },
             guess,
             self.stop,
@@ -125,13 +127,13 @@ impl<'a, 'b> Ladder<'a, 'b> {
 
     /// Seeks from the last equilibrium. Low water moves a gauge little, or the wrong way, so then also from a full reservoir.
     fn seek_onward(&mut self, share: f64) -> Result<Result<Found, Refusal>, Halt> {
-        let (outcome, model) = (self.seek(share, None, Method::Newton)?, self.walker.cracked.model);
-        if let (Err(Refusal::Diverged), Some(Steering { load, .. })) = (&outcome, self.leg.steering)
+        let (outcome, model) = (self.seek(share, None, Method::Newton)?, self.stepper.cracked.model);
+        if let (Err(Refusal::Diverged), Some(Steering { load, .. })) = (&outcome, self.increment.steering)
             && let Action::Water { face, .. } = &model.loads[load].action
             && let [_, top] = face.heights(&model.mesh)
-            && self.walker.settled.position.loads[load] < top
+            && self.stepper.settled.position.loads[load] < top
         {
-            let mut full = self.walker.settled.position.clone();
+            let mut full = self.stepper.settled.position.clone();
             full.loads[load] = top;
             return self.seek(share, Some(full), Method::Newton);
         }
@@ -140,33 +142,33 @@ impl<'a, 'b> Ladder<'a, 'b> {
 
     pub(super) fn arrive(&mut self, share: f64, found: Found) -> Result<(), Halt> {
         self.done = share;
-        self.furthest = (share, found.settled.position.clone());
-        self.walker.accept(found.settled)
+        self.furthest = (share, found.settled.clone());
+        self.stepper.accept(found.settled)
     }
 
     /// Gets to `share`, where even the shortest move has failed.
     fn pass_instability(&mut self, share: f64) -> Result<(), Halt> {
-        let saved = self.walker.save();
+        let saved = self.stepper.save();
         if self.follow_path(share)? {
             return Ok(());
         }
-        let severed = self
-            .walker
-            .cracked
-            .loose_part(|piece| self.walker.cracked.histories[piece].has_opened(), std::iter::empty());
-        let is_spent = self.is_spent(&self.walker.settled.position);
-        let has_given_way = self.has_fallen(&self.walker.settled.position, 0.5);
-        self.walker.go_back(saved)?;
+        let severed = self.stepper.cracked.loose_part(
+            |chord| chord.points().any(|point| self.stepper.settled.has_opened(point)),
+            std::iter::empty(),
+        );
+        let is_spent = self.is_spent(&self.stepper.settled);
+        let has_given_way = self.has_fallen(&self.stepper.settled.position, 0.5);
+        self.stepper.go_back(saved)?;
         if !is_spent
             && let Ok(found) = self.seek(share, None, Method::Relaxed)?
-            && !self.is_spent(&found.settled.position)
+            && !self.is_spent(&found.settled)
         {
             return self.arrive(share, found);
         }
         let loose = severed
             .map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
         let has_force = self.moving_loads().any(|(_, load)| load.action != Action::Displacement);
-        let reason = match (self.leg.steering, loose) {
+        let reason = match (self.increment.steering, loose) {
             (None, Some(loose)) => format!("it carries no more load: {loose}"),
             (None, None) if has_force => "it carries no more load".into(),
             (Some(_), Some(loose)) => loose,
@@ -176,9 +178,10 @@ impl<'a, 'b> Ladder<'a, 'b> {
         };
         Err(Halt::Collapsed {
             reason,
-            carried: self
-                .walker
-                .carried(&self.furthest.1.loads, self.leg.steering.map(|steering| steering.load)),
+            carried: self.stepper.carried(
+                &self.furthest.1.position.loads,
+                self.increment.steering.map(|steering| steering.load),
+            ),
         })
     }
 }

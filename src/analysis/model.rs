@@ -1,7 +1,7 @@
 //! A checked problem, in SI, with every place resolved to nodes.
 
 use super::loads::Load;
-use crate::crack::{CrackSpec, Cracking, Ground};
+use crate::crack::{CrackSpec, Cracking, Medium};
 use crate::element::{Elasticity, Plane};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
@@ -103,7 +103,7 @@ impl Model {
     }
 
     /// The body as its cracks see it.
-    pub fn ground(&self, bulk: Arc<Bulk>) -> Ground<'_> {
+    pub fn medium(&self, bulk: Arc<Bulk>) -> Medium<'_> {
         let laws = self.materials.iter().map(|material| material.law).collect();
         let edge_area = |&edge: &Edge| {
             let [start, _, end] = self.mesh.edge_points(edge).map(|point| sub(point, self.mesh.nodes[0]));
@@ -112,7 +112,7 @@ impl Model {
         let extent = self.topology.boundary.iter().map(edge_area).sum::<f64>().sqrt();
         let twice = self.restraints.windows(2).filter(|pair| pair[0].node == pair[1].node);
         let clamped = twice.map(|pair| pair[0].node).collect();
-        Ground {
+        Medium {
             bulk,
             topology: &self.topology,
             laws,

@@ -1,11 +1,12 @@
 //! The one Newton loop. See `linear::newton` for its equations.
 
-use super::control::Control;
+use super::control::{Control, Measure, Meter};
 use super::cracked::{Cracked, Position, Trials};
 use super::step::Halt;
-use super::water;
-use crate::element::{MODES, Modal, ModalMatrix, Response, add_outer, modal_dot, modal_product};
-use crate::linear::newton::{self, NewtonSystem, add_scaled};
+use super::substep::Settled;
+use crate::kernels::Responses;
+use crate::law::modes::{add_outer, add_scaled, block_product, inner};
+use crate::linear::newton::{Constraint, NewtonSystem};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The traction that may stay out of balance, as a share of the strength.
@@ -13,7 +14,7 @@ const TOLERANCE: f64 = 1e-8;
 /// What rounding leaves of a sum, as a share of its largest terms.
 const ROUNDING: f64 = 1e-12;
 /// The tangent keeps this share of the bulk's stiffness across a crack, so that a severed part leaves it regular.
-const TETHER: f64 = 3e-9;
+const RESIDUAL_STIFFNESS: f64 = 3e-9;
 
 const NEWTON_ITERATIONS: usize = 40;
 const RELAXED_ITERATIONS: usize = 400;
@@ -45,9 +46,9 @@ pub enum Method {
 struct Iterate {
     position: Position,
     trials: Trials,
-    responses: Vec<Response>,
+    responses: Responses,
     /// r = ζ − ζ(τ).
-    residual: Vec<Modal>,
+    residual: Vec<f64>,
     /// The largest residual traction, in tolerances.
     error: f64,
     /// The control's reading less its target, and whether that is within rounding.
@@ -57,54 +58,67 @@ struct Iterate {
 
 /// A Newton direction.
 struct Move {
-    openings: Vec<Modal>,
-    induced: Vec<Modal>,
+    openings: Vec<f64>,
+    induced: Vec<f64>,
     loads: Vec<f64>,
     /// A δτ: its product with a residual is that of δu with the nodal forces out of balance.
-    weights: Vec<Modal>,
+    weights: Vec<f64>,
     /// The share of it that may be taken, since water is far from linear in its level.
     trusted: f64,
 }
 
 pub struct Solver<'a, 'b> {
     cracked: &'a mut Cracked<'b>,
+    /// The last equilibrium.
+    settled: &'a Settled,
     goal: Goal<'a>,
-    row: Vec<Modal>,
+    /// Under a control: what reads it, and the reading that is sought.
+    meter: Option<(Meter<'a>, f64)>,
     iterations: &'a mut usize,
 }
 
 impl<'a, 'b> Solver<'a, 'b> {
     pub fn new(
         cracked: &'a mut Cracked<'b>,
+        settled: &'a Settled,
         goal: Goal<'a>,
         iterations: &'a mut usize,
     ) -> Result<Self, Halt> {
-        let row = goal.control.map_or(Ok(Vec::new()), |control| control.measure.row(cracked))?;
-        Ok(Self { cracked, goal, row, iterations })
+        let mut meter = None;
+        if let Some(Control { measure, target, .. }) = goal.control {
+            let own = Meter::new(measure, cracked)?;
+            let from = match measure {
+                Measure::Gauge(_) => 0.0,
+                Measure::Trials(..) => own.read(cracked, &settled.position)?.value,
+            };
+            meter = Some((own, from + target));
+        }
+        Ok(Self { cracked, settled, goal, meter, iterations })
     }
 
     /// A first guess: the tangent's answer, from the last equilibrium, to the change in loads, time and target.
-    pub fn predict(&mut self, settled: &Position) -> Result<Position, Halt> {
-        let before = self.cracked.trials(settled)?;
+    pub fn predict(&mut self) -> Result<Position, Halt> {
+        let (settled, seconds) = (&self.settled.position, self.goal.seconds);
+        let before = &self.settled.trials.total;
         let mut now = self.evaluate(Position { loads: self.goal.loads.to_vec(), ..settled.clone() })?;
-        let aged = self.cracked.respond(&before, self.goal.seconds)?;
-        now.responses = if self.unloads(&before, &now)? {
+        let aged = self.cracked.respond(before, seconds)?;
+        let mut change = now.trials.total.clone();
+        add_scaled(&mut change, -1.0, before);
+        now.residual.clone_from(&settled.openings);
+        add_scaled(&mut now.residual, -1.0, &aged.openings);
+        now.responses = if self.unloads(change.clone(), &now)? {
             // The softening tangent would answer a lower load with more damage. Just inside it lies the secant.
-            let total = before.total.iter().map(|trial| trial.map(|value| (1.0 - 1e-6) * value)).collect();
-            self.cracked.respond(&Trials { total, water: Vec::new() }, self.goal.seconds)?
-        } else if self.goal.seconds > 0.0 {
-            self.cracked.respond(&before, 0.0)?
+            self.cracked.respond(&Vec::from_iter(before.iter().map(|trial| (1.0 - 1e-6) * trial)), seconds)?
+        } else if seconds > 0.0 {
+            self.cracked.respond(before, 0.0)?
         } else {
-            aged.clone()
+            aged
         };
-        for piece in 0..now.residual.len() {
-            let change =
-                std::array::from_fn(|mode| now.trials.total[piece][mode] - before.total[piece][mode]);
-            let opened = modal_product(&now.responses[piece].tangent, &change);
-            now.residual[piece] = std::array::from_fn(|mode| {
-                settled.openings[piece][mode] - aged[piece].opening[mode] - opened[mode]
-            });
-        }
+        add_scaled(
+            &mut now.residual,
+            -1.0,
+            &block_product(self.cracked.mesh.modes(), &now.responses.tangents, &change),
+        );
         Ok(match self.direction(&now, 0.0)? {
             Some(step) if self.goal.control.is_some() || step.slope(&now) < 0.0 => {
                 step.taken(&now.position, step.trusted)
@@ -113,21 +127,14 @@ impl<'a, 'b> Solver<'a, 'b> {
         })
     }
 
-    /// Whether the change in loads, with the openings held, takes away from what has opened them.
-    fn unloads(&mut self, before: &Trials, now: &Iterate) -> Result<bool, Halt> {
-        let mut change = now.trials.total.clone();
-        add_scaled(&mut change, -1.0, &before.total);
-        if let Some(control) = self.goal.control {
+    /// Whether this `change` in τ, and that which the control adds, takes away from what has opened the cracks.
+    fn unloads(&mut self, mut change: Vec<f64>, now: &Iterate) -> Result<bool, Halt> {
+        if let (Some(control), Some((meter, _))) = (self.goal.control, &self.meter) {
             let drive = self.cracked.bulk_drive(&now.position.loads, control.direction)?;
-            let slope =
-                control.measure.slope(self.cracked.model, &now.position.loads, control.direction, &drive);
+            let slope = meter.slope(self.cracked.model, &now.position.loads, control.direction, &drive);
             add_scaled(&mut change, -now.gap / slope, &drive);
         }
-        let pieces = self.cracked.couplings.iter().zip(&change).zip(&now.position.openings);
-        Ok(pieces
-            .map(|((coupling, change), opening)| coupling.crack.area * modal_dot(change, opening))
-            .sum::<f64>()
-            < 0.0)
+        Ok(inner(&self.cracked.mesh.coupling.times_areas(&change), &now.position.openings) < 0.0)
     }
 
     /// The equilibrium near `guess`; none if the iteration fails.
@@ -156,91 +163,92 @@ impl<'a, 'b> Solver<'a, 'b> {
 
     fn evaluate(&mut self, position: Position) -> Result<Iterate, Halt> {
         let trials = self.cracked.trials(&position)?;
-        let responses = self.cracked.respond(&trials, self.goal.seconds)?;
+        let responses = self.cracked.respond(&trials.total, self.goal.seconds)?;
         let mut residual = position.openings.clone();
+        add_scaled(&mut residual, -1.0, &responses.openings);
         let largest = |values: &[f64]| {
             values.iter().fold(
                 0.0,
                 |most: f64, value| if value.is_nan() { f64::INFINITY } else { most.max(value.abs()) },
             )
         };
-        let noise = ROUNDING * largest(position.induced.as_flattened());
+        let noise = ROUNDING * largest(&position.induced);
         let mut error: f64 = if noise.is_finite() { 0.0 } else { f64::INFINITY };
-        for ((residual, response), problem) in residual.iter_mut().zip(&responses).zip(&self.cracked.problems)
+        for (residual, problem) in
+            residual.chunks_exact(self.cracked.mesh.modes()).zip(&self.cracked.problems)
         {
-            (0..MODES).for_each(|mode| residual[mode] -= response.opening[mode]);
-            error = error.max(
-                problem.stiffness[0] * largest(residual)
-                    / (TOLERANCE * problem.law.concrete.strength + noise),
-            );
+            let allowed = TOLERANCE * problem.law.concrete.strength + noise;
+            error = error.max(problem.stiffness[0] * largest(residual) / allowed);
         }
         let (mut gap, mut on_target) = (0.0, true);
-        if let Some(control) = self.goal.control {
-            let reading = control.measure.read(self.cracked, &self.row, &position)?;
-            gap = reading.value - control.target;
-            on_target =
-                gap.abs() <= 100.0 * ROUNDING * (reading.scale + control.target.abs()) + f64::EPSILON * 1e-3;
+        if let Some((meter, target)) = &self.meter {
+            let reading = meter.read(self.cracked, &position)?;
+            gap = reading.value - target;
+            on_target = gap.abs() <= 100.0 * ROUNDING * (reading.scale + target.abs()) + f64::EPSILON * 1e-3;
         }
         Ok(Iterate { position, trials, responses, residual, error, gap, on_target })
     }
 
-    /// Solves the linear system at `now`. `viscosity` stiffens each crack by that multiple of its softening slope.
+    /// D and r as the linear system takes them. `viscosity` stiffens each crack by that multiple of its softening slope.
+    fn linearised(&self, now: &Iterate, viscosity: f64) -> (Vec<f64>, Vec<f64>) {
+        let Cracked { mesh, problems, wet, .. } = &*self.cracked;
+        let (mut tangents, mut residual) = (now.responses.tangents.clone(), now.residual.clone());
+        let Responses { openings, .. } = &now.responses;
+        let tractions =
+            if viscosity > 0.0 { mesh.coupling.tractions(&now.trials.total, openings) } else { Vec::new() };
+        for (point, (problem, tangent)) in
+            problems.iter().zip(tangents.chunks_exact_mut(mesh.modes().pow(2))).enumerate()
+        {
+            let (rise, modes) = (now.trials.water[point].by_opening, mesh.of(point));
+            let drag =
+                viscosity * (problem.law.concrete.steepest_slope() + rise.max(0.0)) / problem.stiffness[0];
+            tangent.iter_mut().for_each(|value| *value /= 1.0 + drag + RESIDUAL_STIFFNESS);
+            if viscosity > 0.0 {
+                let mut gain = openings[modes.clone()].to_vec();
+                add_scaled(&mut gain, -1.0, &self.settled.histories.anchors[modes.clone()]);
+                stiffen_along(&gain, &tractions[modes.clone()], (100.0 * viscosity).min(1.0), tangent);
+            }
+            if let Some(wet) = wet[point].as_ref().filter(|_| rise != 0.0) {
+                wet.fold_in(rise, tangent, &mut residual[modes]);
+            }
+        }
+        (tangents, residual)
+    }
+
+    /// Solves the linear system at `now`.
     fn direction(&mut self, now: &Iterate, viscosity: f64) -> Result<Option<Move>, Halt> {
         *self.iterations += 1;
+        let (tangents, residual) = self.linearised(now, viscosity);
         let cracked = &mut *self.cracked;
-        let (mut tangents, mut residual): (Vec<ModalMatrix>, _) =
-            (Vec::with_capacity(now.residual.len()), now.residual.clone());
-        for (piece, problem) in cracked.problems.iter().enumerate() {
-            let water = now.trials.water[piece];
-            let drag = viscosity * (problem.law.concrete.steepest_slope() + water.by_opening.max(0.0))
-                / problem.stiffness[0];
-            let mut tangent =
-                now.responses[piece].tangent.map(|row| row.map(|value| value / (1.0 + drag + TETHER)));
-            if viscosity > 0.0 {
-                let (opening, anchor) = (&now.responses[piece].opening, &cracked.histories[piece].anchor);
-                let traction = cracked.couplings[piece].crack.traction(&now.trials.total[piece], opening);
-                let gain = std::array::from_fn(|mode| opening[mode] - anchor[mode]);
-                stiffen_along(&gain, &traction, (100.0 * viscosity).min(1.0), &mut tangent);
-            }
-            if water.by_opening != 0.0 {
-                water::fold_in(
-                    &cracked.couplings[piece].crack,
-                    water.by_opening,
-                    &mut tangent,
-                    &mut residual[piece],
-                );
-            }
-            tangents.push(tangent);
-        }
-
         let (loads, still) = (&now.position.loads, vec![0.0; now.position.loads.len()]);
         let heading = self.goal.control.map_or(&still[..], |control| control.direction);
         let mut drive = cracked.bulk_drive(loads, heading)?;
-        let slope =
-            self.goal.control.map(|control| control.measure.slope(cracked.model, loads, heading, &drive));
-        for (piece, wet) in cracked.wet.iter().enumerate() {
-            let rate = wet.map_or(0.0, |wet| heading[wet.load] * now.trials.water[piece].by_load);
-            add_scaled(&mut drive[piece..=piece], rate, &[cracked.couplings[piece].crack.even()]);
+        let meter =
+            self.meter.as_ref().map(|(meter, _)| (meter, meter.slope(cracked.model, loads, heading, &drive)));
+        let wet_points =
+            || cracked.wet.iter().enumerate().filter_map(|(point, wet)| Some((point, wet.as_ref()?)));
+        for (point, wet) in wet_points() {
+            let rate = heading[wet.load] * now.trials.water[point].by_load;
+            add_scaled(&mut drive[cracked.mesh.of(point)], rate, &wet.even);
         }
-        let control =
-            slope.map(|slope| newton::Control { drive: &drive, row: &self.row, slope, gap: now.gap });
+        let constraint =
+            meter.map(|(meter, slope)| Constraint { drive: &drive, row: &meter.row, slope, gap: now.gap });
         // No more than Newton's own convergence can use, nor than the tolerance asks for.
         let accuracy = (now.error * TOLERANCE).max(0.3 / now.error).clamp(1e-4, 1e-2);
-        let system = NewtonSystem { tangents: &tangents, residual: &residual, control, accuracy };
-        let Some(found) = cracked.solver.solve(&cracked.couplings, &system)? else { return Ok(None) };
-        if !(found.load.is_finite() && found.openings.as_flattened().iter().all(|value| value.is_finite())) {
+        let system = NewtonSystem { tangents: &tangents, residual: &residual, constraint, accuracy };
+        let Some(found) = cracked.solver.solve(&system)? else { return Ok(None) };
+        if !(found.load.is_finite() && found.openings.iter().all(|value| value.is_finite())) {
             return Ok(None);
         }
 
-        let induced = cracked.solver.trials(&cracked.couplings, &found.openings)?;
-        let mut weights = induced.clone();
-        add_scaled(&mut weights, found.load, &drive);
-        for (piece, weight) in weights.iter_mut().enumerate() {
-            let crack = &cracked.couplings[piece].crack;
-            let (even, rise) =
-                (crack.even(), now.trials.water[piece].by_opening * crack.means(&found.openings[piece])[0]);
-            *weight = std::array::from_fn(|mode| crack.area * (weight[mode] + rise * even[mode]));
+        let induced = cracked.solver.trials(&found.openings)?;
+        let mut change = induced.clone();
+        add_scaled(&mut change, found.load, &drive);
+        for (point, wet) in wet_points() {
+            let rise = now.trials.water[point].by_opening * wet.opening(&found.openings);
+            add_scaled(&mut change[cracked.mesh.of(point)], rise, &wet.even);
         }
+        let weights = cracked.mesh.coupling.times_areas(&change);
         let changes: Vec<f64> = heading.iter().map(|rate| rate * found.load).collect();
         let trusted = |load: usize| {
             cracked.model.loads[load].linear_range(&cracked.model.mesh, loads[load]) / changes[load].abs()
@@ -293,17 +301,17 @@ fn next_viscosity(viscosity: f64, length: f64) -> f64 {
 }
 
 /// Adds a share of the secant stiffness along `opening`. A rigid agent has none there, and would be overshot through zero.
-fn stiffen_along(opening: &Modal, traction: &Modal, share: f64, tangent: &mut ModalMatrix) {
-    let (square, lean) = (modal_dot(opening, opening), modal_product(tangent, opening));
-    let secant = share * modal_dot(traction, opening);
+fn stiffen_along(opening: &[f64], traction: &[f64], share: f64, tangent: &mut [f64]) {
+    let (square, yielding) = (inner(opening, opening), block_product(opening.len(), tangent, opening));
+    let secant = share * inner(traction, opening);
     if secant > 0.0 && square * square > 0.0 {
-        add_outer(tangent, -secant / (square * square + secant * modal_dot(opening, &lean)), &lean);
+        add_outer(tangent, -secant / (square * square + secant * inner(opening, &yielding)), &yielding);
     }
 }
 
 impl Move {
     fn slope(&self, at: &Iterate) -> f64 {
-        self.weights.iter().zip(&at.residual).map(|(weight, residual)| modal_dot(weight, residual)).sum()
+        inner(&self.weights, &at.residual)
     }
 
     fn taken(&self, from: &Position, length: f64) -> Position {

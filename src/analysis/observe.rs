@@ -8,18 +8,15 @@ use super::restraints::reactions;
 use super::state::State;
 use super::step::{Halt, Record, Step};
 use super::substep::Settled;
-use crate::element::{LocalProblem, Modal, modal_dot};
 use crate::kernels::Deformation;
-use crate::linear::newton::{Coupling, crack_nodes};
+use crate::law::modes::{add_scaled, inner};
 use crate::mesh::geometry::{add, distance, scale};
 use crate::mesh::{NodalVector, Point};
 
 /// The end of a requested step. It is a copy, so that the next step can be solved while this one is looked at.
-pub struct Scene<'a> {
+pub struct StepEnd<'a> {
     pub model: &'a Model,
     pub body: &'a Body,
-    pub couplings: Vec<Coupling>,
-    pub problems: Vec<LocalProblem>,
     pub settled: Settled,
     pub state: State,
     pub stage: Option<usize>,
@@ -27,10 +24,10 @@ pub struct Scene<'a> {
     pub warnings: Vec<String>,
 }
 
-impl Scene<'_> {
+impl StepEnd<'_> {
     pub fn into_step(self) -> Result<Step, Halt> {
         let (&Self { model, body, .. }, position) = (&self, &self.settled.position);
-        let deformed = Deformed { model, body, couplings: &self.couplings, position };
+        let deformed = Deformed { model, body, cracks: &self.settled.cracks, position };
         let loads = model.loads.iter().zip(&position.loads);
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
@@ -38,11 +35,18 @@ impl Scene<'_> {
             Some(nodes) => (deformed.partial_field(&nodes)?, Vec::new()),
             None => deformed.fields()?,
         };
-        let deformation = Deformation { displacement: &displacement, cracked: &deformed.cracked_strains() };
+        let deformation = Deformation {
+            displacement: &displacement,
+            cracked: &deformed.cracks.strains(&position.openings),
+        };
         let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
         let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
+        let in_bulk =
+            if stress.is_empty() { work_on_bulk } else { stress.iter().map(|cell| cell.energy).sum() };
 
-        let mut record = Record {
+        let cracks = crack_lines(model, &self.settled, &displacement);
+        let opened = cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
+        let record = Record {
             step: self.state.step,
             stage: self.stage,
             time: self.state.time,
@@ -51,24 +55,11 @@ impl Scene<'_> {
             gauges: model.gauges.iter().map(|gauge| work(&gauge.weights, &displacement)).collect(),
             reaction,
             external_work: work_on_bulk + self.settled.cohesive_work,
-            stored_energy: if stress.is_empty() {
-                work_on_bulk
-            } else {
-                stress.iter().map(|cell| cell.energy).sum()
-            },
-            dissipated: self.settled.shaken_off,
-            crack_length: 0.0,
+            stored_energy: in_bulk + self.settled.over_cracks(|point| point.stored),
+            dissipated: self.settled.shaken_off + self.settled.over_cracks(|point| point.dissipated),
+            crack_length: opened.fold(0.0, |sum, segment| sum + distance(segment.ends[0], segment.ends[1])),
             iterations: self.iterations,
         };
-        for ((piece, updated), coupling) in
-            self.state.network.pieces.iter().zip(&self.settled.pieces).zip(&self.couplings)
-        {
-            record.stored_energy += coupling.crack.area * updated.stored;
-            record.dissipated += coupling.crack.area * updated.dissipated;
-            record.crack_length +=
-                if updated.history.has_opened() { distance(piece.ends[0], piece.ends[1]) } else { 0.0 };
-        }
-        let cracks = crack_lines(&self, &displacement);
         Ok(Step { record, displacement, stress, cracks, state: self.state, warnings: self.warnings })
     }
 
@@ -78,7 +69,7 @@ impl Scene<'_> {
         if model.snapshot_every > 0 || model.materials.len() > 1 || forces.len() >= model.mesh.nodes.len() {
             return None;
         }
-        let mut nodes = crack_nodes(&self.couplings);
+        let mut nodes = self.settled.cracks.coupling.nodes.clone();
         nodes.extend(body.restrained.iter().flat_map(|&cell| model.mesh.cells[cell as usize]));
         nodes.extend(model.topology.boundary.iter().flat_map(|&edge| model.mesh.edge_nodes(edge)));
         nodes.extend(
@@ -107,11 +98,18 @@ impl Scene<'_> {
         let position = &self.settled.position;
         let of_movements: f64 =
             load_reactions.iter().zip(&position.loads).map(|(reaction, value)| reaction * value).sum();
-        let on_faces = |(Coupling { cell, crack, .. }, opening): (&Coupling, &Modal)| {
-            let trial = crack.trial(&self.model.mesh.on_cell(displacement, *cell));
-            crack.area * modal_dot(&crack.traction(&trial, opening), opening)
-        };
-        let of_faces: f64 = self.couplings.iter().zip(&position.openings).map(on_faces).sum();
+        let Settled { cracks, trials, tractions, .. } = &self.settled;
+        let mut on_bulk = tractions.clone();
+        for (index, point) in
+            cracks.points.iter().enumerate().filter(|&(index, _)| trials.water[index].value != 0.0)
+        {
+            add_scaled(
+                &mut on_bulk[cracks.of(index)],
+                -trials.water[index].value,
+                &point.even(cracks.modes()),
+            );
+        }
+        let of_faces = inner(&cracks.coupling.times_areas(&on_bulk), &position.openings);
         0.5 * (work(forces, displacement) + of_movements - of_faces)
     }
 }

@@ -6,11 +6,10 @@ use super::ladder::{Ladder, between};
 use super::loads::{Action, Load};
 use super::newton::{Goal, Method};
 use super::step::Halt;
-use super::substep::{Refusal, without_contact};
-use crate::element::{MODES, Modal, family, modal_dot};
-use crate::linear::newton::{add_scaled, inner};
+use super::substep::{Refusal, Settled};
+use crate::law::modes::{add_scaled, family, norm};
 
-/// A move along the path does about this share of the work that breaks one piece.
+/// A move along the path does about this share of the work that breaks one point.
 const PATH_WORK: f64 = 0.15;
 /// A move of this share of that is no longer halved for its energy.
 const JUMP_STRIDE: f64 = 0.01;
@@ -21,47 +20,44 @@ const SPENT: f64 = 0.2;
 impl Ladder<'_, '_> {
     /// How far through the step a position is, by its gauge or else by its loads.
     fn progress(&mut self, position: &Position) -> Result<f64, Halt> {
-        let Some(steering) = self.leg.steering else {
+        let Some(steering) = self.increment.steering else {
             let moving = (0..self.direction.len()).find(|&load| self.direction[load] != 0.0);
             return Ok(moving.map_or(f64::NAN, |load| {
-                (position.loads[load] - self.leg.from[load]) / self.direction[load]
+                (position.loads[load] - self.increment.from[load]) / self.direction[load]
             }));
         };
-        let reading = steering.influence.reading(&mut self.walker.cracked, position)?;
+        let reading = steering.influence.reading(&mut self.stepper.cracked, position)?;
         Ok((reading - steering.from) / (steering.to - steering.from))
     }
 
     /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.
     pub(super) fn follow_path(&mut self, share: f64) -> Result<bool, Halt> {
         let (mut stride, mut reached): (f64, _) =
-            (1.0, self.progress(&self.walker.settled.position.clone())?);
+            (1.0, self.progress(&self.stepper.settled.position.clone())?);
         for _ in 0..PATH_MOVES {
             let (weights, work) = self.loading_weights();
-            if !reached.is_finite()
-                || work == 0.0
-                || stride < 1e-5
-                || self.is_spent(&self.walker.settled.position)
-            {
+            if !reached.is_finite() || work == 0.0 || stride < 1e-5 || self.is_spent(&self.stepper.settled) {
                 break;
             }
-            let (saved, from) = (self.walker.save(), self.walker.settled.position.clone());
-            let target = inner(&weights, &self.walker.cracked.bulk_trials(&from)?) + stride * work;
-            let control = Control { measure: Measure::Trials(&weights), direction: &self.direction, target };
+            let (saved, from) = (self.stepper.save(), self.stepper.settled.position.loads.clone());
+            let cracks = self.stepper.settled.cracks.clone();
+            let measure = Measure::Trials(&weights, &cracks);
+            let control = Control { measure, direction: &self.direction, target: stride * work };
             let method = if stride < JUMP_STRIDE { Method::Jump } else { Method::Newton };
-            let goal = Goal { loads: &from.loads, control: Some(control), seconds: 0.0, method };
-            let outcome = self.walker.attempt(goal, None, self.stop)?;
+            let goal = Goal { loads: &from, control: Some(control), seconds: 0.0, method };
+            let outcome = self.stepper.attempt(goal, None, self.stop)?;
             if let Ok(found) = outcome {
                 let progress = self.progress(&found.settled.position)?;
-                if progress < share || self.is_spent(&found.settled.position) {
+                if progress < share || self.is_spent(&found.settled) {
                     if progress > self.furthest.0 && progress < share {
-                        self.furthest = (progress, found.settled.position.clone());
+                        self.furthest = (progress, found.settled.clone());
                     }
-                    (stride, reached) = (stride * if found.strain < 0.3 { 1.5 } else { 1.0 }, progress);
-                    self.walker.accept(found.settled)?;
+                    (stride, reached) = (stride * if found.energy_error < 0.3 { 1.5 } else { 1.0 }, progress);
+                    self.stepper.accept(found.settled)?;
                     continue;
                 }
                 let guess = blend(
-                    &self.walker.settled.position,
+                    &self.stepper.settled.position,
                     &found.settled.position,
                     (share - reached) / (progress - reached),
                 );
@@ -74,7 +70,7 @@ impl Ladder<'_, '_> {
             {
                 return Err(oversized.into());
             }
-            self.walker.go_back(saved)?;
+            self.stepper.go_back(saved)?;
             stride *= 0.5;
         }
         Ok(false)
@@ -82,15 +78,16 @@ impl Ladder<'_, '_> {
 
     /// The loads that move along the path, with their indices.
     pub(super) fn moving_loads(&self) -> impl Iterator<Item = (usize, &Load)> {
-        self.walker.cracked.model.loads.iter().enumerate().filter(|&(index, _)| self.direction[index] != 0.0)
+        self.stepper.cracked.model.loads.iter().enumerate().filter(|&(index, _)| self.direction[index] != 0.0)
     }
 
     /// Whether only forces move, and all are below this share of what they were at the furthest equilibrium.
     pub(super) fn has_fallen(&self, position: &Position, share: f64) -> bool {
         self.is_pushed()
             && self.moving_loads().all(|(index, load)| {
-                let zero = load.initial_value(&self.walker.cracked.model.mesh);
-                let (now, peak) = (position.loads[index] - zero, self.furthest.1.loads[index] - zero);
+                let zero = load.initial_value(&self.stepper.cracked.model.mesh);
+                let (now, peak) =
+                    (position.loads[index] - zero, self.furthest.1.position.loads[index] - zero);
                 now * peak < share * peak * peak
             })
     }
@@ -102,46 +99,50 @@ impl Ladder<'_, '_> {
 
     /// Whether the structure has failed under load control: the forces have fallen far below their peak, or it has
     /// grown far softer.
-    pub(super) fn is_spent(&self, position: &Position) -> bool {
-        let (peak, energy) =
-            (&self.furthest.1, |position: &Position| self.walker.cracked.bulk_energy(position));
+    pub(super) fn is_spent(&self, settled: &Settled) -> bool {
+        let (position, peak) = (&settled.position, &self.furthest.1.position);
         let is_behind = |(index, _): (usize, &Load)| {
             (position.loads[index] - peak.loads[index]) * self.direction[index] < 0.0
         };
         let is_softer = |(index, load): (usize, &Load)| {
             let (now, then) = (position.loads[index].powi(2), peak.loads[index].powi(2));
-            load.is_linear() && SPENT * energy(position) * then > energy(peak) * now.max(then)
+            load.is_linear()
+                && SPENT * settled.bulk_energy * then > self.furthest.1.bulk_energy * now.max(then)
         };
         let has_dropped = self.moving_loads().all(is_behind) && self.has_fallen(position, SPENT);
-        self.leg.steering.is_none() && self.is_pushed() && (has_dropped || self.moving_loads().all(is_softer))
+        self.increment.steering.is_none()
+            && self.is_pushed()
+            && (has_dropped || self.moving_loads().all(is_softer))
     }
 
-    /// Weights whose product with a change of M u is about the work on the pieces that are loading, or nearest to it;
+    /// Weights whose product with a change of τ is about the work on the points that are loading, or nearest to it;
     /// and the work of one move.
-    fn loading_weights(&self) -> (Vec<Modal>, f64) {
-        let (cracked, settled) = (&self.walker.cracked, &self.walker.settled);
-        let pulls: Vec<_> =
-            (0..settled.pieces.len()).map(|piece| without_contact(self.walker.traction(piece))).collect();
-        let nearness = |piece: usize| {
-            let problem = &cracked.problems[piece];
-            let is_spent =
-                modal_dot(&pulls[piece], &pulls[piece]).sqrt() < 1e-4 * problem.law.concrete.strength;
-            if is_spent { 0.0 } else { problem.nearness(&settled.pieces[piece], &pulls[piece]) }
+    fn loading_weights(&self) -> (Vec<f64>, f64) {
+        let (problems, settled) = (&self.stepper.cracked.problems, &self.stepper.settled);
+        let (cracks, pulls) = (&settled.cracks, settled.pulls());
+        let nearness = |point: usize| {
+            let (problem, pull) = (&problems[point], &pulls[cracks.of(point)]);
+            let (memory, opening) =
+                (&settled.histories.points[point].memory, &settled.histories.openings[cracks.of(point)]);
+            let is_spent = norm(pull) < 1e-4 * problem.law.concrete.strength;
+            if is_spent { 0.0 } else { problem.nearness(memory, opening, pull) }
         };
-        let nearest = (0..pulls.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);
-        let (mut weights, mut work) = (vec![[0.0; MODES]; pulls.len()], 0.0f64);
-        for piece in (0..pulls.len()).filter(|&piece| nearness(piece) >= 0.999 * nearest) {
-            let crack = &cracked.couplings[piece].crack;
-            weights[piece] =
-                std::array::from_fn(|mode| crack.area * pulls[piece][mode] / crack.stiffness[family(mode)]);
-            work = work.max(PATH_WORK * crack.area * cracked.problems[piece].law.concrete.energy);
+        let nearest = (0..problems.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);
+        let (mut weights, mut work) = (vec![0.0; pulls.len()], 0.0f64);
+        for point in (0..problems.len()).filter(|&point| nearness(point) >= 0.999 * nearest) {
+            for (mode, row) in cracks.of(point).enumerate() {
+                weights[row] =
+                    cracks.area(point) * pulls[row] / problems[point].stiffness[family(cracks.modes(), mode)];
+            }
+            let area: f64 = cracks.points[point].companions.clone().map(|other| cracks.area(other)).sum();
+            work = work.max(PATH_WORK * area * problems[point].law.concrete.energy);
         }
         (weights, work)
     }
 }
 
 fn blend(from: &Position, to: &Position, share: f64) -> Position {
-    let mix = |from: &[Modal], to: &[Modal]| {
+    let mix = |from: &[f64], to: &[f64]| {
         let mut mixed = from.to_vec();
         add_scaled(&mut mixed, -share, from);
         add_scaled(&mut mixed, share, to);

@@ -1,8 +1,13 @@
 //! All that an analysis needs to go on after a finished step.
 
+mod version_1;
+
 use super::model::Model;
+use super::substep::Settled;
 use crate::crack::Network;
-use crate::element::{History, Modal};
+use crate::element::Formulation;
+use crate::jumps::{CrackMesh, Extent, Transfer};
+use crate::law::{Histories, History, Memory};
 use serde::{Deserialize, Serialize};
 
 /// The displacements follow from the loads and the openings, so nothing here depends on ranks or back ends.
@@ -12,6 +17,9 @@ use serde::{Deserialize, Serialize};
 pub struct State {
     /// The last finished step.
     pub step: usize,
+    /// None in version 1, where the job tells: its default was then `consistent`.
+    #[serde(default)]
+    pub formulation: Option<Formulation>,
     pub(super) time: f64,
     pub(super) loads: Vec<f64>,
     /// Where the stage of the last finished step began.
@@ -24,9 +32,13 @@ pub struct State {
     /// The energy that jumps have set free.
     pub(super) shaken_off: f64,
     pub(super) network: Network,
-    /// One a piece.
-    pub(super) openings: Vec<Modal>,
-    pub(super) histories: Vec<History>,
+    #[serde(default)]
+    pub(super) points: Points,
+    /// In place of `points`, in version 1.
+    #[serde(default, skip_serializing)]
+    pub(super) openings: Vec<version_1::Modes>,
+    #[serde(default, skip_serializing)]
+    pub(super) histories: Vec<version_1::History>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,11 +49,45 @@ pub(super) struct StageStart {
     pub gauge: f64,
 }
 
+/// The crack points that have opened. They are stored with their extents, so that they fit any mesh of the cracks.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Points {
+    extents: Vec<Extent>,
+    memories: Vec<Memory>,
+    /// One a mode.
+    openings: Vec<f64>,
+    anchors: Vec<f64>,
+}
+
+impl Points {
+    pub fn of(settled: &Settled) -> Self {
+        let (cracks, mut points) = (&settled.cracks, Self::default());
+        for point in (0..cracks.points.len()).filter(|&point| settled.has_opened(point)) {
+            points.extents.push(cracks.points[point].extent);
+            points.memories.push(settled.histories.points[point].memory);
+            points.openings.extend(&settled.position.openings[cracks.of(point)]);
+            points.anchors.extend(&settled.histories.anchors[cracks.of(point)]);
+        }
+        points
+    }
+
+    /// The openings and the histories at the points of this mesh.
+    pub fn on(&self, cracks: &CrackMesh) -> (Vec<f64>, Histories) {
+        let transfer = Transfer::new(self.extents.iter().copied(), cracks.extents());
+        let [openings, anchors] =
+            [&self.openings, &self.anchors].map(|values| transfer.carry(values, cracks.modes()));
+        let memories = transfer.carry(&self.memories, 1).into_iter();
+        let points = memories.map(|memory| History { memory, ..History::default() }).collect();
+        (openings.clone(), Histories { points, openings, anchors })
+    }
+}
+
 impl State {
     pub(super) fn unloaded(model: &Model) -> Self {
         let loads: Vec<f64> = model.loads.iter().map(|load| load.initial_value(&model.mesh)).collect();
         let stage_start = StageStart { loads: loads.clone(), ..StageStart::default() };
         Self {
+            formulation: Some(model.cracking.formulation),
             stage_start,
             strongest: loads.clone(),
             strongest_shown: loads.clone(),
@@ -52,11 +98,18 @@ impl State {
 
     /// Whether its counts and indices are those of the model.
     pub(super) fn fits(&self, model: &Model) -> bool {
-        let Network { cracks, pieces } = &self.network;
+        let (Network { cracks, pieces }, Points { extents, memories, openings, anchors }) =
+            (&self.network, &self.points);
+        let formulation = model.cracking.formulation;
+        let has_its_points = match self.formulation {
+            Some(own) => own == formulation && memories.len() == extents.len(),
+            None => [self.openings.len(), self.histories.len()] == [pieces.len(); 2],
+        };
         [&self.loads, &self.stage_start.loads, &self.strongest, &self.strongest_shown].map(Vec::len)
             == [model.loads.len(); 4]
             && cracks.len() >= model.cracks.len()
-            && [self.openings.len(), self.histories.len()] == [pieces.len(); 2]
+            && has_its_points
+            && [openings.len(), anchors.len()] == [formulation.modes() * extents.len(); 2]
             && pieces
                 .iter()
                 .all(|piece| piece.crack < cracks.len() && (piece.cell as usize) < model.mesh.cells.len())

@@ -6,12 +6,15 @@ use super::newton::{Goal, Method, Solver};
 use super::state::State;
 use super::step::Halt;
 use crate::crack::{Mark, Oversized};
-use crate::element::{Embedded, Event, Modal, Updated, family, modal_dot};
+use crate::jumps::{CrackMesh, Transfer};
+use crate::law::modes::{inner, modes_a_family};
+use crate::law::{Event, Histories, History};
 use crate::mesh::Point;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 // A move is too long if the trapezoidal rule misses the work on the cracks by more than the sum of these shares: of that
-// work, of all the energy in the body, and of the fracture energy of the pieces that are open.
+// work, of all the energy in the body, and of the fracture energy of the points that are open.
 const OF_THE_MOVE: f64 = 0.01;
 const OF_THE_BODY: f64 = 0.002;
 const OF_THE_FRACTURE: f64 = 1e-5;
@@ -19,9 +22,14 @@ const OF_THE_FRACTURE: f64 = 1e-5;
 /// An equilibrium, with the histories brought up to it.
 #[derive(Clone, Default)]
 pub struct Settled {
+    pub cracks: Arc<CrackMesh>,
     pub position: Position,
     pub trials: Trials,
-    pub pieces: Vec<Updated>,
+    /// The cohesive tractions, with the compression on shut faces.
+    pub tractions: Vec<f64>,
+    pub histories: Histories,
+    /// See [`Cracked::bulk_energy`].
+    pub bulk_energy: f64,
     /// The work of the cohesive tractions since the run began, by the trapezoidal rule.
     pub cohesive_work: f64,
     /// The energy that jumps have set free since the run began.
@@ -29,8 +37,22 @@ pub struct Settled {
 }
 
 impl Settled {
-    pub fn traction(&self, crack: &Embedded, piece: usize) -> Modal {
-        crack.traction(&self.trials.total[piece], &self.position.openings[piece])
+    /// The tractions less the compression on shut faces, which does no work.
+    pub fn pulls(&self) -> Vec<f64> {
+        let (modes, mut pulls) = (self.cracks.modes(), self.tractions.clone());
+        let normal = pulls.chunks_exact_mut(modes).flat_map(|pull| &mut pull[..modes_a_family(modes)]);
+        normal.for_each(|pull| *pull = pull.max(0.0));
+        pulls
+    }
+
+    /// The integral of a point's value over all cracks.
+    pub fn over_cracks(&self, value: impl Fn(&History) -> f64) -> f64 {
+        let points = self.histories.points.iter().enumerate();
+        points.map(|(point, history)| self.cracks.area(point) * value(history)).sum()
+    }
+
+    pub fn has_opened(&self, point: usize) -> bool {
+        self.histories.points[point].memory.has_opened()
     }
 }
 
@@ -44,19 +66,14 @@ pub enum Refusal {
 
 pub struct Found {
     pub settled: Settled,
-    /// The energy error, as a share of what is allowed.
-    pub strain: f64,
+    /// As a share of what is allowed.
+    pub energy_error: f64,
 }
 
 /// A state to come back to.
 pub struct Saved {
     mark: Mark,
     settled: Settled,
-}
-
-/// A traction less the compression on shut faces, which does no work.
-pub fn without_contact(traction: Modal) -> Modal {
-    std::array::from_fn(|mode| if family(mode) == 0 { traction[mode].max(0.0) } else { traction[mode] })
 }
 
 pub fn keep_larger(largest: &mut [f64], values: &[f64]) {
@@ -67,7 +84,7 @@ pub fn keep_larger(largest: &mut [f64], values: &[f64]) {
     }
 }
 
-pub struct Walker<'a> {
+pub struct Stepper<'a> {
     pub cracked: Cracked<'a>,
     pub settled: Settled,
     pub iterations: usize,
@@ -76,36 +93,31 @@ pub struct Walker<'a> {
     singular_points: Vec<Point>,
 }
 
-impl<'a> Walker<'a> {
-    pub fn new(mut cracked: Cracked<'a>, state: &State) -> Result<Self, Halt> {
-        let &State { cohesive_work, shaken_off, .. } = state;
-        let mut position =
-            Position { loads: state.loads.clone(), openings: state.openings.clone(), induced: Vec::new() };
-        cracked.refit(&mut position)?;
-        let trials = cracked.trials(&position)?;
-        let pieces = cracked.update(&trials, Event::Advance { seconds: 0.0 })?;
+impl<'a> Stepper<'a> {
+    pub fn new(cracked: Cracked<'a>, state: &State) -> Result<Self, Halt> {
         let singular_points =
             if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
-        Ok(Self {
-            cracked,
-            settled: Settled { position, trials, pieces, cohesive_work, shaken_off },
-            iterations: 0,
-            strongest: state.strongest.clone(),
-            singular_points,
-        })
+        let (strongest, settled) = (state.strongest.clone(), Settled::default());
+        let mut stepper = Self { cracked, settled, iterations: 0, strongest, singular_points };
+        let (openings, histories) = state.points.on(&stepper.cracked.mesh);
+        stepper.cracked.remember(&histories)?;
+        let position = stepper.cracked.position(state.loads.clone(), openings)?;
+        let &State { cohesive_work, shaken_off, .. } = state;
+        stepper.settled = Settled { cohesive_work, shaken_off, ..stepper.settle(position, 0.0)? };
+        Ok(stepper)
     }
 
     /// Carries the histories past an event that moves nothing.
     pub fn pass(&mut self, event: Event) -> Result<(), Halt> {
-        self.cracked.remember(&self.settled.pieces)?;
-        self.settled.pieces = self.cracked.update(&self.settled.trials, event)?;
-        self.cracked.remember(&self.settled.pieces)
+        self.cracked.remember(&self.settled.histories)?;
+        self.settled.histories = self.cracked.update(&self.settled.trials, event)?;
+        self.cracked.remember(&self.settled.histories)
     }
 
     pub fn accept(&mut self, settled: Settled) -> Result<(), Halt> {
         keep_larger(&mut self.strongest, &settled.position.loads);
         self.settled = settled;
-        self.cracked.remember(&self.settled.pieces)
+        self.cracked.remember(&self.settled.histories)
     }
 
     /// What a structure that fails at these loads has carried. A steered load falls long before it does.
@@ -120,7 +132,8 @@ impl<'a> Walker<'a> {
     }
 
     pub fn go_back(&mut self, saved: Saved) -> Result<(), Halt> {
-        self.cracked.restore(saved.mark)?;
+        self.cracked.network.restore(saved.mark);
+        self.cracked.adopt(saved.settled.cracks.clone())?;
         self.accept(saved.settled)
     }
 
@@ -133,66 +146,78 @@ impl<'a> Walker<'a> {
     ) -> Result<Result<Found, Refusal>, Halt> {
         let mut guess = guess;
         loop {
-            let mut solver = Solver::new(&mut self.cracked, goal, &mut self.iterations)?;
-            let start = guess.map_or_else(|| solver.predict(&self.settled.position), Ok)?;
-            let Some(mut position) = solver.solve(start, stop)? else { return Ok(Err(Refusal::Diverged)) };
-            let found = self.appraise(position.clone(), goal.seconds)?;
-            if found.strain > 1.0 && goal.method == Method::Newton {
+            let mut solver = Solver::new(&mut self.cracked, &self.settled, goal, &mut self.iterations)?;
+            let start = guess.map_or_else(|| solver.predict(), Ok)?;
+            let Some(position) = solver.solve(start, stop)? else { return Ok(Err(Refusal::Diverged)) };
+            let found = self.appraise(position, goal.seconds)?;
+            if found.energy_error > 1.0 && goal.method == Method::Newton {
                 return Ok(Err(Refusal::TooLong));
             }
-            let growth = self.cracked.grow(&position, &self.singular_points)?;
-            self.take_in_new_pieces()?;
-            match growth {
-                Growth::None => return Ok(Ok(found)),
-                Growth::Blocked(oversized) => return Ok(Err(Refusal::Blocked(oversized))),
-                Growth::Laid => self.cracked.refit(&mut position)?,
+            let growth = self.cracked.grow(&found.settled.position, &self.singular_points)?;
+            if matches!(growth, Growth::None) {
+                return Ok(Ok(found));
             }
-            guess = Some(position);
+            let transfer = self.cracked.mesh.transfer_from(&self.settled.cracks);
+            self.carry_over(&transfer)?;
+            if let Growth::Blocked(oversized) = growth {
+                return Ok(Err(Refusal::Blocked(oversized)));
+            }
+            let Position { loads, openings, .. } = found.settled.position;
+            guess = Some(self.cracked.position(loads, transfer.carry(&openings, self.cracked.mesh.modes()))?);
         }
     }
 
-    /// New pieces were shut at the last equilibrium.
-    fn take_in_new_pieces(&mut self) -> Result<(), Halt> {
-        if self.settled.pieces.len() < self.cracked.couplings.len() {
-            self.cracked.refit(&mut self.settled.position)?;
-            self.settled.trials = self.cracked.trials(&self.settled.position)?;
-            self.settled.pieces.resize(self.cracked.couplings.len(), Updated::default());
+    /// Puts the last equilibrium on the cracks as they now lie. New points were shut then.
+    fn carry_over(&mut self, transfer: &Transfer) -> Result<(), Halt> {
+        let (cracks, old) = (self.cracked.mesh.clone(), &self.settled);
+        let carry = |values: &[f64]| transfer.carry(values, cracks.modes());
+        let position = self.cracked.position(old.position.loads.clone(), carry(&old.position.openings))?;
+        let (trials, mut tractions) = (self.cracked.trials(&position)?, carry(&old.tractions));
+        for point in (0..cracks.points.len()).filter(|&point| !transfer.has_source(point)) {
+            tractions[cracks.of(point)].copy_from_slice(&trials.total[cracks.of(point)]);
         }
-        Ok(())
+        let Histories { points, openings, anchors } = &old.histories;
+        let histories = Histories {
+            points: transfer.carry(points, 1),
+            openings: carry(openings),
+            anchors: carry(anchors),
+        };
+        self.settled = Settled { cracks, position, trials, tractions, histories, ..*old };
+        self.cracked.remember(&self.settled.histories)
     }
 
-    /// The cohesive traction on a piece at the last equilibrium.
-    pub fn traction(&self, piece: usize) -> Modal {
-        self.settled.traction(&self.cracked.couplings[piece].crack, piece)
+    /// Brings the histories up to an equilibrium, `seconds` after the last.
+    fn settle(&mut self, position: Position, seconds: f64) -> Result<Settled, Halt> {
+        let (cracks, trials) = (self.cracked.mesh.clone(), self.cracked.trials(&position)?);
+        let histories = self.cracked.update(&trials, Event::Advance { seconds })?;
+        let tractions = cracks.coupling.tractions(&trials.total, &position.openings);
+        let bulk_energy = self.cracked.bulk_energy(&position);
+        Ok(Settled { cracks, position, trials, tractions, histories, bulk_energy, ..self.settled })
     }
 
     /// Compares the work of the tractions since the last equilibrium with the energy that the law has taken.
     fn appraise(&mut self, position: Position, seconds: f64) -> Result<Found, Halt> {
-        let trials = self.cracked.trials(&position)?;
-        let pieces = self.cracked.update(&trials, Event::Advance { seconds })?;
-        let (mut work, mut taken, mut moved, mut held, mut fracture) = (0.0, 0.0, 0.0, 0.0, 0.0);
-        for (piece, (now, then)) in pieces.iter().zip(&self.settled.pieces).enumerate() {
-            let (crack, opening) = (&self.cracked.couplings[piece].crack, &position.openings[piece]);
-            let change =
-                std::array::from_fn(|mode| opening[mode] - self.settled.position.openings[piece][mode]);
-            let tractions =
-                [self.traction(piece), crack.traction(&trials.total[piece], opening)].map(without_contact);
-            work +=
-                0.5 * crack.area * (modal_dot(&tractions[0], &change) + modal_dot(&tractions[1], &change));
-            let gain = crack.area * (now.stored + now.dissipated - then.stored - then.dissipated);
-            (taken, moved, held) =
-                (taken + gain, moved + gain.abs(), held + crack.area * (now.stored + now.dissipated));
-            fracture += if now.history.has_opened() {
-                crack.area * self.cracked.problems[piece].law.concrete.energy
-            } else {
-                0.0
-            };
+        let mut now = self.settle(position, seconds)?;
+        let (then, cracks) = (&self.settled, &now.cracks);
+        let change =
+            Vec::from_iter(now.position.openings.iter().zip(&then.position.openings).map(|(a, b)| a - b));
+        let change = cracks.coupling.times_areas(&change);
+        let work = 0.5 * (inner(&then.pulls(), &change) + inner(&now.pulls(), &change));
+        let (mut taken, mut moved, mut fracture) = (0.0, 0.0, 0.0);
+        for (point, (after, before)) in now.histories.points.iter().zip(&then.histories.points).enumerate() {
+            let gain =
+                cracks.area(point) * (after.stored + after.dissipated - before.stored - before.dissipated);
+            (taken, moved) = (taken + gain, moved + gain.abs());
+            if after.memory.has_opened() {
+                fracture += cracks.area(point) * cracks.points[point].law.concrete.energy;
+            }
         }
-        let energy = held.abs() + self.cracked.bulk_energy(&position).max(0.0);
+        let energy =
+            now.over_cracks(|point| point.stored + point.dissipated).abs() + now.bulk_energy.max(0.0);
         let allowed = OF_THE_MOVE * moved + OF_THE_BODY * energy + OF_THE_FRACTURE * fracture;
-        let strain = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
-        let cohesive_work = self.settled.cohesive_work + work;
-        let shaken_off = self.settled.shaken_off + if strain > 1.0 { (work - taken).max(0.0) } else { 0.0 };
-        Ok(Found { settled: Settled { position, trials, pieces, cohesive_work, shaken_off }, strain })
+        let energy_error = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
+        now.cohesive_work += work;
+        now.shaken_off += if energy_error > 1.0 { (work - taken).max(0.0) } else { 0.0 };
+        Ok(Found { settled: now, energy_error })
     }
 }

@@ -5,7 +5,7 @@ use super::network::Crack;
 use super::seed::Seed;
 use super::survey::around;
 use super::tracking::Grower;
-use super::{Ground, Network, Oversized, Survey};
+use super::{Medium, Network, Oversized, Survey};
 use crate::element::largest_principal;
 use crate::element::quad8::CellStress;
 use crate::mesh::Point;
@@ -15,34 +15,34 @@ use crate::mesh::geometry::{distance, distance_to_segment};
 const SPACING: f64 = 3.0;
 
 /// No crack starts within so many element sizes of a point support or point load, where the stress is an artefact.
-const CALM: f64 = 3.0;
+const CLEARANCE: f64 = 3.0;
 
 /// Starts one crack, where the strength is exceeded most. One is enough: it relieves its surroundings.
 pub fn initiate(
-    ground: &Ground,
+    medium: &Medium,
     network: &mut Network,
     displacement: &[Point],
     stresses: &[CellStress],
     singular_points: &[Point],
 ) -> Result<(), Oversized> {
-    let mesh = ground.mesh();
+    let mesh = medium.mesh();
     let overstress = |(cell, stress): (u32, &CellStress)| {
-        let ratio = stress.principal / ground.material_law(cell)?.concrete.strength;
+        let ratio = stress.principal / medium.material_law(cell)?.concrete.strength;
         // Rounded, so that cells under the same stress are taken in the same order on every machine.
         // A stress that only just reaches the strength would start many, since none of them opens.
         (ratio > 1.0 + 1e-5).then(|| (std::cmp::Reverse((ratio * 1e6).round() as u64), cell))
     };
     let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
     let place =
-        |cell: u32| mesh.centre(cell).map(|coordinate| (coordinate / ground.extent * 1e8).round() as i64);
+        |cell: u32| mesh.centre(cell).map(|coordinate| (coordinate / medium.extent * 1e8).round() as i64);
     candidates.sort_by_cached_key(|&(ratio, cell)| (ratio, place(cell)));
 
     let waiting: Vec<Point> =
-        network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(ground))).collect();
+        network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(medium))).collect();
     let is_clear = |cell: u32| {
         let (centre, size) = (mesh.centre(cell), mesh.cell_size(cell));
-        let spacing = ground.cracking.spacing.unwrap_or(SPACING * size);
-        singular_points.iter().all(|&point| distance(point, centre) > CALM * size)
+        let spacing = medium.cracking.spacing.unwrap_or(SPACING * size);
+        singular_points.iter().all(|&point| distance(point, centre) > CLEARANCE * size)
             && waiting.iter().all(|&point| distance(point, centre) > spacing)
             && network.pieces.iter().all(|piece| {
                 piece.cell != cell && distance_to_segment(centre, piece.ends[0], piece.ends[1]) > spacing
@@ -53,14 +53,14 @@ pub fn initiate(
     };
 
     let survey_of =
-        |cells: &[u32]| Survey::new(ground, cells, |index| mesh.on_cell(displacement, cells[index]));
-    let seed = seed_in(ground, cell, survey_of(&[cell]).highest(cell, largest_principal).0);
-    let survey = survey_of(&around(ground, seed.cells(), seed.point(ground)));
+        |cells: &[u32]| Survey::new(medium, cells, |index| mesh.on_cell(displacement, cells[index]));
+    let seed = seed_in(medium, cell, survey_of(&[cell]).highest(cell, largest_principal).0);
+    let survey = survey_of(&around(medium, seed.cells(), seed.point(medium)));
     let is_free = |name: &String| network.cracks.iter().all(|crack| crack.name != *name);
     let name = (1..).map(|number| format!("crack{number}")).find(is_free).unwrap_or_default();
     network.cracks.push(Crack { name, ..Crack::default() });
     let (crack, laid) = (network.cracks.len() - 1, network.pieces.len());
-    Grower { ground, network, survey: &survey, crack }.sprout(&seed)?;
+    Grower { medium, network, survey: &survey, crack }.sprout(&seed)?;
     if network.pieces.len() == laid {
         network.cracks.pop();
     }
@@ -68,10 +68,10 @@ pub fn initiate(
 }
 
 /// On the boundary if the most stressed Gauss point lies beside it, and else through the cell's centre.
-fn seed_in(ground: &Ground, cell: u32, hottest: Point) -> Seed {
-    let (mesh, size) = (ground.mesh(), ground.mesh().cell_size(cell));
+fn seed_in(medium: &Medium, cell: u32, hottest: Point) -> Seed {
+    let (mesh, size) = (medium.mesh(), medium.mesh().cell_size(cell));
     let corners = &mesh.cells[cell as usize][..4];
-    let touching = ground
+    let touching = medium
         .topology
         .boundary
         .iter()
@@ -83,16 +83,16 @@ fn seed_in(ground: &Ground, cell: u32, hottest: Point) -> Seed {
     };
     // A re-entrant corner is what raises the stress, so the crack starts from it.
     let corner = mesh.edge_points(crossing.edge)[if crossing.share < 0.5 { 0 } else { 2 }];
-    match Seed::at(ground, corner) {
-        Seed::Boundary(edges) if is_reentrant(ground, &edges) => Seed::Boundary(edges),
-        _ => Seed::at(ground, crossing.point(mesh)),
+    match Seed::at(medium, corner) {
+        Seed::Boundary(edges) if is_reentrant(medium, &edges) => Seed::Boundary(edges),
+        _ => Seed::at(medium, crossing.point(mesh)),
     }
 }
 
 /// Whether the boundary turns away from the body by more than 30° between two edges.
-fn is_reentrant(ground: &Ground, edges: &[Crossing]) -> bool {
+fn is_reentrant(medium: &Medium, edges: &[Crossing]) -> bool {
     let [a, b] = edges else { return false };
     let (arriving, leaving) = if a.share > b.share { (a, b) } else { (b, a) };
-    let [from, to] = [arriving, leaving].map(|crossing| crossing.inward(ground.mesh()));
+    let [from, to] = [arriving, leaving].map(|crossing| crossing.inward(medium.mesh()));
     crate::mesh::geometry::cross(from, to) < -0.5
 }

@@ -1,35 +1,33 @@
 //! Finds a part of the body that cracks have cut loose.
 
-use super::Piece;
+use crate::element::quad8::AROUND;
 use crate::mesh::{Mesh, Parts, Point};
 use std::collections::BTreeMap;
 
-/// A point of a part that the `broken` pieces cut off from all `held` nodes.
-pub fn loose_part<'a>(
+/// A point of a part that is cut off from all `held` nodes.
+///
+/// Each of the `cuts` is a cell, and a bit for each link between two nodes on the way round it that is severed.
+pub fn loose_part(
     mesh: &Mesh,
-    broken: impl Iterator<Item = &'a Piece>,
+    cuts: impl Iterator<Item = (u32, u8)>,
     held: impl Iterator<Item = u32>,
 ) -> Option<Point> {
-    // A junction has two cuts, and so up to four sides.
-    let mut cuts: BTreeMap<u32, Vec<u8>> = BTreeMap::new();
-    broken.for_each(|piece| cuts.entry(piece.cell).or_default().push(piece.cut.plus_nodes));
-    if cuts.is_empty() {
+    let mut severed: BTreeMap<u32, u8> = BTreeMap::new();
+    cuts.for_each(|(cell, links)| *severed.entry(cell).or_default() |= links);
+    if severed.is_empty() {
         return None;
     }
     let mut parts = Parts::new(mesh.nodes.len());
     for (cell, nodes) in (0..).zip(&mesh.cells) {
-        let masks = cuts.get(&cell).map_or(&[][..], Vec::as_slice);
-        for node in 1..8 {
-            let same_side = |&other: &usize| masks.iter().all(|mask| (mask >> node ^ mask >> other) & 1 == 0);
-            if let Some(other) = (0..node).find(same_side) {
-                parts.join(nodes[node], nodes[other]);
-            }
+        let links = severed.get(&cell).copied().unwrap_or(0);
+        for place in (0..8).filter(|place| links >> place & 1 == 0) {
+            parts.join(nodes[AROUND[place]], nodes[AROUND[(place + 1) % 8]]);
         }
     }
     let mut is_held = vec![false; mesh.nodes.len()];
     held.for_each(|node| is_held[parts.root(node) as usize] = true);
     // A few nodes between two cracks are no part of the body: it takes a whole cell.
-    let whole = (0..).zip(&mesh.cells).filter(|(cell, _)| !cuts.contains_key(cell));
+    let whole = (0..).zip(&mesh.cells).filter(|(cell, _)| !severed.contains_key(cell));
     let loose: Vec<u32> =
         whole.filter(|(_, nodes)| !is_held[parts.root(nodes[0]) as usize]).map(|(cell, _)| cell).collect();
     loose.get(loose.len() / 2).map(|&cell| mesh.centre(cell))

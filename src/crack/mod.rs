@@ -1,18 +1,18 @@
 //! Crack paths: prescribed, tracked from a start, or begun wherever the strength is reached.
 
 mod crossing;
-mod ground;
 mod initiation;
 mod loose;
+mod medium;
 mod network;
 mod prescribed;
 mod seed;
 mod survey;
 mod tracking;
 
-pub use ground::{Ground, Oversized};
 pub use initiation::initiate;
 pub use loose::loose_part;
+pub use medium::{Medium, Oversized};
 pub use network::{Mark, Network, Piece};
 pub use survey::Survey;
 pub use tracking::grow;

@@ -3,7 +3,7 @@
 use super::crossing::Crossing;
 use super::seed::Seed;
 use super::tracking::Tip;
-use super::{Ground, Route, prescribed};
+use super::{Medium, Route, prescribed};
 use crate::element::Cut;
 use crate::mesh::Point;
 use serde::{Deserialize, Serialize};
@@ -48,29 +48,29 @@ pub struct Mark {
 
 impl Network {
     /// Prescribed paths are laid whole. Tracked cracks wait at their start.
-    pub fn new(ground: &Ground) -> Self {
+    pub fn new(medium: &Medium) -> Self {
         let mut network = Self::default();
-        (0..ground.specs.len()).for_each(|crack| network.add_named(ground, crack));
+        (0..medium.specs.len()).for_each(|crack| network.add_named(medium, crack));
         network
     }
 
     /// The cells that a named crack takes before anything is solved, or in which it will start.
-    pub fn first_cells(ground: &Ground, crack: usize) -> Vec<u32> {
-        match &ground.specs[crack].route {
+    pub fn first_cells(medium: &Medium, crack: usize) -> Vec<u32> {
+        match &medium.specs[crack].route {
             Route::Path(path) => {
-                prescribed::lay(ground, crack, path).0.iter().map(|piece| piece.cell).collect()
+                prescribed::lay(medium, crack, path).0.iter().map(|piece| piece.cell).collect()
             }
-            Route::Start(point) => Seed::at(ground, *point).cells(),
+            Route::Start(point) => Seed::at(medium, *point).cells(),
         }
     }
 
-    fn add_named(&mut self, ground: &Ground, index: usize) {
-        let mut crack = Crack { name: ground.specs[index].name.clone(), ..Crack::default() };
-        match &ground.specs[index].route {
-            Route::Start(point) => crack.seed = Some(Seed::at(ground, *point)),
+    fn add_named(&mut self, medium: &Medium, index: usize) {
+        let mut crack = Crack { name: medium.specs[index].name.clone(), ..Crack::default() };
+        match &medium.specs[index].route {
+            Route::Start(point) => crack.seed = Some(Seed::at(medium, *point)),
             Route::Path(path) => {
                 let pieces;
-                (pieces, crack.mouths) = prescribed::lay(ground, index, path);
+                (pieces, crack.mouths) = prescribed::lay(medium, index, path);
                 pieces.into_iter().for_each(|piece| _ = self.add(piece));
             }
         }
@@ -90,10 +90,10 @@ impl Network {
     }
 
     /// The way on from where a crack leaves a cell; none at the boundary, where the crack gains a mouth.
-    pub(super) fn way_on(&mut self, ground: &Ground, crack: usize, exit: Crossing) -> Option<Crossing> {
-        let twin = ground.topology.across(exit.edge);
+    pub(super) fn way_on(&mut self, medium: &Medium, crack: usize, exit: Crossing) -> Option<Crossing> {
+        let twin = medium.topology.across(exit.edge);
         if twin.is_none() {
-            self.cracks[crack].mouths.push(exit.point(ground.mesh()));
+            self.cracks[crack].mouths.push(exit.point(medium.mesh()));
         }
         twin.map(|twin| exit.seen_from(twin))
     }

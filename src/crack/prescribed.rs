@@ -1,7 +1,7 @@
 //! Lays a prescribed path. Every node is put on one side of it, so the pieces part the mesh however it is drawn.
 
 use super::crossing::HAIR;
-use super::{Ground, Piece};
+use super::{Medium, Piece};
 use crate::element::Cut;
 use crate::mesh::geometry::{add, bounds, distance, dot, left, length, lerp, projection, sub, unit};
 use crate::mesh::{Edge, Point};
@@ -53,14 +53,14 @@ struct Laying {
 }
 
 /// The pieces in order, and the points where they meet the boundary.
-pub fn lay(ground: &Ground, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Point>) {
-    let mesh = ground.mesh();
+pub fn lay(medium: &Medium, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Point>) {
+    let mesh = medium.mesh();
     let [low, high] = bounds(path.iter().copied());
     let is_near = |&cell: &u32| {
         let [from, to] = bounds(mesh.corners(cell));
         let reach = distance(from, to);
         (0..2).all(|axis| from[axis] < high[axis] + reach && to[axis] > low[axis] - reach)
-            && ground.law(crack, cell).is_some()
+            && medium.law(crack, cell).is_some()
             && beside(path, mesh.centre(cell)).gap < reach
     };
     let near: Vec<u32> =
@@ -69,7 +69,7 @@ pub fn lay(ground: &Ground, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
 
     // Along element edges or a border the side matters: the crack must reach the boundary, and had best lie in
     // concrete and in small cells.
-    let [first, second] = [hair, -hair].map(|shift| lay_shifted(ground, crack, path, &near, shift));
+    let [first, second] = [hair, -hair].map(|shift| lay_shifted(medium, crack, path, &near, shift));
     let covered = |laying: &Laying| {
         laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>()
     };
@@ -78,7 +78,7 @@ pub fn lay(ground: &Ground, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
         (
             covered(laying) < 0.9 * covered(&first).max(covered(&second)),
             laying.loose_ends.len(),
-            cells().filter(|&cell| ground.material_law(cell).is_none()).count(),
+            cells().filter(|&cell| medium.material_law(cell).is_none()).count(),
             (cells().map(|cell| mesh.cell_size(cell)).fold(0.0, f64::max) / hair).round() as u64,
         )
     };
@@ -87,8 +87,8 @@ pub fn lay(ground: &Ground, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
     (pieces, mouths)
 }
 
-fn lay_shifted(ground: &Ground, crack: usize, path: &[Point], near: &[u32], shift: f64) -> Laying {
-    let (mesh, mut laying) = (ground.mesh(), Laying::default());
+fn lay_shifted(medium: &Medium, crack: usize, path: &[Point], near: &[u32], shift: f64) -> Laying {
+    let (mesh, mut laying) = (medium.mesh(), Laying::default());
     let path_length: f64 = path.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
     for &cell in near {
         let points = mesh.cell_points(cell);
@@ -120,7 +120,7 @@ fn lay_shifted(ground: &Ground, crack: usize, path: &[Point], near: &[u32], shif
         laying.pieces.push(Piece { crack, cell, ends: [entry.1, exit.1], station, cut });
         for (_, point, side) in crossings {
             let middle = mesh.cells[cell as usize][4 + side];
-            if ground.topology.across(Edge { cell, side: side as u8 }).is_none() {
+            if medium.topology.across(Edge { cell, side: side as u8 }).is_none() {
                 laying.mouths.push(point);
             } else if !laying.loose_ends.remove(&middle) {
                 laying.loose_ends.insert(middle);

@@ -1,6 +1,6 @@
 //! Where a tracked crack will start.
 
-use super::Ground;
+use super::Medium;
 use super::crossing::{Crossing, HAIR};
 use crate::mesh::Point;
 use crate::mesh::geometry::{distance, encloses, lerp};
@@ -17,10 +17,10 @@ pub enum Seed {
 }
 
 impl Seed {
-    pub fn at(ground: &Ground, point: Point) -> Self {
-        let mesh = ground.mesh();
+    pub fn at(medium: &Medium, point: Point) -> Self {
+        let mesh = medium.mesh();
         let found: Vec<_> =
-            ground.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
+            medium.topology.boundary.iter().map(|&edge| Crossing::nearest(mesh, edge, point)).collect();
         let least = found.iter().map(|&(_, gap)| gap).fold(f64::INFINITY, f64::min);
         let holds = |&(crossing, gap): &(Crossing, f64)| {
             let size = mesh.cell_size(crossing.edge.cell);
@@ -48,9 +48,9 @@ impl Seed {
         }
     }
 
-    pub fn point(&self, ground: &Ground) -> Point {
+    pub fn point(&self, medium: &Medium) -> Point {
         match self {
-            Self::Boundary(edges) => edges[0].point(ground.mesh()),
+            Self::Boundary(edges) => edges[0].point(medium.mesh()),
             Self::Inside { point, .. } => *point,
         }
     }

@@ -1,7 +1,7 @@
 //! The stress around the places where cracks can grow.
 
 use super::tracking::Tip;
-use super::{Ground, Network};
+use super::{Medium, Network};
 use crate::element::Voigt;
 use crate::element::quad8::{GAUSS, GaussPoint, Nodal, interpolate};
 use crate::mesh::Point;
@@ -25,12 +25,12 @@ struct Sample {
 
 impl Survey {
     /// The cells that [`super::grow`] reads.
-    pub fn cells(ground: &Ground, network: &Network) -> Vec<u32> {
+    pub fn cells(medium: &Medium, network: &Network) -> Vec<u32> {
         let mut cells = Vec::new();
         for crack in &network.cracks {
-            cells.extend(crack.seed.iter().flat_map(|seed| around(ground, seed.cells(), seed.point(ground))));
+            cells.extend(crack.seed.iter().flat_map(|seed| around(medium, seed.cells(), seed.point(medium))));
             let at_tip =
-                |tip: &Tip| around(ground, vec![tip.entry.edge.cell], tip.entry.point(ground.mesh()));
+                |tip: &Tip| around(medium, vec![tip.entry.edge.cell], tip.entry.point(medium.mesh()));
             cells.extend(crack.tips.iter().flat_map(at_tip));
         }
         cells.sort_unstable();
@@ -39,9 +39,9 @@ impl Survey {
     }
 
     /// `displacement` gives the nodal values of the cell with this index in `cells`.
-    pub fn new(ground: &Ground, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
+    pub fn new(medium: &Medium, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
         let sample = |(index, &number): (usize, &u32)| {
-            let (cell, displacement) = (ground.bulk.cell(number), displacement(index));
+            let (cell, displacement) = (medium.bulk.cell(number), displacement(index));
             let samples = std::array::from_fn(|q| {
                 let gauss = GaussPoint::new(&cell.points, q);
                 let stress = cell.elasticity.stress(gauss.strain(&displacement));
@@ -58,10 +58,10 @@ impl Survey {
         measured.into_iter().fold(measured[0], |best, next| if next.1 > best.1 { next } else { best })
     }
 
-    pub(super) fn average(&self, ground: &Ground, cells: Vec<u32>, centre: Point) -> Voigt {
-        let radius = AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+    pub(super) fn average(&self, medium: &Medium, cells: Vec<u32>, centre: Point) -> Voigt {
+        let radius = AVERAGING_RADIUS * medium.mesh().cell_size(cells[0]);
         let (mut sum, mut total) = ([0.0; 3], 0.0);
-        for sample in around(ground, cells, centre).iter().flat_map(|cell| &self.stresses[cell]) {
+        for sample in around(medium, cells, centre).iter().flat_map(|cell| &self.stresses[cell]) {
             let weight = sample.area * (-0.5 * (distance(sample.point, centre) / radius).powi(2)).exp();
             (0..3).for_each(|k| sum[k] += weight * sample.stress[k]);
             total += weight;
@@ -71,12 +71,12 @@ impl Survey {
 }
 
 /// The cells that can be reached from `cells` within three radii of `centre`.
-pub(super) fn around(ground: &Ground, mut cells: Vec<u32>, centre: Point) -> Vec<u32> {
-    let reach = 3.0 * AVERAGING_RADIUS * ground.mesh().cell_size(cells[0]);
+pub(super) fn around(medium: &Medium, mut cells: Vec<u32>, centre: Point) -> Vec<u32> {
+    let reach = 3.0 * AVERAGING_RADIUS * medium.mesh().cell_size(cells[0]);
     let mut next = 0;
     while let Some(&cell) = cells.get(next) {
-        for neighbour in ground.topology.neighbours(cell) {
-            if !cells.contains(&neighbour) && distance(ground.mesh().centre(neighbour), centre) < reach {
+        for neighbour in medium.topology.neighbours(cell) {
+            if !cells.contains(&neighbour) && distance(medium.mesh().centre(neighbour), centre) < reach {
                 cells.push(neighbour);
             }
         }

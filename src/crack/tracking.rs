@@ -2,7 +2,7 @@
 
 use super::crossing::{self, Crossing, HAIR};
 use super::seed::Seed;
-use super::{Ground, Network, Oversized, Piece, Survey};
+use super::{Medium, Network, Oversized, Piece, Survey};
 use crate::element::{Voigt, largest_principal};
 use crate::law::CohesiveLaw;
 use crate::mesh::geometry::{add, cross, distance, dot, left, scale, sub, unit};
@@ -55,9 +55,9 @@ fn within(heading: Point, of: Point, limit: f64) -> Point {
 }
 
 /// Starts and extends every crack whose strength is reached. Fails at a cell that is too large to crack.
-pub fn grow(ground: &Ground, network: &mut Network, survey: &Survey) -> Result<(), Oversized> {
+pub fn grow(medium: &Medium, network: &mut Network, survey: &Survey) -> Result<(), Oversized> {
     for crack in 0..network.cracks.len() {
-        let mut grower = Grower { ground, network, survey, crack };
+        let mut grower = Grower { medium, network, survey, crack };
         for tip in std::mem::take(&mut grower.network.cracks[crack].tips) {
             let tip = grower.advance(tip)?;
             grower.network.cracks[crack].tips.extend(tip);
@@ -68,7 +68,7 @@ pub fn grow(ground: &Ground, network: &mut Network, survey: &Survey) -> Result<(
 }
 
 pub(super) struct Grower<'a> {
-    pub ground: &'a Ground<'a>,
+    pub medium: &'a Medium<'a>,
     pub network: &'a mut Network,
     pub survey: &'a Survey,
     pub crack: usize,
@@ -76,14 +76,14 @@ pub(super) struct Grower<'a> {
 
 impl Grower<'_> {
     fn refuse_oversized(&self, law: &CohesiveLaw, cell: u32) -> Result<(), Oversized> {
-        self.ground.oversized(law, cell).filter(Oversized::is_fatal).map_or(Ok(()), Err)
+        self.medium.oversized(law, cell).filter(Oversized::is_fatal).map_or(Ok(()), Err)
     }
 
     /// Lays the first piece, if the largest principal stress at the seed has reached the strength.
     fn start(&mut self) -> Result<(), Oversized> {
         let Some(seed) = &self.network.cracks[self.crack].seed else { return Ok(()) };
         let is_due = |cell: u32| {
-            let law = self.ground.law(self.crack, cell);
+            let law = self.medium.law(self.crack, cell);
             law.is_some_and(|law| self.survey.highest(cell, largest_principal).1 >= law.concrete.strength)
         };
         if seed.cells().into_iter().any(is_due) {
@@ -95,20 +95,20 @@ impl Grower<'_> {
     }
 
     pub fn sprout(&mut self, seed: &Seed) -> Result<(), Oversized> {
-        let (ground, mesh) = (self.ground, self.ground.mesh());
-        let [xx, yy, xy] = self.survey.average(ground, seed.cells(), seed.point(ground));
+        let (medium, mesh) = (self.medium, self.medium.mesh());
+        let [xx, yy, xy] = self.survey.average(medium, seed.cells(), seed.point(medium));
         let heading = turned([1.0, 0.0], turn_to_principal(yy, xx, xy));
         let tips = match *seed {
             Seed::Boundary(ref edges) => {
                 let inward = edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(mesh)));
                 let heading = scale(heading, 1f64.copysign(dot(heading, inward)));
-                let can_crack = |crossing: &&Crossing| ground.law(self.crack, crossing.edge.cell).is_some();
+                let can_crack = |crossing: &&Crossing| medium.law(self.crack, crossing.edge.cell).is_some();
                 // Rounded, so that on a straight boundary the lean decides, and not the order of the cells.
                 let fitness = |crossing: &&Crossing| {
                     let (inward, leaves_node) = (crossing.inward(mesh), crossing.share < 0.5);
                     let lean = cross(heading, inward) * if leaves_node { 1.0 } else { -1.0 };
                     let facing = [dot(inward, heading), lean].map(|value| (value * 1e6).round() as i64);
-                    (!ground.is_clamped(crossing.edge), facing, leaves_node)
+                    (!medium.is_clamped(crossing.edge), facing, leaves_node)
                 };
                 let best = edges.iter().filter(can_crack).max_by_key(fitness);
                 let Some(&entry) = best else { return Ok(()) };
@@ -125,10 +125,10 @@ impl Grower<'_> {
 
     /// The first piece of an inner crack, and its two tips.
     fn lay_across(&mut self, cell: u32, point: Point, heading: Point) -> Result<Vec<Tip>, Oversized> {
-        let mesh = self.ground.mesh();
+        let mesh = self.medium.mesh();
         let [entry, exit] =
             [-1.0, 1.0].map(|sense| crossing::exit(mesh, cell, point, scale(heading, sense), None));
-        let (Some(entry), Some(exit), Some(law)) = (entry, exit, self.ground.law(self.crack, cell)) else {
+        let (Some(entry), Some(exit), Some(law)) = (entry, exit, self.medium.law(self.crack, cell)) else {
             return Ok(Vec::new());
         };
         self.refuse_oversized(law, cell)?;
@@ -142,7 +142,7 @@ impl Grower<'_> {
         });
         let span = distance(ends[0], ends[1]);
         let tip = |(end, sense): (Crossing, f64)| {
-            let entry = self.network.way_on(self.ground, self.crack, end)?;
+            let entry = self.network.way_on(self.medium, self.crack, end)?;
             Some(Tip {
                 entry,
                 trail: vec![scale(heading, sense * span)],
@@ -156,23 +156,23 @@ impl Grower<'_> {
     /// The law with which the crack would go on into this cell. Even a joint stops where it would leave its own
     /// material for one that cannot crack.
     fn law_ahead(&self, cell: u32) -> Option<CohesiveLaw> {
-        let material = |cell: u32| self.ground.bulk.cell_materials[cell as usize];
+        let material = |cell: u32| self.medium.bulk.cell_materials[cell as usize];
         let first = || self.network.pieces.iter().find(|piece| piece.crack == self.crack);
-        let may_enter = self.ground.material_law(cell).is_some()
+        let may_enter = self.medium.material_law(cell).is_some()
             || first().is_none_or(|piece| material(piece.cell) == material(cell));
-        self.ground.law(self.crack, cell).copied().filter(|_| may_enter)
+        self.medium.law(self.crack, cell).copied().filter(|_| may_enter)
     }
 
     /// Lays a stride of pieces if the normal stress ahead has reached the strength. None once the tip can go no further.
     fn advance(&mut self, mut tip: Tip) -> Result<Option<Tip>, Oversized> {
-        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
+        let (mesh, cell) = (self.medium.mesh(), tip.entry.edge.cell);
         let Some(law) = self.law_ahead(cell) else { return Ok(None) };
         let (along, strength) = (unit(tip.trail[tip.trail.len() - 1]), law.concrete.strength);
         let normal = left(along);
         if self.survey.highest(cell, |stress| project(stress, normal, normal)).1 < strength {
             return Ok(Some(tip));
         }
-        let stress = self.survey.average(self.ground, vec![cell], tip.entry.point(mesh));
+        let stress = self.survey.average(self.medium, vec![cell], tip.entry.point(mesh));
         let turn = turn_to_principal(
             project(stress, normal, normal).max(strength),
             project(stress, along, along).min(0.0),
@@ -181,7 +181,7 @@ impl Grower<'_> {
         let mean = unit(tip.trail.iter().fold([0.0; 2], |sum, &piece| add(sum, piece)));
         let heading = within(within(turned(along, turn), mean, TURN_FROM_MEAN), along, TURN_FROM_LAST);
 
-        let goal = tip.station + self.ground.stride(&law, cell);
+        let goal = tip.station + self.medium.stride(&law, cell);
         loop {
             let last = unit(tip.trail[tip.trail.len() - 1]);
             let Some(next) = self.lay(tip, heading, last)? else { return Ok(None) };
@@ -202,7 +202,7 @@ impl Grower<'_> {
     /// The heading and exit of the next piece. If `heading` leads back out of the cell, it turns toward `last`, and
     /// then into the cell. If it glances off a clamped edge or a material that cannot crack, it runs along that.
     fn way_through(&self, tip: &Tip, heading: Point, last: Point) -> Option<(Point, Crossing)> {
-        let (ground, mesh, Edge { cell, side }) = (self.ground, self.ground.mesh(), tip.entry.edge);
+        let (medium, mesh, Edge { cell, side }) = (self.medium, self.medium.mesh(), tip.entry.edge);
         let (from, inward) = (tip.entry.point(mesh), tip.entry.inward(mesh));
         let leaves = |way: Point| {
             Some((way, crossing::exit(mesh, cell, from, way, Some(side)).filter(|_| dot(way, inward) > 0.0)?))
@@ -212,8 +212,8 @@ impl Grower<'_> {
         };
         let (heading, exit) = blend(heading, last).chain(blend(last, inward)).find_map(leaves)?;
 
-        let dead_end = |exit: &Crossing| match ground.topology.across(exit.edge) {
-            None => ground.is_clamped(exit.edge).then_some(TURN_FROM_LAST),
+        let dead_end = |exit: &Crossing| match medium.topology.across(exit.edge) {
+            None => medium.is_clamped(exit.edge).then_some(TURN_FROM_LAST),
             Some(twin) => self.law_ahead(twin.cell).is_none().then_some(GLANCING),
         };
         let Some(limit) = dead_end(&exit) else { return Some((heading, exit)) };
@@ -227,7 +227,7 @@ impl Grower<'_> {
 
     /// Lays one piece, and gives the tip beyond it.
     fn lay(&mut self, mut tip: Tip, heading: Point, last: Point) -> Result<Option<Tip>, Oversized> {
-        let (mesh, cell) = (self.ground.mesh(), tip.entry.edge.cell);
+        let (mesh, cell) = (self.medium.mesh(), tip.entry.edge.cell);
         let Some(law) = self.law_ahead(cell) else { return Ok(None) };
         self.refuse_oversized(&law, cell)?;
         let Some((heading, exit)) = self.way_through(&tip, heading, last) else { return Ok(None) };
@@ -246,6 +246,6 @@ impl Grower<'_> {
         while remembered(&tip.trail[1..]) > MEMORY * mesh.cell_size(cell) {
             tip.trail.remove(0);
         }
-        Ok(self.network.way_on(self.ground, self.crack, exit).map(|entry| Tip { entry, ..tip }))
+        Ok(self.network.way_on(self.medium, self.crack, exit).map(|entry| Tip { entry, ..tip }))
     }
 }

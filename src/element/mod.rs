@@ -2,17 +2,13 @@
 
 mod elasticity;
 mod embedded;
-mod history;
-mod local;
 pub mod quad8;
 mod real;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 pub use elasticity::{Elasticity, Plane, Voigt, largest_principal};
-pub use embedded::{Cut, Embedded, MODES, Modal, ModalMatrix, family, modal_dot, modal_product};
-pub use history::{Event, History, Memory, Updated};
-pub use local::{LocalProblem, Response, add_outer};
+pub use embedded::{Cut, Embedded, Mode};
 pub use real::{LANES, Lanes, Real};
 
 use serde::{Deserialize, Serialize};
@@ -24,4 +20,11 @@ pub enum Formulation {
     Consistent,
     /// The paper's: a balance at each Gauss point, and lc from the chord through the centre.
     Classic,
+}
+
+impl Formulation {
+    /// Unknowns of each crack point.
+    pub fn modes(self) -> usize {
+        if self == Self::Consistent { crate::law::CELL_MODES } else { 2 }
+    }
 }

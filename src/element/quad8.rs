@@ -19,6 +19,9 @@ pub const fn pair(row: usize, column: usize) -> usize {
 const NODES: [Point; 8] =
     [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, -1.0], [1.0, 0.0], [0.0, 1.0], [-1.0, 0.0]];
 
+/// The nodes on the way round the cell.
+pub const AROUND: [usize; 8] = [0, 4, 1, 5, 2, 6, 3, 7];
+
 const ROOT_THIRD: f64 = 0.577_350_269_189_625_8;
 
 /// Natural coordinates of the Gauss points. Point q lies nearest corner q.
@@ -115,7 +118,7 @@ impl<R: Real> GaussPoint<R> {
 
     /// Adds `weight` Bᵀσ to `force`.
     #[inline(always)]
-    pub fn spread(&self, stress: Voigt<R>, weight: R, force: &mut Nodal<R>) {
+    pub fn add_forces(&self, stress: Voigt<R>, weight: R, force: &mut Nodal<R>) {
         let (xx, yy, xy) = (stress[0] * weight, stress[1] * weight, stress[2] * weight);
         for node in 0..8 {
             let ([dx, dy], [fx, fy]) = (self.gradients[node], force[node]);
@@ -188,7 +191,7 @@ impl<R: Real> Cell<R> {
         let mut force = [[R::from(0.0); 2]; 8];
         for q in 0..4 {
             let (point, strain) = self.strained(q, displacement, cracked);
-            point.spread(self.elasticity.stress(strain), point.area * self.thickness, &mut force);
+            point.add_forces(self.elasticity.stress(strain), point.area * self.thickness, &mut force);
         }
         force
     }

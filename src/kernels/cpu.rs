@@ -3,10 +3,13 @@
 //! Cells are worked on several at a time, with the widest vector instructions that the processor has at run time.
 
 use super::{
-    Block, Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Scatter, vectorised, zeroed,
+    Block, Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Responses, Scatter, vectorised,
+    zeroed,
 };
 use crate::element::quad8::{Cell, CellStress, Nodal, PAIRS, Stiffness};
-use crate::element::{Elasticity, Event, History, LANES, Lanes, LocalProblem, Modal, Response, Updated};
+use crate::element::{Elasticity, LANES, Lanes};
+use crate::law::modes::with_modes;
+use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::Point;
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -14,7 +17,7 @@ use std::sync::Arc;
 /// Enough work to outweigh handing it to another thread.
 const CELLS_A_TASK: usize = 1024;
 const PATCHES_A_TASK: usize = 128;
-const CRACKS_A_TASK: usize = 128;
+const POINTS_A_TASK: usize = 128;
 
 const UNCRACKED: [[f64; 3]; 4] = [[0.0; 3]; 4];
 
@@ -137,35 +140,52 @@ impl BulkKernels for CpuBulk {
     }
 }
 
-#[derive(Default)]
 pub struct CpuCracks {
+    modes: usize,
     problems: Vec<LocalProblem>,
-    histories: Vec<History>,
+    histories: Histories,
 }
 
 impl CpuCracks {
-    fn each<T: Send>(
-        &self,
-        trials: &[Modal],
-        work: impl Fn(&LocalProblem, &History, &Modal) -> T + Sync,
-    ) -> Vec<T> {
-        let cells = (&self.problems, &self.histories, trials).into_par_iter().with_min_len(CRACKS_A_TASK);
-        cells.map(|(problem, history, trial)| work(problem, history, trial)).collect()
+    pub fn new(modes: usize) -> Self {
+        Self { modes, problems: Vec::new(), histories: Histories::default() }
     }
 }
 
 impl CrackKernels for CpuCracks {
-    fn load(&mut self, problems: &[LocalProblem], histories: &[History]) -> Result<(), DeviceError> {
+    fn load(&mut self, problems: &[LocalProblem], histories: &Histories) -> Result<(), DeviceError> {
         problems.clone_into(&mut self.problems);
-        histories.clone_into(&mut self.histories);
+        self.histories.clone_from(histories);
         Ok(())
     }
 
-    fn solve(&mut self, trials: &[Modal], seconds: f64) -> Result<Vec<Response>, DeviceError> {
-        Ok(self.each(trials, |problem, history, trial| problem.solve(history, trial, seconds)))
+    fn solve(&mut self, trials: &[f64], seconds: f64) -> Result<Responses, DeviceError> {
+        let (mut openings, mut tangents) = (vec![0.0; trials.len()], vec![0.0; self.modes * trials.len()]);
+        with_modes!(self.modes, N => {
+            let Histories { points, anchors, .. } = &self.histories;
+            let given = (&self.problems, points, anchors.as_chunks::<N>().0, trials.as_chunks::<N>().0);
+            let found = (openings.as_chunks_mut::<N>().0, tangents.as_chunks_mut::<N>().0.as_chunks_mut::<N>().0);
+            given.into_par_iter().zip(found).with_min_len(POINTS_A_TASK).for_each(
+                |((problem, history, anchor, trial), (opening, tangent))| {
+                    let response = problem.solve(&history.memory, anchor, trial, seconds);
+                    (*opening, *tangent) = (response.opening, response.tangent);
+                },
+            );
+        });
+        Ok(Responses { openings, tangents })
     }
 
-    fn update(&mut self, trials: &[Modal], event: Event) -> Result<Vec<Updated>, DeviceError> {
-        Ok(self.each(trials, |problem, history, trial| problem.update(history, trial, event)))
+    fn update(&mut self, trials: &[f64], event: Event) -> Result<Histories, DeviceError> {
+        let mut next = Histories { openings: vec![0.0; trials.len()], ..self.histories.clone() };
+        with_modes!(self.modes, N => {
+            let Histories { points, openings, anchors } = &mut next;
+            let changed = (points, anchors.as_chunks_mut::<N>().0, openings.as_chunks_mut::<N>().0);
+            (&self.problems, trials.as_chunks::<N>().0).into_par_iter().zip(changed).with_min_len(POINTS_A_TASK).for_each(
+                |((problem, trial), (history, anchor, opening))| {
+                    (*history, *opening) = problem.update(history.memory, anchor, trial, event);
+                },
+            );
+        });
+        Ok(next)
     }
 }

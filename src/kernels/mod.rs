@@ -12,7 +12,8 @@ pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Block, Patch, Scatter, Slot};
 
 use crate::element::quad8::{Cell, CellStress, Nodal, Stiffness};
-use crate::element::{Elasticity, Event, History, LocalProblem, Modal, Response, Updated, Voigt};
+use crate::element::{Elasticity, Voigt};
+use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::{Mesh, Point};
 use std::sync::Arc;
 
@@ -65,14 +66,23 @@ pub trait BulkKernels: Send + Sync {
     fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError>;
 }
 
-/// Work on the cracked cells of one analysis.
+/// The answers of the local problems, point by point.
+#[derive(Clone, Debug, Default)]
+pub struct Responses {
+    /// ζ(τ).
+    pub openings: Vec<f64>,
+    /// D = dζ/dτ: a square for each point, row by row.
+    pub tangents: Vec<f64>,
+}
+
+/// Work on the crack points of one analysis. Trial tractions have one value a mode.
 pub trait CrackKernels: Send {
-    /// Replaces the cells that the next calls work on.
-    fn load(&mut self, problems: &[LocalProblem], histories: &[History]) -> Result<(), DeviceError>;
-    /// The local problem of each cell.
-    fn solve(&mut self, trials: &[Modal], seconds: f64) -> Result<Vec<Response>, DeviceError>;
-    /// The traction update of each cell. The loaded histories stay as they are.
-    fn update(&mut self, trials: &[Modal], event: Event) -> Result<Vec<Updated>, DeviceError>;
+    /// Replaces the points that the next calls work on.
+    fn load(&mut self, problems: &[LocalProblem], histories: &Histories) -> Result<(), DeviceError>;
+    /// The local problem of each point.
+    fn solve(&mut self, trials: &[f64], seconds: f64) -> Result<Responses, DeviceError>;
+    /// The traction update of each point. The loaded histories stay as they are.
+    fn update(&mut self, trials: &[f64], event: Event) -> Result<Histories, DeviceError>;
 }
 
 /// Where element work runs.
@@ -116,10 +126,11 @@ impl Device {
         })
     }
 
-    pub fn cracks(&self) -> Box<dyn CrackKernels> {
+    /// For crack points with this many modes.
+    pub fn cracks(&self, modes: usize) -> Box<dyn CrackKernels> {
         match self {
-            Self::Cpu => Box::new(cpu::CpuCracks::default()),
-            Self::Gpu(gpu) => Box::new(gpu::GpuCracks::new(gpu.clone())),
+            Self::Cpu => Box::new(cpu::CpuCracks::new(modes)),
+            Self::Gpu(gpu) => Box::new(gpu::GpuCracks::new(gpu.clone(), modes)),
         }
     }
 }

@@ -1,9 +1,17 @@
 //! The softening-healing law: numbers in, numbers out.
 
 mod agent;
+mod history;
+mod local;
+pub mod modes;
 mod softening;
+#[cfg(test)]
+pub mod tests;
 
 pub use agent::{Agent, Cures, Release};
+pub use history::{Event, Histories, History, Memory};
+pub use local::LocalProblem;
+pub use modes::CELL_MODES;
 pub use softening::{Curve, Softening};
 
 /// What holds the two faces of a crack together: Teq = T + α R H.

@@ -77,11 +77,6 @@ impl Solution {
     pub fn at(&self, index: usize, column: usize) -> Point {
         self.rows(index).map(|row| row[column])
     }
-
-    /// Eight wanted nodes in a row, from the cell with this index.
-    pub fn on_cell(&self, index: usize, column: usize) -> [Point; 8] {
-        std::array::from_fn(|node| self.at(8 * index + node, column))
-    }
 }
 
 impl Inverse {

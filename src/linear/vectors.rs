@@ -187,13 +187,13 @@ pub fn sweep_backward(panel: &[f64], x: &mut [f64]) {
     }
 }
 
-/// y ← y + A x, for the last `count` rows of a symmetric A, which end with their square on the diagonal.
-pub fn add_symmetric(rows: &[f64], count: usize, x: &[f64], y: &mut [f64]) {
-    let length = rows.len() / count;
-    let (before, own) = y[..length].split_at_mut(length - count);
-    let opposite: Vec<f64> = x[length - count..length].iter().map(|value| -value).collect();
-    let mut sums = vec![0.0; count];
-    Arch::new().dispatch(Dots { rows, stride: length, x: &x[..length], y: &mut sums });
-    vectorised!(subtract_combination(rows, length, &opposite, before));
-    own.iter_mut().zip(sums).for_each(|(y, sum)| *y -= sum);
+/// y ← y + A x, for some blocks of `count` rows of a symmetric A, each of which ends with its square on the diagonal.
+pub fn add_symmetric<'a>(blocks: impl Iterator<Item = &'a Vec<f64>>, count: usize, x: &[f64], y: &mut [f64]) {
+    let opposite: Vec<f64> = x.iter().map(|value| -value).collect();
+    for rows in blocks {
+        let length = rows.len() / count;
+        let (before, own) = y[..length].split_at_mut(length - count);
+        Arch::new().dispatch(Dots { rows, stride: length, x: &opposite[..length], y: own });
+        vectorised!(subtract_combination(rows, length, &opposite[length - count..length], before));
+    }
 }

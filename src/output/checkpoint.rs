@@ -10,7 +10,7 @@ use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub(super) const FORMAT_VERSION: u32 = 1;
+pub(super) const FORMAT_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -43,10 +43,10 @@ impl Checkpoint {
             let path = folder.join(CHECKPOINTS.name(step));
             let text = std::fs::read(&path).reading(&path)?;
             if let Ok(Format { format_version }) = serde_json::from_slice(&text)
-                && format_version != FORMAT_VERSION
+                && !(1..=FORMAT_VERSION).contains(&format_version)
             {
                 return Err(OutputError(format!(
-                    "{} has format version {format_version}, and this program reads version {FORMAT_VERSION}: \
+                    "{} has format version {format_version}, and this program reads versions 1 to {FORMAT_VERSION}: \
                      resume with the release of cicatrix that wrote it",
                     path.display()
                 )));

@@ -1,19 +1,7 @@
-//! A cracked cell as the shaders see it. Each record has the layout of the WGSL struct of the same name.
+//! A crack point as the shaders see it. Each record has the layout of the WGSL struct of the same name.
 
-use crate::element::{self, Formulation, MODES};
 use crate::law::{self, Cures, Curve, Release};
 use bytemuck::{Pod, Zeroable};
-
-/// Four numbers for each family of modes.
-pub type Modal = [f64; 12];
-
-pub fn pad(modal: &element::Modal) -> Modal {
-    std::array::from_fn(|mode| if mode < MODES { modal[mode] } else { 0.0 })
-}
-
-fn unpad(modal: &Modal) -> element::Modal {
-    std::array::from_fn(|mode| modal[mode])
-}
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -63,37 +51,33 @@ impl From<law::Agent> for Agent {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct LocalProblem {
-    root_weights: [f64; 4],
     stiffness: [f64; 3],
     ageing_speed: f64,
     concrete: Softening,
     agent: Agent,
     heals: u32,
-    classic: u32,
-    padding: [u32; 2],
+    padding: u32,
 }
 
-impl From<&element::LocalProblem> for LocalProblem {
-    fn from(problem: &element::LocalProblem) -> Self {
-        let element::LocalProblem { law, formulation, stiffness, root_weights, ageing_speed } = *problem;
+impl From<&law::LocalProblem> for LocalProblem {
+    fn from(problem: &law::LocalProblem) -> Self {
+        let law::LocalProblem { law, stiffness, ageing_speed } = *problem;
         let concrete = law.concrete.into();
         Self {
-            root_weights,
             stiffness,
             ageing_speed,
             concrete,
             // A missing agent still gets a valid curve, so that nothing divides by zero.
             agent: law.agent.map_or(Agent { softening: concrete, ..Agent::zeroed() }, Agent::from),
             heals: law.agent.is_some().into(),
-            classic: (formulation == Formulation::Classic).into(),
-            padding: [0; 2],
+            padding: 0,
         }
     }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Memory {
+pub struct Memory {
     largest: f64,
     contact: f64,
     age: f64,
@@ -104,15 +88,15 @@ struct Memory {
     solid: u32,
 }
 
-impl From<element::Memory> for Memory {
-    fn from(memory: element::Memory) -> Self {
-        let element::Memory { largest, contact, age, set, agent_largest, agent_opening, agent_work } = memory;
+impl From<law::Memory> for Memory {
+    fn from(memory: law::Memory) -> Self {
+        let law::Memory { largest, contact, age, set, agent_largest, agent_opening, agent_work } = memory;
         let (released, contact, solid) = (contact.is_some().into(), contact.unwrap_or(0.0), set.into());
         Self { largest, contact, age, agent_largest, agent_opening, agent_work, released, solid }
     }
 }
 
-impl From<Memory> for element::Memory {
+impl From<Memory> for law::Memory {
     fn from(memory: Memory) -> Self {
         let Memory { largest, contact, age, agent_largest, agent_opening, agent_work, released, solid } =
             memory;
@@ -123,22 +107,9 @@ impl From<Memory> for element::Memory {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct History {
-    anchor: Modal,
-    memories: [Memory; 4],
-}
-
-impl From<&element::History> for History {
-    fn from(history: &element::History) -> Self {
-        Self { anchor: pad(&history.anchor), memories: history.memories.map(Memory::from) }
-    }
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Crack {
+pub struct CrackPoint {
     pub problem: LocalProblem,
-    pub history: History,
+    pub memory: Memory,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -149,44 +120,31 @@ pub struct Event {
     release: u32,
 }
 
-impl From<element::Event> for Event {
-    fn from(event: element::Event) -> Self {
+impl From<law::Event> for Event {
+    fn from(event: law::Event) -> Self {
         match event {
-            element::Event::Begin { seconds, release } => Self { seconds, kind: 0, release: release.into() },
-            element::Event::Advance { seconds } => Self { seconds, kind: 1, release: 0 },
-            element::Event::End => Self { seconds: 0.0, kind: 2, release: 0 },
+            law::Event::Begin { seconds, release } => Self { seconds, kind: 0, release: release.into() },
+            law::Event::Advance { seconds } => Self { seconds, kind: 1, release: 0 },
+            law::Event::End => Self { seconds: 0.0, kind: 2, release: 0 },
         }
     }
 }
 
+/// The start of an `Updated`, before its two lists.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Response {
-    opening: Modal,
-    tangent: [Modal; MODES],
-}
-
-impl From<&Response> for element::Response {
-    fn from(response: &Response) -> Self {
-        Self { opening: unpad(&response.opening), tangent: response.tangent.each_ref().map(unpad) }
-    }
-}
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct Updated {
-    history: History,
-    opening: Modal,
+pub struct History {
+    memory: Memory,
     stored: f64,
     dissipated: f64,
     maturity: f64,
-    padding: f64,
 }
 
-impl From<&Updated> for element::Updated {
-    fn from(&Updated { history, opening, stored, dissipated, maturity, .. }: &Updated) -> Self {
-        let history =
-            element::History { memories: history.memories.map(Into::into), anchor: unpad(&history.anchor) };
-        Self { history, opening: unpad(&opening), stored, dissipated, maturity }
+/// In 64-bit numbers.
+pub const HISTORY_SIZE: usize = size_of::<History>() / size_of::<f64>();
+
+impl From<History> for law::History {
+    fn from(History { memory, stored, dissipated, maturity }: History) -> Self {
+        Self { memory: memory.into(), stored, dissipated, maturity }
     }
 }

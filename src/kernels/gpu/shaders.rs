@@ -1,5 +1,7 @@
 //! The shader files, and which of them make up each kernel.
 
+use crate::law::CELL_MODES;
+
 /// Invocations in a workgroup.
 pub const WORKGROUP: usize = 64;
 
@@ -12,8 +14,13 @@ pub enum Kernel {
     Assemble,
     InternalForce,
     Stress,
-    Solve,
-    Update,
+    /// For crack points with this many modes.
+    Solve {
+        modes: usize,
+    },
+    Update {
+        modes: usize,
+    },
 }
 
 macro_rules! shaders {
@@ -29,8 +36,8 @@ impl Kernel {
             Self::Assemble => "assemble",
             Self::InternalForce => "internal_force",
             Self::Stress => "stress",
-            Self::Solve => "solve",
-            Self::Update => "update",
+            Self::Solve { .. } => "solve",
+            Self::Update { .. } => "update",
         }
     }
 
@@ -39,8 +46,11 @@ impl Kernel {
             Self::Arithmetic => shaders!("elementary", "arithmetic"),
             Self::Assemble => shaders!("quad8", "page", "assemble"),
             Self::InternalForce | Self::Stress => shaders!("quad8", "page", "deformed"),
-            Self::Solve | Self::Update => {
-                shaders!("elementary", "law", "modal", "balance", "local", "history")
+            Self::Solve { modes } | Self::Update { modes } => {
+                let layout =
+                    if modes == CELL_MODES { shaders!("cell_modes") } else { shaders!("point_modes") };
+                let rest = shaders!("elementary", "law", "modes", "balance", "local", "history");
+                &format!("const MODES = {modes}u;\n{layout}{rest}")
             }
         };
         format!("enable wgpu_f64;\nconst WORKGROUP = {WORKGROUP};\n{files}")

@@ -3,15 +3,13 @@
 //! The leading rows are frozen in panels. The trailing rows, the window, keep their Schur complement, so that they
 //! can be factored again with another diagonal at the cost of their own size alone.
 
-use crate::element::{MODES, ModalMatrix};
 use crate::linear::dense::{by_columns, eliminate, ldlt, solve_lower, subtract_product};
 use crate::linear::vectors;
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef};
 
-/// Cells that are frozen together.
-pub const PANEL_CELLS: usize = 12;
-const PANEL: usize = PANEL_CELLS * MODES;
+/// Rows that are frozen together. Points of 2, 3 or 11 modes fill it without a rest.
+pub const PANEL: usize = 132;
 
 /// Rows of L, one after the other, each `stride` long.
 #[derive(Default)]
@@ -47,17 +45,17 @@ pub struct Bordered {
 }
 
 impl Bordered {
-    pub fn frozen_cells(&self) -> usize {
-        self.pivots.len() / MODES
+    pub fn frozen_rows(&self) -> usize {
+        self.pivots.len()
     }
 
-    pub fn window_cells(&self) -> usize {
-        self.arm.count / MODES
+    pub fn window_rows(&self) -> usize {
+        self.arm.count
     }
 
-    /// Drops the window, and the panels that reach beyond the first `cells`.
-    pub fn keep(&mut self, cells: usize) {
-        self.panels.truncate(cells / PANEL_CELLS);
+    /// Drops the window, and the panels that reach beyond the first `rows`.
+    pub fn keep(&mut self, rows: usize) {
+        self.panels.truncate(rows / PANEL);
         self.pivots.truncate(self.panels.len() * PANEL);
         (self.arm, self.schur) = (Rows::default(), Vec::new());
     }
@@ -110,12 +108,12 @@ impl Bordered {
     }
 
     /// Freezes the window's first panel with these diagonal blocks. False if it is singular.
-    pub fn freeze(&mut self, diagonal: &[ModalMatrix]) -> bool {
+    pub fn freeze(&mut self, diagonal: &[f64], modes: usize) -> bool {
         let (frozen, size, rest) = (self.pivots.len(), self.arm.count, self.arm.count - PANEL);
         let schur = MatRef::from_column_major_slice(&self.schur, size, size);
         let mut square: Vec<f64> =
             (0..PANEL).flat_map(|column| &self.schur[column * size..][..PANEL]).copied().collect();
-        if !factor_with(&mut square, &diagonal[..PANEL_CELLS]) {
+        if !factor_with(&mut square, &diagonal[..modes * PANEL], modes) {
             return false;
         }
         let factor = MatRef::from_column_major_slice(&square, PANEL, PANEL);
@@ -140,9 +138,9 @@ impl Bordered {
     }
 
     /// Factors the window with these diagonal blocks. False if it is singular.
-    pub fn factor_window(&mut self, diagonal: &[ModalMatrix]) -> bool {
+    pub fn factor_window(&mut self, diagonal: &[f64], modes: usize) -> bool {
         self.window.clone_from(&self.schur);
-        factor_with(&mut self.window, diagonal)
+        factor_with(&mut self.window, diagonal, modes)
     }
 
     pub fn solve(&self, x: &mut [f64]) {
@@ -171,12 +169,12 @@ impl Bordered {
 }
 
 /// Adds the diagonal blocks to a square, and factors it.
-fn factor_with(square: &mut [f64], diagonal: &[ModalMatrix]) -> bool {
-    let size = MODES * diagonal.len();
+fn factor_with(square: &mut [f64], diagonal: &[f64], modes: usize) -> bool {
+    let size = diagonal.len() / modes;
     let mut matrix = MatMut::from_column_major_slice_mut(square, size, size);
-    for (start, block) in (0..).step_by(MODES).zip(diagonal) {
-        for row in 0..MODES {
-            (0..=row).for_each(|column| matrix[(start + row, start + column)] += block[row][column]);
+    for (start, block) in (0..).step_by(modes).zip(diagonal.chunks_exact(modes * modes)) {
+        for row in 0..modes {
+            (0..=row).for_each(|column| matrix[(start + row, start + column)] += block[modes * row + column]);
         }
     }
     ldlt(matrix).is_ok()

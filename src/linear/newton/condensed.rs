@@ -1,226 +1,233 @@
-//! The `condensed` strategy: factor the uncracked stiffness once, and iterate on the cracked cells alone.
+//! The `condensed` strategy: factor the uncracked stiffness once, and iterate on the crack points alone.
 //!
-//! The Newton matrix is the dense, symmetric A (D⁻¹ − Γ), with the cells in the order in which they opened. Far behind
+//! The Newton matrix is the dense, symmetric A D⁻¹ − S, with the points in the order in which they opened. Far behind
 //! a tip D hardly changes, so those rows keep the factor of an earlier D₀, and GMRES makes up the difference.
 
-use super::bordered::{Bordered, PANEL_CELLS};
+use super::bordered::{Bordered, PANEL};
 use super::flexibility::Flexibility;
-use super::{Coupling, Direction, NewtonSystem, Strategy, add_scaled, gmres, inner, is_zero};
-use crate::element::{MODES, Modal, ModalMatrix, modal_product};
+use super::{Constraint, Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres, is_zero};
+use crate::law::modes::{add_scaled, block_product, norm};
 use crate::linear::{Clock, Inverse, LinearError, Work, both, share_work};
 use faer::Mat;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-/// The youngest cells, which are factored afresh at each iteration.
-const WINDOW_CELLS: usize = 24;
+/// The youngest rows, which are factored afresh at each iteration.
+const WINDOW: usize = 2 * PANEL;
 
 /// A shut mode has no compliance. This share of 1/g stands in for it, so that D has an inverse.
 const SHUT: f64 = 1e-9;
 
 const MOST_ITERATIONS: usize = 40;
+/// Renewing the whole factor costs about as much as one GMRES iteration for every so many rows.
+const ROWS_AN_ITERATION: usize = 33;
 
 pub struct Condensed<'a> {
     elastic: &'a Inverse,
     clock: &'a Clock,
+    coupling: Arc<Coupling>,
     flexibility: Flexibility,
-    /// The cells that have opened, oldest first. The others have δζ = 0.
+    /// The points that have opened, oldest first. The others have δζ = 0.
     order: Vec<usize>,
     factor: Bordered,
-    /// A D₀⁻¹ for each cell in `order`: the diagonal blocks that the factor holds.
-    diagonal: Vec<ModalMatrix>,
+    /// A D₀⁻¹ for each point in `order`: the squares that the factor holds on its diagonal.
+    diagonal: Vec<f64>,
     /// GMRES iterations beyond the first few of each solve, since the whole factor was last renewed.
     wasted: usize,
 }
 
 impl<'a> Condensed<'a> {
     pub fn new(elastic: &'a Inverse, clock: &'a Clock) -> Self {
-        let (flexibility, factor) = Default::default();
-        Self { elastic, clock, flexibility, order: Vec::new(), factor, diagonal: Vec::new(), wasted: 0 }
+        let (coupling, flexibility, order, factor, diagonal) = Default::default();
+        Self { elastic, clock, coupling, flexibility, order, factor, diagonal, wasted: 0 }
     }
 
     /// Work of one iteration, in operations of a matrix product that take as long.
-    pub fn cost(cells: usize) -> f64 {
-        let size = (MODES * cells) as f64;
+    pub fn cost(unknowns: usize) -> f64 {
+        let size = unknowns as f64;
         60.0 * size * size + size.powi(3) / 100.0
     }
 
-    pub fn bytes(cells: usize) -> f64 {
-        8.0 * ((MODES * cells) as f64).powi(2)
+    pub fn bytes(unknowns: usize) -> f64 {
+        8.0 * (unknowns as f64).powi(2)
     }
 
     fn enlist_opened(&mut self, system: &NewtonSystem) {
-        let mut listed = vec![false; system.tangents.len()];
-        self.order.iter().for_each(|&cell| listed[cell] = true);
-        let moves =
-            |cell: usize| !(system.tangents[cell].iter().all(is_zero) && is_zero(&system.residual[cell]));
-        self.order.extend((0..listed.len()).filter(|&cell| !listed[cell] && moves(cell)));
+        let modes = self.coupling.modes;
+        let mut listed = vec![false; self.coupling.points.len()];
+        self.order.iter().for_each(|&point| listed[point] = true);
+        let points = system.tangents.chunks_exact(modes * modes).zip(system.residual.chunks_exact(modes));
+        let moving =
+            points.enumerate().filter(|(_, (tangent, residual))| !(is_zero(tangent) && is_zero(residual)));
+        self.order.extend(moving.map(|(point, _)| point).filter(|&point| !listed[point]));
     }
 
-    /// Brings the factor up to date with the new cells, and the window with `tangents`. False if it is singular.
-    fn refresh(&mut self, couplings: &[Coupling], tangents: &[ModalMatrix]) -> bool {
-        let frozen = self.factor.frozen_cells();
-        self.diagonal.truncate(frozen);
-        let unfrozen = self.order[frozen..].iter().zip(&tangents[frozen..]);
-        self.diagonal
-            .extend(unfrozen.map(|(&cell, tangent)| scaled_inverse(tangent, couplings[cell].crack.area)));
+    /// Brings the factor up to date with the new points, and the window with `tangents`. False if it is singular.
+    fn refresh(&mut self, tangents: &[f64]) -> bool {
+        let (modes, frozen) = (self.coupling.modes, self.factor.frozen_rows());
+        self.diagonal.truncate(modes * frozen);
+        self.diagonal.extend(&tangents[modes * frozen..]);
+        let squares = self.diagonal[modes * frozen..].chunks_exact_mut(modes * modes);
+        for (square, &point) in squares.zip(&self.order[frozen / modes..]) {
+            invert(square, modes, self.coupling.points[point].area);
+        }
+        let rows = modes * self.order.len();
         loop {
-            let (frozen, window) = (self.factor.frozen_cells(), self.factor.window_cells());
-            if window >= PANEL_CELLS && self.order.len() - frozen >= WINDOW_CELLS + PANEL_CELLS {
-                if !self.factor.freeze(&self.diagonal[frozen..]) {
+            let (frozen, window) = (self.factor.frozen_rows(), self.factor.window_rows());
+            if window >= PANEL && rows - frozen >= WINDOW + PANEL {
+                if !self.factor.freeze(&self.diagonal[modes * frozen..], modes) {
                     return false;
                 }
-            } else if frozen + window < self.order.len() {
-                self.border(frozen + window, self.order.len().min(frozen + window + 2 * PANEL_CELLS));
+            } else if frozen + window < rows {
+                self.border(frozen + window, rows.min(frozen + window + 2 * PANEL));
             } else {
-                return self.factor.factor_window(&self.diagonal[frozen..]);
+                return self.factor.factor_window(&self.diagonal[modes * frozen..], modes);
             }
         }
     }
 
+    /// Adds the rows from `start` to `end` to the factor.
     fn border(&mut self, start: usize, end: usize) {
-        let mut rows = Mat::zeros(MODES * end, MODES * (end - start));
-        for column in 0..rows.ncols() {
-            let (cell, mode) = (self.order[start + column / MODES], column % MODES);
-            for (entries, &other) in
-                rows.col_as_slice_mut(column).as_chunks_mut().0.iter_mut().zip(&self.order)
-            {
-                *entries = self.flexibility.entries(cell, mode, other).map(|entry| -entry);
-            }
-        }
-        self.factor.border(rows);
+        let modes = self.coupling.modes;
+        let unknowns = Vec::from_iter((0..end).map(|row| (self.order[row / modes], row % modes)));
+        let entry =
+            |row: usize, column: usize| -self.flexibility.entry(unknowns[start + column], unknowns[row]);
+        self.factor.border(Mat::from_fn(end, end - start, entry));
     }
 
-    /// The factor's answer to these tractions.
-    fn respond(&self, mut tractions: Vec<Modal>) -> Vec<Modal> {
-        self.factor.solve(tractions.as_flattened_mut());
-        tractions
+    /// The factor's answer to these forces.
+    fn respond(&self, mut forces: Vec<f64>) -> Vec<f64> {
+        self.factor.solve(&mut forces);
+        forces
     }
 
-    /// Solves for the listed cells, to which `system` is already cut down. Also tells whether GMRES converged.
-    fn iterate(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> (Direction, bool) {
-        let area = |index: usize| couplings[self.order[index]].crack.area;
-        let each = |of: &dyn Fn(usize) -> Modal| (0..self.order.len()).map(of).collect::<Vec<_>>();
-        let at_fixed_load = |v: &[Modal]| self.respond(each(&|k| modal_product(&self.diagonal[k], &v[k])));
-        let mut left = each(&|k| system.residual[k].map(|value| -value));
+    /// Solves for the listed points, to which `system` is already cut down. Also tells whether GMRES converged.
+    fn iterate(&mut self, system: &NewtonSystem) -> Result<(Direction, bool), LinearError> {
+        let (modes, frozen) = (self.coupling.modes, self.factor.frozen_rows());
+        let area = |row: usize| self.coupling.points[self.order[row / modes]].area;
+        let areas: Vec<f64> = (0..system.residual.len()).map(area).collect();
+        let at_fixed_load = |v: &[f64]| self.respond(block_product(modes, &self.diagonal, v));
+        let mut left = Vec::from_iter(system.residual.iter().map(|value| -value));
         let (first, per_load) = both(
-            self.factor.frozen_cells() > 0 && share_work(),
+            frozen > 0 && share_work(),
             || at_fixed_load(&left),
-            || system.control.map(|control| self.respond(each(&|k| control.drive[k].map(|b| area(k) * b)))),
+            || {
+                let forces = |drive: &[f64]| drive.iter().zip(&areas).map(|(b, area)| area * b).collect();
+                system.constraint.map(|constraint| self.respond(forces(constraint.drive)))
+            },
         );
         // The earlier tangent's answer satisfies D₀⁻¹(δζ − v) = Γδζ + b δλ, which spares the product with Γ.
-        let complete = |v: &[Modal], openings: Vec<Modal>, gap: f64| {
+        let complete = |v: &[f64], openings: Vec<f64>, gap: f64| {
             let mut step = Direction { openings, load: 0.0 };
-            if let (Some(control), Some(per_load)) = (system.control, &per_load) {
-                step.load = control.load_change(gap, &step.openings, per_load);
+            if let (Some(constraint), Some(per_load)) = (system.constraint, &per_load) {
+                step.load = constraint.load_change(gap, &step.openings, per_load);
                 add_scaled(&mut step.openings, step.load, per_load);
             }
-            let product = each(&|k| {
-                if k >= self.factor.frozen_cells() {
-                    return v[k];
-                }
-                let trial =
-                    modal_product(&self.diagonal[k], &std::array::from_fn(|j| step.openings[k][j] - v[k][j]));
-                let opened = modal_product(&system.tangents[k], &trial);
-                std::array::from_fn(|j| step.openings[k][j] - opened[j] / area(k))
-            });
+            let mut change = step.openings[..frozen].to_vec();
+            add_scaled(&mut change, -1.0, v);
+            let opened =
+                block_product(modes, system.tangents, &block_product(modes, &self.diagonal, &change));
+            let mut product = v.to_vec();
+            (0..frozen).for_each(|row| product[row] = step.openings[row] - opened[row] / areas[row]);
             (step, product)
         };
-        let (mut direction, product) =
-            complete(&left, first, system.control.map_or(0.0, |control| control.gap));
-        let mut size = inner(&left, &left).sqrt();
-        if let Some(control) = system.control {
-            let opened = each(&|k| modal_product(&system.tangents[k], &control.drive[k]));
-            size += inner(&opened, &opened).sqrt()
-                * direction.load.abs().min((control.gap / control.slope).abs());
+        let (mut direction, product) = complete(&left, first, system.constraint.map_or(0.0, |it| it.gap));
+        let mut size = norm(&left);
+        if let Some(Constraint { drive, slope, gap, .. }) = system.constraint {
+            size += norm(&block_product(modes, system.tangents, drive))
+                * direction.load.abs().min((gap / slope).abs());
         }
         add_scaled(&mut left, -1.0, &product);
-        let tolerance = system.accuracy * size;
-        let outcome = gmres::improve(&mut direction, left, tolerance, MOST_ITERATIONS, |v| {
-            complete(v, at_fixed_load(v), 0.0)
-        });
+        let apply = |v: &[f64]| Ok(complete(v, at_fixed_load(v), 0.0));
+        let outcome = gmres::improve(&mut direction, left, system.accuracy * size, MOST_ITERATIONS, apply)?;
         self.wasted += outcome.iterations.saturating_sub(3);
-        (direction, outcome.converged)
+        Ok((direction, outcome.converged))
     }
 
-    fn direction(&mut self, couplings: &[Coupling], system: &NewtonSystem) -> Option<Direction> {
+    fn direction(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
         self.enlist_opened(system);
-        let listed = |values: &[Modal]| self.order.iter().map(|&cell| values[cell]).collect::<Vec<_>>();
-        let residual = listed(system.residual);
-        let borders = system.control.map(|control| (control, listed(control.drive), listed(control.row)));
-        let softened = |&cell: &usize| {
-            let mut tangent = system.tangents[cell];
-            (0..MODES).for_each(|mode| tangent[mode][mode] += SHUT / couplings[cell].crack.stiffness[0]);
-            tangent
+        let modes = self.coupling.modes;
+        let listed = |values: &[f64], each: usize| {
+            let mut listed = Vec::with_capacity(each * self.order.len());
+            self.order.iter().for_each(|&point| listed.extend(&values[each * point..][..each]));
+            listed
         };
-        let tangents: Vec<_> = self.order.iter().map(softened).collect();
-        let control = borders.as_ref().map(|(control, drive, row)| super::Control { drive, row, ..*control });
-        let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, control, ..*system };
+        let (residual, mut tangents) =
+            (listed(system.residual, modes), listed(system.tangents, modes * modes));
+        for (tangent, &point) in tangents.chunks_exact_mut(modes * modes).zip(&self.order) {
+            let least = SHUT / self.coupling.points[point].stiffness[0];
+            tangent.iter_mut().step_by(modes + 1).for_each(|compliance| *compliance += least);
+        }
+        let borders = system.constraint.map(|it| (it, listed(it.drive, modes), listed(it.row, modes)));
+        let constraint =
+            borders.as_ref().map(|(constraint, drive, row)| Constraint { drive, row, ..*constraint });
+        let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, constraint, ..*system };
 
-        // Renewing the whole factor costs about as much as one iteration for every three cells.
-        let mut renew = self.wasted > self.order.len() / 3;
+        let mut renew = self.wasted > residual.len() / ROWS_AN_ITERATION;
         let found = loop {
             if renew {
                 self.factor.keep(0);
                 self.wasted = 0;
             }
-            if self.refresh(couplings, &tangents)
-                && let (direction, true) = self.iterate(couplings, &cut_down)
+            if self.refresh(&tangents)
+                && let (direction, true) = self.iterate(&cut_down)?
             {
                 break direction;
             }
             if renew {
-                return None;
+                return Ok(None);
             }
             renew = true;
         };
-        let mut openings = vec![[0.0; MODES]; couplings.len()];
-        self.order.iter().zip(found.openings).for_each(|(&cell, opening)| openings[cell] = opening);
-        Some(Direction { openings, load: found.load })
+        let mut openings = vec![0.0; system.residual.len()];
+        for (&point, opening) in self.order.iter().zip(found.openings.chunks_exact(modes)) {
+            openings[self.coupling.of(point)].copy_from_slice(opening);
+        }
+        Ok(Some(Direction { openings, load: found.load }))
     }
 }
 
-impl Strategy for Condensed<'_> {
-    fn extend(&mut self, couplings: &[Coupling]) -> Result<(), LinearError> {
-        self.flexibility.extend(self.elastic, couplings, self.clock)
-    }
+/// For each of the `earlier` points, the index of the one that acts as it did.
+fn renumbering(earlier: &[PointCoupling], now: &[PointCoupling]) -> Vec<Option<usize>> {
+    let key = |point: &PointCoupling| (point.area.to_bits(), point.nodes.first().copied());
+    let mut candidates: FxHashMap<_, Vec<usize>> = FxHashMap::default();
+    now.iter().enumerate().for_each(|(index, point)| candidates.entry(key(point)).or_default().push(index));
+    let successor = |point: &PointCoupling| {
+        let alike = candidates.get_mut(&key(point))?;
+        Some(alike.remove(alike.iter().position(|&index| now[index].acts_as(point))?))
+    };
+    earlier.iter().map(successor).collect()
+}
 
-    fn truncate(&mut self, count: usize) {
-        self.flexibility.truncate(count);
-        if let Some(first) = self.order.iter().position(|&cell| cell >= count) {
-            self.factor.keep(first);
-            self.order.retain(|&cell| cell < count);
+impl CrackSolver for Condensed<'_> {
+    fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError> {
+        let renumbered = renumbering(&self.coupling.points, &coupling.points);
+        if let Some(first) = self.order.iter().position(|&point| renumbered[point].is_none()) {
+            self.factor.keep(coupling.modes * first);
         }
+        self.order = self.order.iter().filter_map(|&point| renumbered[point]).collect();
+        self.coupling = coupling.clone();
+        self.flexibility.follow(coupling, &renumbered, self.elastic, self.clock)
     }
 
-    fn trials(&self, couplings: &[Coupling], openings: &[Modal]) -> Result<Vec<Modal>, LinearError> {
-        let forces = self.clock.time(Work::Condensed, || self.flexibility.product(openings));
-        Ok(forces
-            .iter()
-            .zip(couplings)
-            .map(|(force, coupling)| force.map(|value| value / coupling.crack.area))
-            .collect())
+    fn trials(&self, openings: &[f64]) -> Result<Vec<f64>, LinearError> {
+        Ok(self.coupling.over_areas(self.clock.time(Work::Condensed, || self.flexibility.product(openings))))
     }
 
-    fn solve(
-        &mut self,
-        couplings: &[Coupling],
-        system: &NewtonSystem,
-    ) -> Result<Option<Direction>, LinearError> {
-        Ok(self.clock.time(Work::Condensed, || self.direction(couplings, system)))
+    fn solve(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
+        self.clock.time(Work::Condensed, || self.direction(system))
     }
 }
 
-/// `factor` D⁻¹, by Gauss-Jordan elimination in place.
-fn scaled_inverse(matrix: &ModalMatrix, factor: f64) -> ModalMatrix {
-    let mut rows = matrix.map(|row| row.map(|value| value / factor));
-    for k in 0..MODES {
-        let inverse = 1.0 / rows[k][k];
-        rows[k][k] = 1.0;
-        let pivot_row = rows[k].map(|value| value * inverse);
-        for row in &mut rows {
-            let multiple = std::mem::take(&mut row[k]);
-            (0..MODES).for_each(|j| row[j] -= multiple * pivot_row[j]);
+/// Turns a square D into `factor` D⁻¹, by Gauss-Jordan elimination.
+fn invert(square: &mut [f64], size: usize, factor: f64) {
+    square.iter_mut().for_each(|value| *value /= factor);
+    for k in 0..size {
+        let inverse = 1.0 / std::mem::replace(&mut square[k * size + k], 1.0);
+        square[k * size..][..size].iter_mut().for_each(|value| *value *= inverse);
+        for row in (0..size).filter(|&row| row != k) {
+            let multiple = std::mem::take(&mut square[row * size + k]);
+            (0..size).for_each(|j| square[row * size + j] -= multiple * square[k * size + j]);
         }
-        rows[k] = pivot_row;
     }
-    rows
 }

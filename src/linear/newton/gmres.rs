@@ -1,9 +1,10 @@
-//! GMRES, for an operator that is nearly the identity once it is preconditioned.
+//! GMRES, without restarts.
 //!
 //! faer's GMRES takes the operator and the preconditioner apart. Here one triangular solve gives both.
 
-use super::{Direction, add_scaled, inner};
-use crate::element::Modal;
+use super::Direction;
+use crate::law::modes::{add_scaled, inner};
+use crate::linear::LinearError;
 
 pub struct Outcome {
     pub iterations: usize,
@@ -15,14 +16,14 @@ pub struct Outcome {
 /// `apply` gives P⁻¹v, and the operator's product with it.
 pub fn improve(
     solution: &mut Direction,
-    residual: Vec<Modal>,
+    residual: Vec<f64>,
     tolerance: f64,
     most: usize,
-    apply: impl Fn(&[Modal]) -> (Direction, Vec<Modal>),
-) -> Outcome {
-    let normalised = |mut vector: Vec<Modal>| {
+    apply: impl Fn(&[f64]) -> Result<(Direction, Vec<f64>), LinearError>,
+) -> Result<Outcome, LinearError> {
+    let normalised = |mut vector: Vec<f64>| {
         let length = inner(&vector, &vector).sqrt();
-        vector.as_flattened_mut().iter_mut().for_each(|value| *value /= length);
+        vector.iter_mut().for_each(|value| *value /= length);
         (vector, length)
     };
     let (first, length) = normalised(residual);
@@ -30,7 +31,7 @@ pub fn improve(
     let (mut triangle, mut rotations) = (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new());
     while steps.len() < most && target[steps.len()].abs() > tolerance {
         let k = steps.len();
-        let (step, mut product) = apply(&basis[k]);
+        let (step, mut product) = apply(&basis[k])?;
         let mut column = Vec::with_capacity(k + 1);
         for vector in &basis {
             column.push(inner(vector, &product));
@@ -58,5 +59,5 @@ pub fn improve(
         add_scaled(&mut solution.openings, weight, &step.openings);
         solution.load += weight * step.load;
     }
-    outcome
+    Ok(outcome)
 }

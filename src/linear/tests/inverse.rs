@@ -2,8 +2,8 @@
 
 use super::{X_AND_Y, fixed_bottom, noise, strip, system};
 use crate::element::quad8::pair;
-use crate::element::tests::{largest_gap, peak};
 use crate::kernels::Bulk;
+use crate::law::tests::{largest_gap, peak};
 use crate::linear::{Correction, Frame, LinearError, Unknowns};
 use crate::mesh::geometry::{add, dot, scale};
 use crate::mesh::{NodalVector, Point};

@@ -180,7 +180,7 @@ fn rates(model: &Model, device: &Device) -> Result<Rates, SetupError> {
         unknowns: model.unknowns(),
         assembled_elements_per_second: cells / assembly,
         stressed_elements_per_second: cells / stress,
-        local_problems_per_second: cracks.trials.len() as f64 / local,
+        local_problems_per_second: CrackWork::POINTS as f64 / local,
         factorization_flops_per_second: bulk.system.flops() / factorization,
     })
 }

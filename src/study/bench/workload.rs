@@ -2,9 +2,9 @@
 
 use crate::analysis::model::Model;
 use crate::analysis::{SetupError, unknowns};
-use crate::element::{Cut, Embedded, Event, Formulation, History, LocalProblem, Modal};
 use crate::job::{Job, examples};
 use crate::kernels::{BulkKernels, CrackKernels, Device};
+use crate::law::{Event, Histories, History, LocalProblem};
 use crate::linear::{Clock, System};
 use crate::mesh::Point;
 use std::path::Path;
@@ -38,45 +38,44 @@ impl BulkWork {
     }
 }
 
-/// Cracked cells on a device: shut, softening, healing and unloading ones, in mixed mode.
+/// Crack points on a device: shut, softening, healing and unloading ones, in mixed mode.
 pub struct CrackWork {
     pub kernels: Box<dyn CrackKernels>,
-    pub trials: Vec<Modal>,
+    pub trials: Vec<f64>,
     /// The time since their last equilibrium.
     pub seconds: f64,
 }
 
 impl CrackWork {
-    /// About as many cells as the cracks of a very large analysis cross.
-    const CELLS: usize = 4096;
+    /// About as many as the cracks of a very large analysis have.
+    pub const POINTS: usize = 4096;
 
     /// `model` must be a [`dam`].
     pub fn new(model: &Model, device: &Device) -> Result<Self, SetupError> {
-        let law = model.materials[0].law.expect("the dam can crack");
-        let cut = Cut { normal: [1.0, 0.0], plus_nodes: 0b0111_0110, joins: None };
-        let (cell, formulation) = (model.bulk().cell(0), Formulation::Consistent);
-        let longest = model.mesh.cell_size(0).min(0.5 * law.largest_element(cell.elasticity.shear));
-        let crack = Embedded::new(&cell, cut, formulation, law.shear_weight, longest);
-        let problems = vec![LocalProblem::new(&crack, law, formulation, None); Self::CELLS];
+        let (law, modes) =
+            (model.materials[0].law.expect("the dam can crack"), model.cracking.formulation.modes());
+        let stiffness =
+            (model.materials[0].young / model.mesh.cell_size(0)).max(2.0 * law.concrete.steepest_slope());
+        let problems = vec![LocalProblem::new(law, [stiffness; 3], None); Self::POINTS];
 
         // From nothing to the traction that opens the crack by about 4 Gf/ft.
         let (strength, energy) = (law.concrete.strength, law.concrete.energy);
-        let trial = |index: usize| -> Modal {
-            let share = index as f64 / Self::CELLS as f64;
-            let traction = share * (strength + 4.0 * share * crack.stiffness[0] * energy / strength);
-            let even = crack.even();
-            std::array::from_fn(|mode| traction * (even[mode] + 0.1 * ((index + 7 * mode) as f64).sin()))
+        let trial = |row: usize| {
+            let share = (row / modes) as f64 / Self::POINTS as f64;
+            let traction = share * (strength + 4.0 * share * stiffness * energy / strength);
+            traction * (f64::from(row.is_multiple_of(modes)) + 0.1 * (row as f64).sin())
         };
-        let mut trials: Vec<Modal> = (0..Self::CELLS).map(trial).collect();
-        let (mut kernels, mut histories) = (device.cracks(), vec![History::default(); Self::CELLS]);
-        let seconds = 3600.0;
+        let mut trials: Vec<f64> = (0..modes * Self::POINTS).map(trial).collect();
+        let (points, zeros) = (vec![History::default(); Self::POINTS], vec![0.0; trials.len()]);
+        let mut histories = Histories { points, openings: zeros.clone(), anchors: zeros };
+        let (mut kernels, seconds) = (device.cracks(modes), 3600.0);
         for event in [Event::Advance { seconds }, Event::End, Event::Advance { seconds }] {
             kernels.load(&problems, &histories)?;
-            histories = kernels.update(&trials, event)?.iter().map(|updated| updated.history).collect();
+            histories = kernels.update(&trials, event)?;
         }
         kernels.load(&problems, &histories)?;
-        for (index, trial) in trials.iter_mut().enumerate() {
-            *trial = trial.map(|traction| traction * if index % 4 == 0 { 0.9 } else { 1.1 });
+        for (row, trial) in trials.iter_mut().enumerate() {
+            *trial *= if row / modes % 4 == 0 { 0.9 } else { 1.1 };
         }
         Ok(Self { kernels, trials, seconds })
     }

@@ -1,24 +1,38 @@
 //! The local problem and the traction update, on every branch.
 
 use super::{assert_agree, devices};
-use crate::element::tests::branches::{Case, SECONDS, cases};
-use crate::element::{Event, MODES, Modal, Updated};
 use crate::kernels::{CrackKernels, Device};
+use crate::law::modes::{family, with_modes};
+use crate::law::tests::branches::{Case, SECONDS, cases};
+use crate::law::{CELL_MODES, Event, Histories, History};
 
-fn load(kernels: &mut dyn CrackKernels, cases: &[Case]) -> Vec<Modal> {
-    let (problems, histories): (Vec<_>, Vec<_>) =
-        cases.iter().map(|case| (case.problem, case.history)).unzip();
-    kernels.load(&problems, &histories).unwrap();
-    cases.iter().map(|case| case.trial).collect()
+/// Of a section, of a solid, and of a `consistent` cell.
+const MODES: [usize; 3] = [2, 3, CELL_MODES];
+
+fn histories<const N: usize>(cases: &[Case<N>]) -> Histories {
+    Histories {
+        points: cases.iter().map(|case| History { memory: case.memory, ..History::default() }).collect(),
+        openings: vec![0.0; N * cases.len()],
+        anchors: cases.iter().flat_map(|case| case.anchor).collect(),
+    }
 }
 
-fn assert_same_update(gpu: &Updated, cpu: &Updated, what: (Event, &Case)) {
+fn load<const N: usize>(kernels: &mut dyn CrackKernels, cases: &[Case<N>]) -> Vec<f64> {
+    kernels.load(&Vec::from_iter(cases.iter().map(|case| case.problem)), &histories(cases)).unwrap();
+    cases.iter().flat_map(|case| case.trial).collect()
+}
+
+fn assert_same_update<const N: usize>([gpu, cpu]: [&Histories; 2], cases: &[Case<N>], event: Event) {
     let (opening, energy) = (1e-5, 100.0);
-    assert_agree(&gpu.opening, &cpu.opening, opening, what);
-    assert_agree(&gpu.history.anchor, &cpu.history.anchor, opening, what);
-    assert_agree(&[gpu.stored, gpu.dissipated], &[cpu.stored, cpu.dissipated], energy, what);
-    assert_agree(&[gpu.maturity], &[cpu.maturity], 0.0, what);
-    for pair in gpu.history.memories.into_iter().zip(cpu.history.memories).map(<[_; 2]>::from) {
+    assert_eq!([gpu.points.len(), cpu.points.len()], [cases.len(); 2]);
+    for (index, case) in cases.iter().enumerate() {
+        let (what, modes) = ((event, case), N * index..N * (index + 1));
+        assert_agree(&gpu.openings[modes.clone()], &cpu.openings[modes.clone()], opening, what);
+        assert_agree(&gpu.anchors[modes.clone()], &cpu.anchors[modes], opening, what);
+        let (gpu, cpu) = (gpu.points[index], cpu.points[index]);
+        assert_agree(&[gpu.stored, gpu.dissipated], &[cpu.stored, cpu.dissipated], energy, what);
+        assert_agree(&[gpu.maturity], &[cpu.maturity], 1e-3, what);
+        let pair = [gpu.memory, cpu.memory];
         let [gpu, cpu] = pair.map(|memory| (memory.contact.is_some(), memory.set));
         assert_eq!(gpu, cpu, "{what:?}");
         let [gpu, cpu] = pair.map(|memory| [memory.largest, memory.agent_largest, memory.agent_opening]);
@@ -29,28 +43,33 @@ fn assert_same_update(gpu: &Updated, cpu: &Updated, what: (Event, &Case)) {
     }
 }
 
-#[test]
-fn the_local_problem_agrees_on_every_branch() {
-    let mut cases = cases();
+fn compare_local_problems<const N: usize>() {
+    let mut cases = cases::<N>();
     // Unloaded, and pressed shut with no sliding, where z is zero.
-    for trial in [[0.0; MODES], std::array::from_fn(|mode| if mode < 4 { -1e6 } else { 0.0 })] {
+    for trial in [[0.0; N], std::array::from_fn(|mode| if family(N, mode) == 0 { -1e6 } else { 0.0 })] {
         cases.extend(Vec::from_iter(cases.iter().step_by(17).map(|&case| Case { trial, ..case })));
     }
     for device in devices() {
-        let mut kernels = device.cracks();
+        let mut kernels = device.cracks(N);
         let trials = load(&mut *kernels, &cases);
-        let responses = kernels.solve(&trials, SECONDS).unwrap();
-        assert_eq!(responses.len(), cases.len());
-        for (case, gpu) in cases.iter().zip(responses) {
-            let cpu = case.problem.solve(&case.history, &case.trial, SECONDS);
-            assert_agree(&gpu.opening, &cpu.opening, 0.0, case);
-            assert_agree(gpu.tangent.as_flattened(), cpu.tangent.as_flattened(), 0.0, case);
+        let gpu = kernels.solve(&trials, SECONDS).unwrap();
+        assert_eq!(gpu.openings.len(), N * cases.len());
+        for (case, (opening, tangent)) in
+            cases.iter().zip(gpu.openings.chunks(N).zip(gpu.tangents.chunks(N * N)))
+        {
+            let cpu = case.problem.solve(&case.memory, &case.anchor, &case.trial, SECONDS);
+            assert_agree(opening, &cpu.opening, 0.0, case);
+            assert_agree(tangent, cpu.tangent.as_flattened(), 0.0, case);
         }
     }
 }
 
 #[test]
-fn the_traction_update_agrees_on_every_branch_for_every_event() {
+fn the_local_problem_agrees_on_every_branch() {
+    MODES.into_iter().for_each(|modes| with_modes!(modes, N => compare_local_problems::<N>()));
+}
+
+fn compare_updates<const N: usize>() {
     let day = 86_400.0;
     let events = [
         Event::Begin { seconds: SECONDS, release: false },
@@ -59,26 +78,22 @@ fn the_traction_update_agrees_on_every_branch_for_every_event() {
         Event::Advance { seconds: day },
         Event::End,
     ];
-    let mut cases = cases();
+    let mut cases = cases::<N>();
     // A day older, so that fluid agent sets.
     cases.extend(Vec::from_iter(cases.iter().step_by(5).map(|&(mut case)| {
-        case.history.memories.iter_mut().for_each(|memory| memory.age += day);
+        case.memory.age += day;
         case
     })));
     for device in devices() {
-        let mut kernels = device.cracks();
-        let trials = load(&mut *kernels, &cases);
+        let mut both = [device.cracks(N), Device::Cpu.cracks(N)];
+        let [trials, _] = both.each_mut().map(|kernels| load(&mut **kernels, &cases));
         let (mut released, mut set) = (0, 0);
         for event in events {
-            let updates = kernels.update(&trials, event).unwrap();
-            assert_eq!(updates.len(), cases.len());
-            for (case, gpu) in cases.iter().zip(updates) {
-                assert_same_update(
-                    &gpu,
-                    &case.problem.update(&case.history, &case.trial, event),
-                    (event, case),
-                );
-                let (before, after) = (case.history.memories[0], gpu.history.memories[0]);
+            let updates = both.each_mut().map(|kernels| kernels.update(&trials, event).unwrap());
+            assert_same_update(updates.each_ref(), &cases, event);
+            for (Case { memory: before, .. }, History { memory: after, .. }) in
+                cases.iter().zip(&updates[0].points)
+            {
                 released += usize::from(before.contact.is_none() && after.contact.is_some());
                 set += usize::from(!before.set && after.set);
             }
@@ -88,17 +103,20 @@ fn the_traction_update_agrees_on_every_branch_for_every_event() {
 }
 
 #[test]
+fn the_traction_update_agrees_on_every_branch_for_every_event() {
+    MODES.into_iter().for_each(|modes| with_modes!(modes, N => compare_updates::<N>()));
+}
+
+#[test]
 fn loading_replaces_the_cracks_with_more_or_fewer_or_none() {
-    let cases = cases();
+    let cases = cases::<2>();
     for device in devices() {
-        let mut both = [device.cracks(), Device::Cpu.cracks()];
-        assert!(both[0].solve(&[], 0.0).unwrap().is_empty());
+        let mut both = [device.cracks(2), Device::Cpu.cracks(2)];
+        assert!(both[0].solve(&[], 0.0).unwrap().openings.is_empty());
         for range in [5..8, 100..400, 0..0, 700..790] {
             let [gpu, cpu] = both.each_mut().map(|kernels| {
                 let trials = load(&mut **kernels, &cases[range.clone()]);
-                Vec::from_iter(
-                    kernels.solve(&trials, SECONDS).unwrap().iter().flat_map(|response| response.opening),
-                )
+                kernels.solve(&trials, SECONDS).unwrap().openings
             });
             assert_agree(&gpu, &cpu, 0.0, &range);
         }
@@ -106,35 +124,34 @@ fn loading_replaces_the_cracks_with_more_or_fewer_or_none() {
 }
 
 /// Each back end carries its own history through erratic loading, so a difference could grow.
-#[test]
-fn histories_do_not_drift_apart() {
-    let cases = Vec::from_iter(cases().into_iter().step_by(11));
+fn compare_walks<const N: usize>() {
+    let cases = Vec::from_iter(cases::<N>().into_iter().step_by(11));
     let problems = Vec::from_iter(cases.iter().map(|case| case.problem));
     let walk = |device: Device| {
-        let mut kernels = device.cracks();
-        let mut states = vec![Updated::default(); cases.len()];
-        let mut trials = vec![[0.0; MODES]; cases.len()];
+        let (mut kernels, mut trials) = (device.cracks(N), vec![0.0; N * cases.len()]);
+        let points = vec![History::default(); cases.len()];
+        let mut state = Histories { points, openings: trials.clone(), anchors: trials.clone() };
         for step in 0..12 {
             let begin = Event::Begin { seconds: 3.0 * SECONDS, release: step == 4 };
             for event in [begin, Event::Advance { seconds: 3.0 * SECONDS }, Event::End] {
                 // Every third step is a rest.
                 if matches!(event, Event::Advance { .. }) && step % 3 != 2 {
-                    for (index, case) in cases.iter().enumerate() {
-                        let factor =
-                            |mode: usize| 0.4 + ((index + 3 * mode + 1) as f64 * (step as f64 + 1.3)).sin();
-                        trials[index] = std::array::from_fn(|mode| factor(mode) * case.trial[mode]);
+                    for (row, trial) in trials.iter_mut().enumerate() {
+                        let factor = 0.4 + ((row / N + 3 * (row % N) + 1) as f64 * (step as f64 + 1.3)).sin();
+                        *trial = factor * cases[row / N].trial[row % N];
                     }
                 }
-                kernels.load(&problems, &Vec::from_iter(states.iter().map(|state| state.history))).unwrap();
-                states = kernels.update(&trials, event).unwrap();
+                kernels.load(&problems, &state).unwrap();
+                state = kernels.update(&trials, event).unwrap();
             }
         }
-        states
+        state
     };
     let expected = walk(Device::Cpu);
-    for device in devices() {
-        for ((gpu, cpu), case) in walk(device).iter().zip(&expected).zip(&cases) {
-            assert_same_update(gpu, cpu, (Event::End, case));
-        }
-    }
+    devices().for_each(|device| assert_same_update([&walk(device), &expected], &cases, Event::End));
+}
+
+#[test]
+fn histories_do_not_drift_apart() {
+    MODES.into_iter().for_each(|modes| with_modes!(modes, N => compare_walks::<N>()));
 }

@@ -6,8 +6,8 @@ mod cracks;
 use super::adapters::{adapters, open_best};
 use super::limits::Limits;
 use super::{Gpu, arithmetic};
-use crate::element::tests::{largest_gap, peak};
 use crate::kernels::{Backend, Device};
+use crate::law::tests::{largest_gap, peak};
 use std::io::Write;
 use std::sync::{Arc, LazyLock};
 

@@ -1,52 +1,64 @@
 //! The traction update along whole load histories.
 
 use super::*;
-use crate::element::{Event, MODES, Memory, Modal, Updated, family, modal_dot};
-use crate::law::{Agent, Cures, Release};
+use crate::law::modes::inner;
+use crate::law::{Agent, Cures, Event, History, Memory, Release};
 
-/// One cracked cell whose trial traction is driven by hand.
+/// One point of a section, whose trial traction is driven by hand.
 struct Specimen {
-    crack: Embedded,
     problem: LocalProblem,
-    trial: Modal,
-    state: Updated,
+    trial: [f64; 2],
+    opening: [f64; 2],
+    anchor: [f64; 2],
+    state: History,
     /// ∫ T·dζ, by the trapezoidal rule.
     work: f64,
 }
 
 impl Specimen {
-    fn new(concrete: Softening, agent: Agent, formulation: Formulation) -> Self {
-        let law = CohesiveLaw { concrete, shear_weight: 1.0, agent: Some(agent) };
-        let (crack, problem) = cracked(&skewed_cell(Plane::Stress), SLANT, law, formulation);
-        Self { crack, problem, trial: [0.0; MODES], state: Updated::default(), work: 0.0 }
+    fn new(concrete: Softening, agent: Agent) -> Self {
+        let problem = LocalProblem::new(
+            CohesiveLaw { concrete, shear_weight: 1.0, agent: Some(agent) },
+            STIFFNESS,
+            None,
+        );
+        Self {
+            problem,
+            trial: [0.0; 2],
+            opening: [0.0; 2],
+            anchor: [0.0; 2],
+            state: History::default(),
+            work: 0.0,
+        }
     }
 
     fn with(agent: Agent) -> Self {
-        Self::new(CONCRETE, agent, Formulation::Consistent)
+        Self::new(CONCRETE, agent)
     }
 
-    fn traction(&self) -> Modal {
-        self.crack.traction(&self.trial, &self.state.opening)
+    fn traction(&self) -> [f64; 2] {
+        [0, 1].map(|mode| self.trial[mode] - STIFFNESS[mode] * self.opening[mode])
     }
 
-    /// The mean opening in units of Gf/ft, and the mean normal traction.
+    /// The opening in units of Gf/ft, and the normal traction.
     fn normal(&self) -> (f64, f64) {
-        (self.crack.means(&self.state.opening)[0] / UNIT_OPENING, self.crack.means(&self.traction())[0])
+        (self.opening[0] / UNIT_OPENING, self.traction()[0])
     }
 
     fn memory(&self) -> Memory {
-        self.state.history.memories[0]
+        self.state.memory
     }
 
-    fn pass(&mut self, trial: Modal, event: Event) {
-        let (traction, opening) = (self.traction(), self.state.opening);
-        (self.trial, self.state) = (trial, self.problem.update(&self.state.history, &trial, event));
-        let moved = std::array::from_fn(|mode| self.state.opening[mode] - opening[mode]);
-        self.work += 0.5 * (modal_dot(&traction, &moved) + modal_dot(&self.traction(), &moved));
+    fn pass(&mut self, trial: [f64; 2], event: Event) {
+        let (traction, opening) = (self.traction(), self.opening);
+        self.trial = trial;
+        (self.state, self.opening) = self.problem.update(self.state.memory, &mut self.anchor, &trial, event);
+        let moved = [0, 1].map(|mode| self.opening[mode] - opening[mode]);
+        self.work += 0.5 * (inner(&traction, &moved) + inner(&self.traction(), &moved));
     }
 
     /// One requested step, in equal parts.
-    fn step(&mut self, to: Modal, seconds: f64, release: bool, parts: usize) {
+    fn step(&mut self, to: [f64; 2], seconds: f64, release: bool, parts: usize) {
         let from = self.trial;
         self.pass(from, Event::Begin { seconds, release });
         for part in 1..=parts {
@@ -57,10 +69,9 @@ impl Specimen {
         self.pass(to, Event::End);
     }
 
-    /// Takes no time to reach the even opening `size` Gf/ft, if the crack's traction there is `traction`.
+    /// Takes no time to reach the opening `size` Gf/ft, if the crack's traction there is `traction`.
     fn pull_to(&mut self, size: f64, traction: f64) {
-        let trial = self.problem.stiffness[0] * size * UNIT_OPENING + traction;
-        self.step(self.crack.even().map(|even| even * trial), 0.0, false, 1);
+        self.step([STIFFNESS[0] * size * UNIT_OPENING + traction, 0.0], 0.0, false, 1);
         assert!((self.normal().0 - size).abs() < 1e-12, "opened to {} instead of {size}", self.normal().0);
     }
 
@@ -146,19 +157,16 @@ fn the_papers_agent_pulls_a_resting_crack_shut() {
 
 #[test]
 fn agent_that_cures_in_place_moves_nothing_at_rest_and_resists_only_the_gain() {
-    for formulation in FORMULATIONS {
-        let mut specimen =
-            Specimen::new(CONCRETE, Agent { cures: Cures::InPlace, ..Agent::of_the_paper() }, formulation);
-        specimen.crack_to(2.0);
-        for hours in [0.25, 0.25, 11.5, 12.0] {
-            specimen.rest(hours * HOUR);
-            assert_near(specimen.normal().0, 2.0, 1e-13);
-        }
-        specimen.pull_to(0.5, 0.25 * concrete(2.0));
-        specimen.pull_to(2.0, concrete(2.0) + 0.99 * healed(2.0, 24.0, 0.0));
-        specimen.pull_to(3.0, concrete(3.0) + healed(2.0, 24.0, 1.0));
-        specimen.pull_to(2.4, 0.8 * concrete(3.0) + 0.4 * healed(2.0, 24.0, 1.0));
+    let mut specimen = Specimen::with(Agent { cures: Cures::InPlace, ..Agent::of_the_paper() });
+    specimen.crack_to(2.0);
+    for hours in [0.25, 0.25, 11.5, 12.0] {
+        specimen.rest(hours * HOUR);
+        assert_near(specimen.normal().0, 2.0, 1e-13);
     }
+    specimen.pull_to(0.5, 0.25 * concrete(2.0));
+    specimen.pull_to(2.0, concrete(2.0) + 0.99 * healed(2.0, 24.0, 0.0));
+    specimen.pull_to(3.0, concrete(3.0) + healed(2.0, 24.0, 1.0));
+    specimen.pull_to(2.4, 0.8 * concrete(3.0) + 0.4 * healed(2.0, 24.0, 1.0));
 }
 
 #[test]
@@ -170,7 +178,7 @@ fn the_agent_ages_at_its_temperatures_speed() {
     assert_near(specimen.state.maturity, 1.0 - (-0.096f64 * 2.0).exp(), 1e-12);
 }
 
-/// Opens and slides unevenly, unloads, heals, slides under compression, and reloads while the agent still cures.
+/// Opens and slides, unloads, heals, slides under compression, and reloads while the agent still cures.
 #[test]
 fn stored_and_dissipated_energy_add_up_to_the_work_of_the_traction() {
     let legs = [
@@ -181,16 +189,13 @@ fn stored_and_dissipated_energy_add_up_to_the_work_of_the_traction() {
         (2.5, -0.5, 12.0),
         (0.3, 0.0, 1.0),
     ];
-    for (curve, formulation) in CURVES.into_iter().flat_map(|curve| FORMULATIONS.map(|form| (curve, form))) {
+    for curve in CURVES {
         for cures in [Cures::Closed, Cures::InPlace] {
             let paper = Agent::of_the_paper();
             let agent = Agent { cures, softening: Softening { curve, ..paper.softening }, ..paper };
-            let mut specimen = Specimen::new(Softening { curve, ..CONCRETE }, agent, formulation);
+            let mut specimen = Specimen::new(Softening { curve, ..CONCRETE }, agent);
             for (apart, sliding, hours) in legs {
-                let to = std::array::from_fn(|mode| {
-                    let size = [apart, sliding, 0.1 * sliding][family(mode)] * (0.4 + 0.03 * mode as f64);
-                    specimen.problem.stiffness[family(mode)] * size * UNIT_OPENING
-                });
+                let to = [0, 1].map(|mode| STIFFNESS[mode] * [apart, sliding][mode] * UNIT_OPENING);
                 specimen.step(to, hours * HOUR, false, 1500);
                 assert_near(specimen.state.stored + specimen.state.dissipated, specimen.work, 1e-4);
             }

@@ -16,7 +16,7 @@ const STRIDES_A_BODY: f64 = 64.0;
 const STRIDES_A_FINE_BODY: f64 = 40.0;
 const STRIDES_A_PROCESS_ZONE: f64 = 12.0;
 
-pub struct Ground<'a> {
+pub struct Medium<'a> {
     pub bulk: Arc<Bulk>,
     pub topology: &'a Topology,
     /// One a material.
@@ -59,7 +59,7 @@ impl fmt::Display for Oversized {
     }
 }
 
-impl Ground<'_> {
+impl Medium<'_> {
     pub fn mesh(&self) -> &Mesh {
         &self.bulk.mesh
     }

@@ -2,21 +2,20 @@
 //!
 //! Each case chooses the opening ζ and the history, and takes the trial traction from τ = g ζ + Teq(z) ζ/z.
 
-use super::{CONCRETE, CURVES, FORMULATIONS, HOUR, SLANT, UNIT_OPENING, cracked, skewed_cell};
-use crate::element::local::Group;
-use crate::element::{Cut, History, LocalProblem, MODES, Memory, Modal, Plane, family, modal_dot};
-use crate::law::{Agent, CohesiveLaw, Cures, Release, Softening};
+use super::{CONCRETE, CURVES, HOUR, STIFFNESS, UNIT_OPENING};
+use crate::law::modes::{family, modes_a_family, norm};
+use crate::law::{Agent, CELL_MODES, CohesiveLaw, Cures, LocalProblem, Memory, Release, Softening};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Faces {
     Shut,
     Apart,
-    /// Two Gauss points are open, and two are pressed together.
+    /// Of a `consistent` cell: two Gauss points are open, and two are pressed together.
     PartlyClosed,
     /// Pressed together everywhere, and sliding.
     Sliding,
-    /// Apart, in a cell that another crack crosses: only the even opening is free.
-    Junction,
+    /// Apart, with no sliding.
+    Square,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,13 +48,14 @@ pub struct Branch {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Case {
+pub struct Case<const N: usize> {
     pub branch: Branch,
     pub problem: LocalProblem,
-    pub history: History,
-    pub trial: Modal,
+    pub memory: Memory,
+    pub anchor: [f64; N],
+    pub trial: [f64; N],
     /// The exact answer, [`SECONDS`] after the history.
-    pub opening: Modal,
+    pub opening: [f64; N],
 }
 
 pub const SECONDS: f64 = 0.1 * HOUR;
@@ -65,7 +65,7 @@ const AGEING_SPEED: f64 = 0.7;
 /// Between them, these lie on every straight piece of the concrete's curves and of the agent's.
 const SIZES: [f64; 4] = [0.5, 1.3, 2.7, 7.0];
 
-fn branches(junction: bool) -> Vec<Branch> {
+fn branches(modes: usize) -> Vec<Branch> {
     use {Faces::*, Healing::*, Path::*};
     let mut healings = vec![Absent, Holding];
     healings.extend([Release::Automatic, Release::Staged].map(Unreleased));
@@ -77,9 +77,10 @@ fn branches(junction: bool) -> Vec<Branch> {
         // Fresh agent holds an old crack shut.
         Branch { faces: Shut, concrete: Secant, healing: Fluid(Cures::Closed), size: 1.0 },
     ];
-    for &faces in if junction { &[Junction][..] } else { &[Apart, PartlyClosed, Sliding] } {
-        // A junction does not slide, so closing leaves its agent nothing to resist.
-        for &healing in healings.iter().filter(|healing| !(junction && matches!(healing, Closing(_)))) {
+    for faces in [Apart, Sliding, Square].into_iter().chain((modes == CELL_MODES).then_some(PartlyClosed)) {
+        // With no sliding, closing leaves the agent nothing to resist.
+        for &healing in healings.iter().filter(|healing| !(faces == Square && matches!(healing, Closing(_))))
+        {
             for concrete in [Envelope, Secant] {
                 branches.extend(SIZES.map(|size| Branch { faces, concrete, healing, size }));
             }
@@ -88,36 +89,27 @@ fn branches(junction: bool) -> Vec<Branch> {
     branches
 }
 
-/// Every branch, with every curve and formulation, in both planes and for several β.
-pub fn cases() -> Vec<Case> {
-    let junction = Cut { joins: Some([-0.6, 0.8]), ..SLANT };
-    let cuts = [(Plane::Stress, 1.0, SLANT), (Plane::Strain, 1.6, SLANT), (Plane::Stress, 0.7, junction)];
+/// Every branch, with every curve, for a point of `N` modes.
+pub fn cases<const N: usize>() -> Vec<Case<N>> {
     let mut cases = Vec::new();
-    for (plane, shear_weight, cut) in cuts {
-        for (index, curve) in CURVES.into_iter().enumerate() {
-            for branch in branches(cut.joins.is_some()) {
-                let mut agent = branch.agent();
-                agent.iter_mut().for_each(|agent| agent.softening.curve = CURVES[(index + 1) % 4]);
-                let law = CohesiveLaw { concrete: Softening { curve, ..CONCRETE }, shear_weight, agent };
-                for formulation in FORMULATIONS {
-                    let problem = cracked(&skewed_cell(plane), cut, law, formulation).1;
-                    cases.push(branch.case(LocalProblem { ageing_speed: AGEING_SPEED, ..problem }));
-                }
+    for (index, curve) in CURVES.into_iter().enumerate() {
+        for branch in branches(N) {
+            let mut agent = branch.agent();
+            agent.iter_mut().for_each(|agent| agent.softening.curve = CURVES[(index + 1) % 4]);
+            let law = CohesiveLaw { concrete: Softening { curve, ..CONCRETE }, shear_weight: 1.0, agent };
+            for stiffness in [STIFFNESS, [0.4e12; 3]] {
+                cases.push(branch.case(LocalProblem { law, stiffness, ageing_speed: AGEING_SPEED }));
             }
         }
     }
     cases
 }
 
-pub fn length(modal: &Modal) -> f64 {
-    modal_dot(modal, modal).sqrt()
-}
-
 /// The part of the opening that the agent resists.
-pub fn gained(opening: &Modal, anchor: &Modal) -> Modal {
+pub fn gained<const N: usize>(opening: &[f64; N], anchor: &[f64; N]) -> [f64; N] {
     std::array::from_fn(|mode| {
         let change = opening[mode] - anchor[mode];
-        if family(mode) == 0 { change.max(0.0) } else { change }
+        if family(N, mode) == 0 { change.max(0.0) } else { change }
     })
 }
 
@@ -145,19 +137,16 @@ impl Branch {
         }
     }
 
-    /// A unit vector among the group's modes.
-    fn heading(self, problem: &LocalProblem, group: Group) -> Modal {
+    /// The direction of the opening.
+    fn heading<const N: usize>(self) -> [f64; N] {
         let mut heading = [0.9, 0.6, 0.8, 0.5, 0.4, -0.7, 0.3, 0.5, 0.2, -0.1, 0.15];
         match self.faces {
             Faces::Shut | Faces::Apart => {}
             Faces::PartlyClosed => heading[1..3].fill(0.0),
-            Faces::Sliding => heading[..4].fill(0.0),
-            Faces::Junction => {
-                heading = std::array::from_fn(|mode| *problem.root_weights.get(mode).unwrap_or(&0.0))
-            }
+            Faces::Sliding => heading[..modes_a_family(N)].fill(0.0),
+            Faces::Square => heading[modes_a_family(N)..].fill(0.0),
         }
-        let own = group.pick(&heading);
-        own.map(|component| component / length(&own))
+        std::array::from_fn(|mode| heading[mode] / norm(&heading[..N]))
     }
 
     fn memory(self, z: f64) -> Memory {
@@ -171,24 +160,24 @@ impl Branch {
         }
     }
 
-    fn anchor(self, opening: &Modal) -> Modal {
+    fn anchor<const N: usize>(self, opening: &[f64; N]) -> [f64; N] {
         std::array::from_fn(|mode| match self.healing {
             Healing::Holding => opening[mode],
-            Healing::Closing(_) if family(mode) == 0 => 1.1 * opening[mode] + 0.01 * UNIT_OPENING,
+            Healing::Closing(_) if family(N, mode) == 0 => 1.1 * opening[mode] + 0.01 * UNIT_OPENING,
             Healing::Gaining(_) | Healing::Closing(_) => (0.3 + 0.03 * mode as f64) * opening[mode],
             _ => 0.0,
         })
     }
 
-    /// The traction of a group's concrete and agent. Gives the agent the memory that puts it on its path.
-    fn traction(
+    /// The traction of the concrete and agent. Gives the agent the memory that puts it on its path.
+    fn traction<const N: usize>(
         self,
         law: CohesiveLaw,
         memory: &mut Memory,
-        heading: &Modal,
+        heading: &[f64; N],
         z: f64,
-        anchor: &Modal,
-    ) -> Modal {
+        anchor: &[f64; N],
+    ) -> [f64; N] {
         let opening = heading.map(|component| z * component);
         let gain = gained(&opening, anchor);
         let strong =
@@ -198,14 +187,14 @@ impl Branch {
             Healing::Absent if self.faces == Faces::Shut => {
                 heading.map(|part| 0.95 * law.concrete.strength * part)
             }
-            Healing::Absent | Healing::Unreleased(_) | Healing::Fluid(Cures::InPlace) => [0.0; MODES],
+            Healing::Absent | Healing::Unreleased(_) | Healing::Fluid(Cures::InPlace) => [0.0; N],
             _ if z == 0.0 || self.healing == Healing::Holding => {
                 heading.map(|part| 0.9 * factor * agent.strength * part)
             }
             Healing::Set(path) | Healing::Gaining(path) | Healing::Closing(path) => {
-                memory.agent_largest = path.largest(length(&gain));
+                memory.agent_largest = path.largest(norm(&gain));
                 memory.agent_opening = 0.7 * memory.agent_largest;
-                gain.map(|part| factor * secant(agent, length(&gain), memory.agent_largest) * part)
+                gain.map(|part| factor * secant(agent, norm(&gain), memory.agent_largest) * part)
             }
             _ => gain.map(|part| factor * secant(agent, z, 0.0) * part),
         };
@@ -213,26 +202,16 @@ impl Branch {
         std::array::from_fn(|mode| concrete * opening[mode] + healed[mode])
     }
 
-    fn case(self, problem: LocalProblem) -> Case {
-        let zeros = [0.0; MODES];
-        let mut case =
-            Case { branch: self, problem, history: History::default(), trial: zeros, opening: zeros };
-        for (q, group) in problem.groups().enumerate() {
-            let size = self.size * UNIT_OPENING * (1.0 + 0.01 * q as f64);
-            let z = if self.faces == Faces::Shut { 0.0 } else { size };
-            let heading = self.heading(&problem, group);
-            let anchor = self.anchor(&heading.map(|component| z * component));
-            case.history.memories[q] = self.memory(size);
-            let traction = self.traction(problem.law, &mut case.history.memories[q], &heading, z, &anchor);
-            for mode in (0..MODES).filter(|&mode| group.holds(mode)) {
-                let contact = if family(mode) == 0 && heading[mode] == 0.0 { -5e6 } else { 0.0 };
-                let opening = z * heading[mode];
-                case.opening[mode] = group.root_share * opening;
-                case.history.anchor[mode] = group.root_share * anchor[mode];
-                case.trial[mode] =
-                    group.root_share * (problem.stiffness[family(mode)] * opening + traction[mode] + contact);
-            }
-        }
-        case
+    fn case<const N: usize>(self, problem: LocalProblem) -> Case<N> {
+        let (size, heading) = (self.size * UNIT_OPENING, self.heading::<N>());
+        let z = if self.faces == Faces::Shut { 0.0 } else { size };
+        let (opening, mut memory) = (heading.map(|component| z * component), self.memory(size));
+        let anchor = self.anchor(&opening);
+        let traction = self.traction(problem.law, &mut memory, &heading, z, &anchor);
+        let trial = std::array::from_fn(|mode| {
+            let contact = if family(N, mode) == 0 && heading[mode] == 0.0 { -5e6 } else { 0.0 };
+            problem.stiffness[family(N, mode)] * opening[mode] + traction[mode] + contact
+        });
+        Case { branch: self, problem, memory, anchor, trial, opening }
     }
 }
