@@ -21,9 +21,10 @@ fn gain(opening: Modes, anchor: Modes) -> f64 {
 fn heal(problem: LocalProblem, before: Memory, felt: f64) -> Memory {
     let agent = problem.agent;
     var memory = before;
-    let due = select(event.kind == END, event.kind == BEGIN && bool(event.release), bool(agent.staged));
+    let due = (agent.release == AUTOMATIC && event.kind == END)
+        || (agent.release == STAGED && event.kind == BEGIN && bool(event.release));
     if due && !bool(memory.released) && memory.largest > 0.0 {
-        let traction_left = envelope(problem.concrete, memory.largest).value / problem.concrete.strength;
+        let traction_left = share_left(problem.concrete, memory.largest);
         if traction_left <= agent.threshold {
             memory.released = 1u;
             memory.contact = contact_factor(agent, traction_left);
@@ -41,10 +42,25 @@ fn heal(problem: LocalProblem, before: Memory, felt: f64) -> Memory {
         }
     }
     memory.agent_opening = felt;
-    // Fluid agent has no memory: unloading a freshly filled crack would otherwise use it up.
-    if bool(memory.solid) && event.kind != BEGIN {
-        memory.agent_largest = max(memory.agent_largest, felt);
+    return memory;
+}
+
+// Releases and sets the agent within a move from the largest opening `before`, and not at the end of its step.
+fn release_at_threshold(problem: LocalProblem, healed: Memory, before: f64) -> Memory {
+    let agent = problem.agent;
+    var memory = healed;
+    if event.kind == BEGIN || (event.kind == ADVANCE && !bool(event.release)) {
+        return memory;
     }
+    let then = share_left(problem.concrete, before);
+    let now = share_left(problem.concrete, memory.largest);
+    if !bool(memory.released) && memory.largest > 0.0 && now <= agent.threshold {
+        let since = select(1.0lf, (agent.threshold - now) / (then - now), then > agent.threshold);
+        memory.released = 1u;
+        memory.contact = contact_factor(agent, min(then, agent.threshold));
+        memory.age = since * problem.ageing_speed * event.seconds;
+    }
+    memory.solid |= u32(bool(memory.released) && maturity(agent, memory.age) >= SETS_AT);
     return memory;
 }
 
@@ -65,7 +81,15 @@ fn update(@builtin(global_invocation_id) id: vec3<u32>) {
 
     if bool(problem.heals) {
         let in_place = bool(problem.agent.in_place);
-        var memory = heal(problem, next.memory, select(z, gain(opening, from_list(next.anchor)), in_place));
+        let felt = select(z, gain(opening, from_list(next.anchor)), in_place);
+        var memory = heal(problem, next.memory, felt);
+        if problem.agent.release == AT_THRESHOLD {
+            memory = release_at_threshold(problem, memory, points[id.x].memory.largest);
+        }
+        // Fluid agent has no memory: unloading a freshly filled crack would otherwise use it up.
+        if bool(memory.solid) && (bool(next.memory.solid) || !in_place) && event.kind != BEGIN {
+            memory.agent_largest = max(memory.agent_largest, felt);
+        }
         if in_place && bool(memory.solid) && !bool(next.memory.solid) {
             next.anchor = next.opening;
             memory.agent_opening = 0.0lf;

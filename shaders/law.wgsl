@@ -10,6 +10,10 @@ const BILINEAR_END = 3.6;
 const FIRST_SLOPE = 2.0 / 3.0 / KINK;
 const SECOND_SLOPE = 1.0 / 3.0 / (BILINEAR_END - KINK);
 
+const AUTOMATIC = 0u;
+const STAGED = 1u;
+const AT_THRESHOLD = 2u;
+
 // The maturity from which the agent is a solid, with a memory.
 const SETS_AT = 0.05lf;
 
@@ -24,7 +28,7 @@ struct Agent {
     rate: f64,
     threshold: f64,
     contact: f64,
-    staged: u32,
+    release: u32,
     in_place: u32,
 }
 
@@ -68,9 +72,19 @@ fn curve_area(curve: u32, x: f64) -> f64 {
     return 1.0lf;
 }
 
+// f/G. A joint with no strength needs no energy.
+fn opening_scale(law: Softening) -> f64 {
+    return select(0.0lf, law.strength / law.energy, law.strength > 0.0);
+}
+
+// T/f on the envelope.
+fn share_left(law: Softening, opening: f64) -> f64 {
+    return select(0.0lf, envelope(law, opening).value / law.strength, law.strength > 0.0);
+}
+
 // Traction and its slope on the envelope.
 fn envelope(law: Softening, opening: f64) -> Sloped {
-    let scale = law.strength / law.energy;
+    let scale = opening_scale(law);
     let unit = curve_at(law.curve, opening * scale);
     return Sloped(law.strength * unit.value, law.strength * scale * unit.slope);
 }
@@ -83,7 +97,7 @@ fn stored(law: Softening, opening: f64, largest: f64) -> f64 {
 
 // Energy spent for good on a unit area that has opened to `largest`: ∫T dζ − ½ T ζ.
 fn dissipated(law: Softening, largest: f64) -> f64 {
-    let area = law.energy * curve_area(law.curve, largest * law.strength / law.energy);
+    let area = law.energy * curve_area(law.curve, largest * opening_scale(law));
     return area - stored(law, largest, largest);
 }
 

@@ -36,6 +36,7 @@ struct Item {
 struct Event {
     seconds: f64,
     kind: u32,
+    // At BEGIN, whether a release stage starts. At ADVANCE, whether this is no jump.
     release: u32,
 }
 

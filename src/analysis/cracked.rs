@@ -3,7 +3,7 @@
 use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
-use super::loads::Action;
+use super::loads::{Action, Load};
 use super::model::Model;
 use super::step::Halt;
 use super::water::{Pressure, Wet, wet_points};
@@ -14,7 +14,6 @@ use crate::law::modes::{add_scaled, inner};
 use crate::law::{Event, Histories, LocalProblem};
 use crate::linear::Work;
 use crate::linear::newton::{Condensed, CrackSolver, Refactor};
-use crate::mesh::NodalVector;
 use std::sync::Arc;
 
 /// What `refactor` costs an iteration beside its arithmetic, in operations a node.
@@ -104,7 +103,10 @@ impl<'a> Cracked<'a> {
 
     /// Meshes the cracks as they now lie. The histories must then be [`Self::remember`]ed anew.
     pub fn follow_network(&mut self) -> Result<(), Halt> {
-        let mesh = self.body.clock.time(Work::Elements, || CrackMesh::new(&self.medium, &self.network))?;
+        let mesh = self
+            .body
+            .clock
+            .time(Work::Elements, || CrackMesh::new(&self.medium, &self.network, &*self.body.kernels))?;
         self.adopt(Arc::new(mesh))
     }
 
@@ -114,10 +116,13 @@ impl<'a> Cracked<'a> {
             return Ok(());
         }
         let coupling = &mesh.coupling;
-        let unit_trials = |field: &Option<Vec<_>>| {
-            field.as_ref().map_or(Vec::new(), |field| coupling.over_areas(coupling.work_of_field(field)))
+        let unit_trials = |(load, field): (&Load, &Option<Vec<_>>)| {
+            let Some(field) = field else { return Vec::new() };
+            let mut forces = coupling.work_of_field(field);
+            add_scaled(&mut forces, 1.0, &load.direct_forces(self.model, &mesh, 1.0));
+            coupling.over_areas(forces)
         };
-        self.unit_trials = self.body.unit_fields.iter().map(unit_trials).collect();
+        self.unit_trials = self.model.loads.iter().zip(&self.body.unit_fields).map(unit_trials).collect();
         self.wet = wet_points(self.model, &mesh);
         self.flooded.clear();
         self.mesh = mesh;
@@ -158,12 +163,15 @@ impl<'a> Cracked<'a> {
             Some(index) => self.flooded.remove(index),
             None => {
                 let (water, Model { mesh, thickness, .. }) = (&self.model.loads[load], self.model);
-                let forces: [NodalVector; 2] =
+                let forces =
                     [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
                 let coupling = &self.mesh.coupling;
                 let solution = self.body.elastic.solve(&forces, &coupling.nodes)?;
-                let trials =
-                    [0, 1].map(|column| coupling.over_areas(coupling.work_of_solution(&solution, column)));
+                let trials = [0, 1].map(|column| {
+                    let mut work = coupling.work_of_solution(&solution, column);
+                    add_scaled(&mut work, 1.0, &self.mesh.forces_at_mouths(&forces[column], true));
+                    coupling.over_areas(work)
+                });
                 Flooded { load, level, trials }
             }
         };

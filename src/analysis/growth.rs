@@ -109,7 +109,7 @@ impl Cracked<'_> {
     ) -> Option<Point> {
         // Only a crack with both ends on a boundary, or on another crack, can part anything.
         let mouths: usize = self.network.cracks.iter().map(|crack| crack.mouths.len()).sum();
-        if mouths + self.network.pieces.iter().filter(|piece| piece.cut.joins.is_some()).count() < 2 {
+        if mouths < 2 && self.network.cracks.len() < 2 {
             return None;
         }
         let cut = self.mesh.chords().filter(|chord| is_cut(chord)).map(|chord| (chord.cell, chord.severs));

@@ -67,8 +67,13 @@ impl<'a, 'b> Ladder<'a, 'b> {
             let (reach, saved) = ((self.done + size).min(1.0), self.stepper.save());
             let outcome = self.seek_onward(reach)?;
             match outcome {
+                Ok(found) if found.delay > 1.0 && reach - self.done > SHORTEST => {
+                    size = 0.5 * (reach - self.done);
+                    self.stepper.go_back(saved)?;
+                }
                 Ok(found) => {
-                    size = (reach - self.done) * if found.energy_error < 0.3 { 2.0 } else { 1.0 };
+                    size = (reach - self.done)
+                        * if found.energy_error.max(found.delay) < 0.3 { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
                 Err(_) if reach - self.done > self.shortest() => {
@@ -80,7 +85,9 @@ impl<'a, 'b> Ladder<'a, 'b> {
                 }
                 // The pieces that the last attempt laid stay, since they are the ones about to break.
                 Err(_) => {
+                    self.stepper.is_jumping = true;
                     self.pass_instability(reach)?;
+                    self.stepper.is_jumping = false;
                     size = 8.0 * SHORTEST;
                 }
             }
@@ -158,6 +165,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
         );
         let is_spent = self.is_spent(&self.stepper.settled);
         let has_given_way = self.has_fallen(&self.stepper.settled.position, 0.5);
+        let mechanism = self.stepper.settled.clone();
         self.stepper.go_back(saved)?;
         if !is_spent
             && let Ok(found) = self.seek(share, None, Method::Relaxed)?
@@ -176,6 +184,9 @@ impl<'a, 'b> Ladder<'a, 'b> {
             (Some(_), None) => return Err(Halt::Failed(GAUGE_STALLS.into())),
             (None, None) => return Err(Halt::Failed("no equilibrium was found further on".into())),
         };
+        let has_moved_on = mechanism.position.loads != self.furthest.1.position.loads;
+        self.stepper.collapse =
+            [self.furthest.1.clone()].into_iter().chain(has_moved_on.then_some(mechanism)).collect();
         Err(Halt::Collapsed {
             reason,
             carried: self.stepper.carried(

@@ -3,21 +3,50 @@
 use super::model::Model;
 use super::step::{CrackLine, Segment};
 use super::substep::Settled;
+use crate::element::Formulation;
 use crate::jumps::{Chord, MeshedCrack};
-use crate::mesh::geometry::{distance_to_segment, lerp};
+use crate::mesh::geometry::{distance, distance_to_segment, lerp};
 use crate::mesh::{Edge, Point};
 
 /// A piece with less than this share of the crack area of a cut through the middle only clips its cell.
 const CLIPPED: f64 = 0.7;
 
+/// A chord shorter than this share of its cell only passes a node.
+const SLIVER: f64 = 0.01;
+
+fn is_continuous(model: &Model) -> bool {
+    model.cracking.formulation == Formulation::Continuous
+}
+
 pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> Vec<CrackLine> {
     let line = |MeshedCrack { name, chords, .. }: &MeshedCrack| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
-        even_out(model, settled, chords, &mut segments);
+        if is_continuous(model) {
+            absorb_slivers(model, &mut segments);
+        } else {
+            even_out(model, settled, chords, &mut segments);
+        }
         CrackLine { name: name.clone(), segments }
     };
     settled.cracks.cracks.iter().map(line).collect()
+}
+
+fn absorb_slivers(model: &Model, segments: &mut Vec<Segment>) {
+    segments.dedup_by(|later, earlier| {
+        let sliver = SLIVER * model.mesh.cell_size(later.cell).min(model.mesh.cell_size(earlier.cell));
+        let [is_first, is_second] = [&*earlier, &*later].map(|it| distance(it.ends[0], it.ends[1]) < sliver);
+        if !(is_first || is_second) || distance(earlier.ends[1], later.ends[0]) > sliver {
+            return false;
+        }
+        *earlier = Segment {
+            ends: [earlier.ends[0], later.ends[1]],
+            moved: [earlier.moved[0], later.moved[1]],
+            at_ends: earlier.at_ends.zip(later.at_ends).map(|(first, second)| [first[0], second[1]]),
+            ..if is_second { &*earlier } else { &*later }.clone()
+        };
+        true
+    });
 }
 
 /// A piece that clips its cell has a long lc, and turns a little strain into several times the true opening. What it
@@ -75,5 +104,6 @@ fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Cho
         water_pressure,
         healing_degree,
         opened: chord.points().any(|point| settled.has_opened(point)),
+        at_ends: is_continuous(model).then(|| [first, last].map(|values| [values[0], values[1], values[5]])),
     }
 }

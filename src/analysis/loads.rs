@@ -1,5 +1,8 @@
 //! Loads, and the nodal forces that they give.
 
+use super::model::Model;
+use crate::element::quad8::edge_shape;
+use crate::jumps::CrackMesh;
 use crate::mesh::geometry::{bounds, distance_to_segment, left, scale};
 use crate::mesh::{Edge, Mesh, NodalVector, Point};
 
@@ -42,11 +45,6 @@ pub struct Span {
     pub edge: Edge,
     pub from: f64,
     pub to: f64,
-}
-
-/// The edge's three shape functions and their derivatives, at its natural coordinate.
-fn edge_shape(s: f64) -> ([f64; 3], [f64; 3]) {
-    ([0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)], [s - 0.5, -2.0 * s, s + 0.5])
 }
 
 fn combine(points: &[Point; 3], weights: [f64; 3]) -> Point {
@@ -155,6 +153,17 @@ impl Load {
     /// Nodal forces at this value.
     pub fn forces(&self, mesh: &Mesh, thickness: f64, value: f64) -> NodalVector {
         self.nodal(mesh, value, value, |height| thickness * self.pressure(value, height).0)
+    }
+
+    /// The forces on the unknowns of the cracks at this value, beyond those that the nodal forces pass on.
+    pub fn direct_forces(&self, model: &Model, cracks: &CrackMesh, value: f64) -> Vec<f64> {
+        let Model { mesh, thickness, materials, cell_materials, .. } = model;
+        if !matches!(self.action, Action::Gravity(_)) {
+            return cracks.forces_at_mouths(&self.forces(mesh, *thickness, value), self.face().is_some());
+        }
+        let density =
+            |cell: u32| materials[cell_materials[cell as usize] as usize].density.unwrap_or_default();
+        cracks.body_forces(mesh, |cell| [0.0, -value * GRAVITY * thickness * density(cell)])
     }
 
     /// Derivative of the nodal forces by the value.

@@ -8,12 +8,15 @@ mod growth;
 mod ladder;
 mod lines;
 pub mod loads;
+mod memory;
 pub mod model;
 mod newton;
 mod observe;
+mod overstress;
 mod path;
 mod restraints;
 mod run;
+mod stability;
 mod state;
 pub mod step;
 mod substep;
@@ -21,6 +24,7 @@ mod water;
 
 pub use body::Body;
 pub use growth::check_crack;
+pub use memory::{crack_memory, estimated_memory};
 pub use restraints::unknowns;
 pub use run::Analysis;
 pub use state::State;
@@ -36,9 +40,9 @@ pub enum Strategy {
     /// Condensed, until there are so many cracks that refactoring is cheaper
     #[default]
     Auto,
-    /// Factor once, and iterate on the cracked elements alone
+    /// Factor once, and iterate on the cracks alone
     Condensed,
-    /// Factor the whole tangent at each iteration
+    /// Store no dense matrix: iterate with sparse solves, or for `consistent` and `classic` factor the whole tangent
     Refactor,
 }
 
@@ -91,10 +95,4 @@ impl From<DeviceError> for Halt {
     fn from(error: DeviceError) -> Self {
         Self::Failed(error.0)
     }
-}
-
-/// Peak bytes of a serial run: an estimate from the number of unknowns alone. The factor grows as N log N.
-pub fn estimated_memory(unknowns: usize) -> u64 {
-    let decades = (unknowns as f64 / 1e6).log10().max(0.0);
-    (60e6 + (1700.0 + 250.0 * decades) * unknowns as f64) as u64
 }

@@ -110,15 +110,14 @@ impl Model {
             0.5 * cross(start, end)
         };
         let extent = self.topology.boundary.iter().map(edge_area).sum::<f64>().sqrt();
-        let twice = self.restraints.windows(2).filter(|pair| pair[0].node == pair[1].node);
-        let clamped = twice.map(|pair| pair[0].node).collect();
+        let held = self.restraints.iter().map(|restraint| (restraint.node, restraint.direction)).collect();
         Medium {
             bulk,
             topology: &self.topology,
             laws,
             specs: &self.cracks,
             cracking: self.cracking,
-            clamped,
+            held,
             extent,
         }
     }

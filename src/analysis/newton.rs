@@ -18,6 +18,8 @@ const RESIDUAL_STIFFNESS: f64 = 3e-9;
 
 const NEWTON_ITERATIONS: usize = 40;
 const RELAXED_ITERATIONS: usize = 400;
+/// A push away from an unstable state takes back this multiple of what the cracks that it closes have just opened.
+const PUSH: f64 = 1.5;
 const SEARCHES: usize = 8;
 /// The furthest that a search goes, in Newton steps.
 const LONGEST: f64 = 4.0;
@@ -161,6 +163,37 @@ impl<'a, 'b> Solver<'a, 'b> {
         Ok(None)
     }
 
+    /// The equilibrium that the body falls into from this one, if this one is unstable and that one is found.
+    pub fn stabilise(&mut self, position: &Position, stop: &AtomicBool) -> Result<Option<Position>, Halt> {
+        let held = usize::from(self.goal.control.is_some());
+        if self.cracked.solver.negative_pivots().is_some_and(|count| count <= held) {
+            return Ok(None);
+        }
+        let now = self.evaluate(position.clone())?;
+        let drive =
+            self.goal.control.map(|it| self.cracked.bulk_drive(&position.loads, it.direction)).transpose()?;
+        let Some(direction) =
+            self.cracked.falling_direction(&self.linearised(&now, 0.0).0, drive.as_deref())?
+        else {
+            return Ok(None);
+        };
+        let (square, mut opened) = (inner(&direction, &direction), position.openings.clone());
+        add_scaled(&mut opened, -1.0, &self.settled.position.openings);
+        let length =
+            direction.iter().zip(&opened).map(|(along, gain)| (along * gain).abs()).sum::<f64>() / square;
+        // The first crack that takes a real part opens further, whatever the strategy or the rounding.
+        let leading = direction.iter().find(|along| along.powi(2) * direction.len() as f64 > 0.5 * square);
+        let mut pushed = position.openings.clone();
+        add_scaled(&mut pushed, PUSH * length.copysign(leading.copied().unwrap_or(1.0)), &direction);
+        let pushed = self.cracked.position(position.loads.clone(), pushed)?;
+        let has_left = |found: &Position| {
+            let mut change = found.openings.clone();
+            add_scaled(&mut change, -1.0, &position.openings);
+            inner(&change, &change) > 1e-4 * length * length * square
+        };
+        Ok(self.solve(pushed, stop)?.filter(has_left))
+    }
+
     fn evaluate(&mut self, position: Position) -> Result<Iterate, Halt> {
         let trials = self.cracked.trials(&position)?;
         let responses = self.cracked.respond(&trials.total, self.goal.seconds)?;
@@ -177,7 +210,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         for (residual, problem) in
             residual.chunks_exact(self.cracked.mesh.modes()).zip(&self.cracked.problems)
         {
-            let allowed = TOLERANCE * problem.law.concrete.strength + noise;
+            let allowed = TOLERANCE * problem.law.stress_scale() + noise;
             error = error.max(problem.stiffness[0] * largest(residual) / allowed);
         }
         let (mut gap, mut on_target) = (0.0, true);

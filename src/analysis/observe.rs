@@ -25,13 +25,14 @@ pub struct StepEnd<'a> {
 }
 
 impl StepEnd<'_> {
-    pub fn into_step(self) -> Result<Step, Halt> {
+    /// `with_stress` asks for the stresses even in a run without snapshots.
+    pub fn into_step(self, with_stress: bool) -> Result<Step, Halt> {
         let (&Self { model, body, .. }, position) = (&self, &self.settled.position);
         let deformed = Deformed { model, body, cracks: &self.settled.cracks, position };
         let loads = model.loads.iter().zip(&position.loads);
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
-        let (displacement, stress) = match self.nodes_seen(&forces) {
+        let (displacement, stress) = match self.nodes_seen(&forces).filter(|_| !with_stress) {
             Some(nodes) => (deformed.partial_field(&nodes)?, Vec::new()),
             None => deformed.fields()?,
         };
@@ -41,8 +42,12 @@ impl StepEnd<'_> {
         };
         let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
         let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
-        let in_bulk =
-            if stress.is_empty() { work_on_bulk } else { stress.iter().map(|cell| cell.energy).sum() };
+        let in_bulk = if stress.is_empty() {
+            work_on_bulk
+        } else {
+            stress.iter().map(|cell| cell.energy).sum::<f64>()
+                + deformed.cracks.stretching_energy(&position.openings)
+        };
 
         let cracks = crack_lines(model, &self.settled, &displacement);
         let opened = cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
@@ -60,7 +65,11 @@ impl StepEnd<'_> {
             crack_length: opened.fold(0.0, |sum, segment| sum + distance(segment.ends[0], segment.ends[1])),
             iterations: self.iterations,
         };
-        Ok(Step { record, displacement, stress, cracks, state: self.state, warnings: self.warnings })
+        let shards = match model.snapshot_every {
+            0 => Vec::new(),
+            _ => deformed.cracks.shards(&model.mesh, &displacement, &self.settled.histories.openings),
+        };
+        Ok(Step { record, displacement, stress, cracks, shards, state: self.state, warnings: self.warnings })
     }
 
     /// Without snapshots, the nodes that the history, the cracks and the body's outline need. None stands for all.
@@ -110,6 +119,10 @@ impl StepEnd<'_> {
             );
         }
         let of_faces = inner(&cracks.coupling.times_areas(&on_bulk), &position.openings);
-        0.5 * (work(forces, displacement) + of_movements - of_faces)
+        let loads = self.model.loads.iter().zip(&position.loads);
+        let direct: f64 = loads
+            .map(|(load, &value)| inner(&load.direct_forces(self.model, cracks, value), &position.openings))
+            .sum();
+        0.5 * (work(forces, displacement) + direct + of_movements - of_faces)
     }
 }

@@ -124,7 +124,7 @@ impl Ladder<'_, '_> {
             let (problem, pull) = (&problems[point], &pulls[cracks.of(point)]);
             let (memory, opening) =
                 (&settled.histories.points[point].memory, &settled.histories.openings[cracks.of(point)]);
-            let is_spent = norm(pull) < 1e-4 * problem.law.concrete.strength;
+            let is_spent = norm(pull) < 1e-4 * problem.law.stress_scale();
             if is_spent { 0.0 } else { problem.nearness(memory, opening, pull) }
         };
         let nearest = (0..problems.len()).map(nearness).fold(f64::MIN_POSITIVE, f64::max).min(1.0);

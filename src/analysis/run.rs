@@ -6,9 +6,10 @@ use super::ladder::{Increment, Ladder, Steering, between};
 use super::loads::Action;
 use super::model::{GaugeControl, Model, Stage};
 use super::observe::StepEnd;
+use super::overstress::Overstress;
 use super::state::{Points, StageStart};
 use super::step::{Halt, Step};
-use super::substep::{Stepper, keep_larger};
+use super::substep::{Settled, Stepper, keep_larger};
 use super::{Body, SetupError, State, Strategy};
 use crate::jumps::Chord;
 use crate::law::Event;
@@ -70,12 +71,25 @@ impl<'a> Analysis<'a> {
         let steps = stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, number)));
         let mut steps = steps.skip(self.state.step);
         let (mut step_end, mut is_new) = (self.step_end(None, Vec::new()), self.is_fresh);
+        let mut overstress = Overstress::new(model, self.state.overstressed);
+        let stage_ends = Vec::from_iter(model.stages.iter().scan(0, |end, stage| {
+            *end += stage.steps;
+            Some(*end)
+        }));
         // A step's whole field fills the gaps that the next step's dense work leaves the threads. Ranks and
         // devices serve one caller at a time.
         let side_by_side = rayon::current_num_threads() > 1 && body.ranks() == 1 && body.device().is_none();
         loop {
             let show = || {
-                if is_new { step_end.into_step().map(|step| observer(step).is_break()) } else { Ok(false) }
+                if !is_new {
+                    return Ok::<_, Halt>(false);
+                }
+                let is_due =
+                    overstress.is_due(&step_end.state.loads, stage_ends.contains(&step_end.state.step));
+                let mut step = step_end.into_step(is_due)?;
+                step.warnings.extend(overstress.warning(&step));
+                step.state.overstressed = overstress.has_warned;
+                Ok(observer(step).is_break())
             };
             let mut solve =
                 || steps.next().map(|(stage, number)| self.take_step(stage, number, stop)).transpose();
@@ -92,6 +106,25 @@ impl<'a> Analysis<'a> {
                 None => return Ok(()),
             }
         }
+    }
+
+    /// After a collapse within a step: the state at the last load carried, and the mechanism if one was found. They are
+    /// numbered on from the last finished step.
+    pub fn collapse(&self) -> Result<Vec<Step>, Halt> {
+        let Cracked { model, body, .. } = self.stepper.cracked;
+        let mut stages = model
+            .stages
+            .iter()
+            .enumerate()
+            .flat_map(|(index, stage)| std::iter::repeat_n(index, stage.steps));
+        let stage = stages.nth(self.state.step);
+        let step = |(step, settled): (usize, &Settled)| {
+            let (state, settled) =
+                (State { step, time: self.state.time, ..State::default() }, settled.clone());
+            StepEnd { model, body, settled, state, stage, iterations: 0, warnings: Vec::new() }
+                .into_step(false)
+        };
+        (self.state.step + 1..).zip(&self.stepper.collapse).map(step).collect()
     }
 
     /// Goes to the end of step `number` of the stage, counted from 1.
@@ -193,7 +226,10 @@ impl<'a> Analysis<'a> {
         let is_broken = |point: usize| {
             let (problem, history) =
                 (&cracked.problems[point], &self.stepper.settled.histories.points[point]);
-            problem.strength_left(&history.memory) < BROKEN * problem.law.concrete.strength
+            // Faces that touch hold by their contact.
+            let is_apart = !cracked.medium.is_continuous()
+                || self.stepper.settled.histories.openings[cracked.mesh.of(point)][0] > 0.0;
+            is_apart && problem.strength_left(&history.memory) < BROKEN * problem.law.stress_scale()
         };
         match cracked.loose_part(|chord: &Chord| chord.points().all(is_broken), held.flatten()) {
             Some([x, y]) => Err(Halt::Collapsed {

@@ -31,6 +31,9 @@ pub struct State {
     pub(super) cohesive_work: f64,
     /// The energy that jumps have set free.
     pub(super) shaken_off: f64,
+    /// Whether the run has warned of uncracked material far above its strength.
+    #[serde(default)]
+    pub(super) overstressed: bool,
     pub(super) network: Network,
     #[serde(default)]
     pub(super) points: Points,

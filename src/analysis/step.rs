@@ -1,6 +1,7 @@
 //! What the analysis hands over at the end of each requested step.
 
 use crate::element::quad8::CellStress;
+use crate::jumps::Shard;
 use crate::mesh::Point;
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,8 @@ pub struct Step {
     pub stress: Vec<CellStress>,
     /// The named cracks in the job's order, then those that started by themselves.
     pub cracks: Vec<CrackLine>,
+    /// The parts of the cells that `continuous` cracks have opened. Without snapshots it is empty.
+    pub shards: Vec<Shard>,
     /// All that is needed to go on from here.
     pub state: super::State,
     /// Warnings that arose in this step.
@@ -66,6 +69,9 @@ pub struct Segment {
     pub healing_degree: f64,
     /// Whether it has ever opened. A piece that is only laid is still whole concrete.
     pub opened: bool,
+    /// For a `continuous` crack: the opening, the sliding and the healing degree at each end.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at_ends: Option<[[f64; 3]; 2]>,
 }
 
 /// Why an analysis ended before its last step.

@@ -19,6 +19,11 @@ const OF_THE_MOVE: f64 = 0.01;
 const OF_THE_BODY: f64 = 0.002;
 const OF_THE_FRACTURE: f64 = 1e-5;
 
+/// An agent that is released within a move acts only from its end on. By then it may have this maturity.
+const LATEST_RELEASE: f64 = 0.05;
+/// Each push away from an unstable state shuts at least one of the cracks that compete.
+const MOST_PUSHES: usize = 12;
+
 /// An equilibrium, with the histories brought up to it.
 #[derive(Clone, Default)]
 pub struct Settled {
@@ -68,6 +73,8 @@ pub struct Found {
     pub settled: Settled,
     /// As a share of what is allowed.
     pub energy_error: f64,
+    /// The same for the time by which an agent acts too late.
+    pub delay: f64,
 }
 
 /// A state to come back to.
@@ -90,6 +97,10 @@ pub struct Stepper<'a> {
     pub iterations: usize,
     /// For each load, the value of largest size at any equilibrium of this stage.
     pub strongest: Vec<f64>,
+    /// Whether the states on the way are those of a jump.
+    pub is_jumping: bool,
+    /// After a collapse: the state at the last load carried, and the mechanism if one was found.
+    pub collapse: Vec<Settled>,
     singular_points: Vec<Point>,
 }
 
@@ -98,7 +109,15 @@ impl<'a> Stepper<'a> {
         let singular_points =
             if cracked.model.cracking.initiate { singular_points(cracked.model) } else { Vec::new() };
         let (strongest, settled) = (state.strongest.clone(), Settled::default());
-        let mut stepper = Self { cracked, settled, iterations: 0, strongest, singular_points };
+        let mut stepper = Self {
+            cracked,
+            settled,
+            iterations: 0,
+            strongest,
+            is_jumping: false,
+            collapse: Vec::new(),
+            singular_points,
+        };
         let (openings, histories) = state.points.on(&stepper.cracked.mesh);
         stepper.cracked.remember(&histories)?;
         let position = stepper.cracked.position(state.loads.clone(), openings)?;
@@ -144,7 +163,8 @@ impl<'a> Stepper<'a> {
         guess: Option<Position>,
         stop: &AtomicBool,
     ) -> Result<Result<Found, Refusal>, Halt> {
-        let mut guess = guess;
+        let (mut guess, mut pushes) =
+            (guess, if self.cracked.medium.is_continuous() { MOST_PUSHES } else { 0 });
         loop {
             let mut solver = Solver::new(&mut self.cracked, &self.settled, goal, &mut self.iterations)?;
             let start = guess.map_or_else(|| solver.predict(), Ok)?;
@@ -155,7 +175,21 @@ impl<'a> Stepper<'a> {
             }
             let growth = self.cracked.grow(&found.settled.position, &self.singular_points)?;
             if matches!(growth, Growth::None) {
-                return Ok(Ok(found));
+                let softens = |(now, then): (&History, &History)| {
+                    now.memory.largest > then.memory.largest
+                        || now.memory.agent_largest > then.memory.agent_largest
+                };
+                if pushes == 0
+                    || !found.settled.histories.points.iter().zip(&self.settled.histories.points).any(softens)
+                {
+                    return Ok(Ok(found));
+                }
+                let mut solver = Solver::new(&mut self.cracked, &self.settled, goal, &mut self.iterations)?;
+                let Some(stable) = solver.stabilise(&found.settled.position, stop)? else {
+                    return Ok(Ok(found));
+                };
+                (guess, pushes) = (Some(stable), pushes - 1);
+                continue;
             }
             let transfer = self.cracked.mesh.transfer_from(&self.settled.cracks);
             self.carry_over(&transfer)?;
@@ -189,7 +223,8 @@ impl<'a> Stepper<'a> {
     /// Brings the histories up to an equilibrium, `seconds` after the last.
     fn settle(&mut self, position: Position, seconds: f64) -> Result<Settled, Halt> {
         let (cracks, trials) = (self.cracked.mesh.clone(), self.cracked.trials(&position)?);
-        let histories = self.cracked.update(&trials, Event::Advance { seconds })?;
+        let event = if self.is_jumping { Event::Jump { seconds } } else { Event::Advance { seconds } };
+        let histories = self.cracked.update(&trials, event)?;
         let tractions = cracks.coupling.tractions(&trials.total, &position.openings);
         let bulk_energy = self.cracked.bulk_energy(&position);
         Ok(Settled { cracks, position, trials, tractions, histories, bulk_energy, ..self.settled })
@@ -203,11 +238,14 @@ impl<'a> Stepper<'a> {
             Vec::from_iter(now.position.openings.iter().zip(&then.position.openings).map(|(a, b)| a - b));
         let change = cracks.coupling.times_areas(&change);
         let work = 0.5 * (inner(&then.pulls(), &change) + inner(&now.pulls(), &change));
-        let (mut taken, mut moved, mut fracture) = (0.0, 0.0, 0.0);
+        let (mut taken, mut moved, mut fracture, mut delay) = (0.0, 0.0, 0.0, 0.0f64);
         for (point, (after, before)) in now.histories.points.iter().zip(&then.histories.points).enumerate() {
             let gain =
                 cracks.area(point) * (after.stored + after.dissipated - before.stored - before.dissipated);
             (taken, moved) = (taken + gain, moved + gain.abs());
+            if before.memory.contact.is_none() {
+                delay = delay.max(after.maturity / LATEST_RELEASE);
+            }
             if after.memory.has_opened() {
                 fracture += cracks.area(point) * cracks.points[point].law.concrete.energy;
             }
@@ -218,6 +256,6 @@ impl<'a> Stepper<'a> {
         let energy_error = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
         now.cohesive_work += work;
         now.shaken_off += if energy_error > 1.0 { (work - taken).max(0.0) } else { 0.0 };
-        Ok(Found { settled: now, energy_error })
+        Ok(Found { settled: now, energy_error, delay })
     }
 }

@@ -57,7 +57,7 @@ impl Crossing {
     }
 
     /// Its place on the way round the cell, where corner k is at k.
-    fn around(&self) -> f64 {
+    pub fn around(&self) -> f64 {
         f64::from(self.edge.side) + self.share
     }
 }

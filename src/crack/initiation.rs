@@ -15,7 +15,10 @@ use crate::mesh::geometry::{distance, distance_to_segment};
 const SPACING: f64 = 3.0;
 
 /// No crack starts within so many element sizes of a point support or point load, where the stress is an artefact.
-const CLEARANCE: f64 = 3.0;
+pub const CLEARANCE: f64 = 3.0;
+
+/// A supported cell counts as this much less stressed. A crack there would have the support for one of its faces.
+const SUPPORTED: f64 = 0.98;
 
 /// Starts one crack, where the strength is exceeded most. One is enough: it relieves its surroundings.
 pub fn initiate(
@@ -28,14 +31,23 @@ pub fn initiate(
     let mesh = medium.mesh();
     let overstress = |(cell, stress): (u32, &CellStress)| {
         let ratio = stress.principal / medium.material_law(cell)?.concrete.strength;
+        let weight =
+            if ratio > 1.0 && medium.is_continuous() && medium.is_supported(cell) { SUPPORTED } else { 1.0 };
         // Rounded, so that cells under the same stress are taken in the same order on every machine.
         // A stress that only just reaches the strength would start many, since none of them opens.
-        (ratio > 1.0 + 1e-5).then(|| (std::cmp::Reverse((ratio * 1e6).round() as u64), cell))
+        (ratio > 1.0 + 1e-5).then(|| (std::cmp::Reverse((weight * ratio * 1e6).round() as u64), cell))
     };
     let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
     let place =
         |cell: u32| mesh.centre(cell).map(|coordinate| (coordinate / medium.extent * 1e8).round() as i64);
     candidates.sort_by_cached_key(|&(ratio, cell)| (ratio, place(cell)));
+    // Of the cells under the highest stress, one in the middle leaves the most room for the crack to find its way.
+    if medium.is_continuous()
+        && let Some(&(highest, _)) = candidates.first()
+    {
+        let equals = candidates.partition_point(|&(ratio, _)| ratio == highest);
+        candidates[..equals].rotate_left(equals / 2);
+    }
 
     let waiting: Vec<Point> =
         network.cracks.iter().filter_map(|crack| Some(crack.seed.as_ref()?.point(medium))).collect();

@@ -1,9 +1,10 @@
 //! The body as a crack sees it: which cells can crack, and by which law.
 
 use super::{CrackSpec, Cracking, Piece};
-use crate::element::Embedded;
+use crate::element::{Embedded, Formulation};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
+use crate::mesh::geometry::cross;
 use crate::mesh::{Edge, Mesh, Point, Topology};
 use std::fmt;
 use std::sync::Arc;
@@ -23,8 +24,8 @@ pub struct Medium<'a> {
     pub laws: Vec<Option<CohesiveLaw>>,
     pub specs: &'a [CrackSpec],
     pub cracking: Cracking,
-    /// The nodes that are held in both directions, rising.
-    pub clamped: Vec<u32>,
+    /// The directions in which nodes are held, by rising node.
+    pub held: Vec<(u32, Point)>,
     /// √area of the body.
     pub extent: f64,
 }
@@ -66,7 +67,37 @@ impl Medium<'_> {
 
     /// Whether a crack that ended on this edge could not open there.
     pub fn is_clamped(&self, edge: Edge) -> bool {
-        self.mesh().edge_nodes(edge).iter().all(|node| self.clamped.binary_search(node).is_ok())
+        self.held_directions(edge).len() == 2
+    }
+
+    fn holds(&self, node: u32) -> &[(u32, Point)] {
+        let from_node = &self.held[self.held.partition_point(|&(other, _)| other < node)..];
+        &from_node[..from_node.partition_point(|&(other, _)| other == node)]
+    }
+
+    /// The directions in which the whole edge is held.
+    pub fn held_directions(&self, edge: Edge) -> Vec<Point> {
+        let holds = self.mesh().edge_nodes(edge).map(|node| self.holds(node));
+        let is_shared = |direction: &Point| {
+            holds
+                .iter()
+                .all(|own| own.len() == 2 || own.iter().any(|(_, way)| cross(*way, *direction).abs() < 1e-9))
+        };
+        let fewest = holds.into_iter().min_by_key(|own| own.len()).unwrap_or_default();
+        fewest.iter().map(|&(_, direction)| direction).filter(is_shared).collect()
+    }
+
+    pub fn is_supported(&self, cell: u32) -> bool {
+        self.mesh().cells[cell as usize].iter().any(|&node| !self.holds(node).is_empty())
+    }
+
+    pub fn is_continuous(&self) -> bool {
+        self.cracking.formulation == Formulation::Continuous
+    }
+
+    /// Places nearer than this are one. It lies far above rounding, even in survey coordinates, and far below a cell.
+    pub fn resolution(&self) -> f64 {
+        1e-7 * self.extent
     }
 
     pub fn material_law(&self, cell: u32) -> Option<&CohesiveLaw> {

@@ -1,16 +1,20 @@
 //! Crack paths: prescribed, tracked from a start, or begun wherever the strength is reached.
 
+mod clipping;
 mod crossing;
 mod initiation;
 mod loose;
 mod medium;
+mod meeting;
 mod network;
 mod prescribed;
 mod seed;
 mod survey;
 mod tracking;
 
-pub use initiation::initiate;
+pub use clipping::{Clip, cells_near, clip};
+pub use crossing::{Crossing, HAIR};
+pub use initiation::{CLEARANCE, initiate};
 pub use loose::loose_part;
 pub use medium::{Medium, Oversized};
 pub use network::{Mark, Network, Piece};

@@ -6,6 +6,7 @@ use super::tracking::Tip;
 use super::{Medium, Route, prescribed};
 use crate::element::Cut;
 use crate::mesh::Point;
+use crate::mesh::geometry::{left, sub, unit};
 use serde::{Deserialize, Serialize};
 
 /// The straight part of a crack in one cell.
@@ -18,6 +19,19 @@ pub struct Piece {
     /// Rises along the crack.
     pub station: f64,
     pub cut: Cut,
+}
+
+impl Piece {
+    /// A piece of a `continuous` crack, which needs no more than its line.
+    pub(super) fn between(crack: usize, cell: u32, ends: [Point; 2], station: f64) -> Self {
+        Self {
+            crack,
+            cell,
+            ends,
+            station,
+            cut: Cut { normal: left(unit(sub(ends[1], ends[0]))), plus_nodes: 0, joins: None },
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -71,18 +85,27 @@ impl Network {
             Route::Path(path) => {
                 let pieces;
                 (pieces, crack.mouths) = prescribed::lay(medium, index, path);
-                pieces.into_iter().for_each(|piece| _ = self.add(piece));
+                if medium.is_continuous() {
+                    self.pieces.extend(pieces);
+                } else {
+                    pieces.into_iter().for_each(|piece| _ = self.add(medium, piece));
+                }
             }
         }
         self.cracks.push(crack);
     }
 
     /// Adds a piece, if its cell has room. In a cell that another crack crosses, it joins that crack.
-    pub(super) fn add(&mut self, mut piece: Piece) -> bool {
+    pub(super) fn add(&mut self, medium: &Medium, mut piece: Piece) -> bool {
         let here: Vec<&Piece> = self.pieces.iter().filter(|other| other.cell == piece.cell).collect();
         match here[..] {
             [] => {}
-            [first] if first.crack != piece.crack => piece.cut.joins = Some(first.cut.normal),
+            [first, ..]
+                if (here.len() == 1 || medium.is_continuous())
+                    && here.iter().all(|it| it.crack != piece.crack) =>
+            {
+                piece.cut.joins = Some(first.cut.normal)
+            }
             _ => return false,
         }
         self.pieces.push(piece);

@@ -28,8 +28,8 @@ pub struct Tip {
     /// The last pieces as vectors, the newest last.
     trail: Vec<Point>,
     /// Its station along the crack. The second tip of an inner crack counts backwards.
-    station: f64,
-    backwards: bool,
+    pub(super) station: f64,
+    pub(super) backwards: bool,
 }
 
 /// a·σ·b.
@@ -103,11 +103,11 @@ impl Grower<'_> {
                 let inward = edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(mesh)));
                 let heading = scale(heading, 1f64.copysign(dot(heading, inward)));
                 let can_crack = |crossing: &&Crossing| medium.law(self.crack, crossing.edge.cell).is_some();
-                // Rounded, so that on a straight boundary the lean decides, and not the order of the cells.
+                // Rounded, so that on a straight boundary the slant decides, and not the order of the cells.
                 let fitness = |crossing: &&Crossing| {
                     let (inward, leaves_node) = (crossing.inward(mesh), crossing.share < 0.5);
-                    let lean = cross(heading, inward) * if leaves_node { 1.0 } else { -1.0 };
-                    let facing = [dot(inward, heading), lean].map(|value| (value * 1e6).round() as i64);
+                    let slant = cross(heading, inward) * if leaves_node { 1.0 } else { -1.0 };
+                    let facing = [dot(inward, heading), slant].map(|value| (value * 1e6).round() as i64);
                     (!medium.is_clamped(crossing.edge), facing, leaves_node)
                 };
                 let best = edges.iter().filter(can_crack).max_by_key(fitness);
@@ -133,13 +133,10 @@ impl Grower<'_> {
         };
         self.refuse_oversized(law, cell)?;
         let ends = [entry.point(mesh), exit.point(mesh)];
-        self.network.add(Piece {
-            crack: self.crack,
-            cell,
-            ends,
-            station: 0.0,
-            cut: crossing::cut(entry, exit, heading),
-        });
+        self.network.add(
+            self.medium,
+            Piece { crack: self.crack, cell, ends, station: 0.0, cut: crossing::cut(entry, exit, heading) },
+        );
         let span = distance(ends[0], ends[1]);
         let tip = |(end, sense): (Crossing, f64)| {
             let entry = self.network.way_on(self.medium, self.crack, end)?;
@@ -183,6 +180,9 @@ impl Grower<'_> {
 
         let goal = tip.station + self.medium.stride(&law, cell);
         loop {
+            if self.medium.is_continuous() && self.joins_another(&tip, heading) {
+                return Ok(None);
+            }
             let last = unit(tip.trail[tip.trail.len() - 1]);
             let Some(next) = self.lay(tip, heading, last)? else { return Ok(None) };
             let ahead = next.entry.edge.cell;
@@ -237,7 +237,9 @@ impl Grower<'_> {
         let ends = if tip.backwards { [to, from] } else { [from, to] };
         let cut = crossing::cut(tip.entry, exit, heading);
         let piece = Piece { crack: self.crack, cell, ends, station: sense * (tip.station + 0.5 * span), cut };
-        if !self.network.add(piece) || self.junctions_in_a_row() > CROSSING_CELLS {
+        if !self.network.add(self.medium, piece)
+            || (!self.medium.is_continuous() && self.junctions_in_a_row() > CROSSING_CELLS)
+        {
             return Ok(None);
         }
         tip.station += span;

@@ -2,6 +2,7 @@
 
 use super::{Elasticity, Real, Voigt, largest_principal};
 use crate::mesh::Point;
+use crate::mesh::geometry::{add, cross, distance, length, lerp, scale, sub};
 
 /// A vector at each node of one cell.
 pub type Nodal<R = f64> = [[R; 2]; 8];
@@ -16,7 +17,7 @@ pub const fn pair(row: usize, column: usize) -> usize {
 }
 
 /// Natural coordinates of the nodes.
-const NODES: [Point; 8] =
+pub const NODES: [Point; 8] =
     [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [0.0, -1.0], [1.0, 0.0], [0.0, 1.0], [-1.0, 0.0]];
 
 /// The nodes on the way round the cell.
@@ -69,6 +70,43 @@ pub const fn slopes([xi, eta]: Point) -> Nodal {
 pub fn interpolate(values: &Nodal, natural: Point) -> Point {
     let weights = shape(natural);
     [0, 1].map(|axis| (0..8).map(|node| weights[node] * values[node][axis]).sum())
+}
+
+/// An edge's three shape functions and their derivatives, at its natural coordinate.
+pub fn edge_shape(s: f64) -> ([f64; 3], [f64; 3]) {
+    ([0.5 * s * (s - 1.0), 1.0 - s * s, 0.5 * s * (s + 1.0)], [s - 0.5, -2.0 * s, s + 0.5])
+}
+
+/// The natural coordinates of a place on the way round the cell, where corner k is at k.
+pub fn on_outline(around: f64) -> Point {
+    lerp(NODES[around as usize % 4], NODES[(around as usize + 1) % 4], around.fract())
+}
+
+/// The change of the natural coordinates that makes this step from `at`, to first order.
+fn natural_step(points: &Nodal, at: Point, step: Point) -> Point {
+    let slopes = slopes(at);
+    let [by_xi, by_eta] = [0, 1].map(|by| {
+        (1..8).fold([0.0; 2], |sum, node| add(sum, scale(sub(points[node], points[0]), slopes[node][by])))
+    });
+    scale([cross(step, by_eta), cross(by_xi, step)], 1.0 / cross(by_xi, by_eta))
+}
+
+/// The natural coordinates of a place in or near the cell, by Newton's method. None if that fails.
+pub fn natural(points: &Nodal, place: Point) -> Option<Point> {
+    let (offsets, mut at) = (points.map(|point| sub(place, point)), [0.0; 2]);
+    for _ in 0..30 {
+        let next =
+            add(at, natural_step(points, at, interpolate(&offsets, at))).map(|part| part.clamp(-1.5, 1.5));
+        if distance(std::mem::replace(&mut at, next), next) < 1e-11 {
+            return Some(at);
+        }
+    }
+    None
+}
+
+/// The cell's size in this direction: for a square its side, whichever way, and for a rectangle either side along it.
+pub fn size_along(points: &Nodal, direction: Point) -> f64 {
+    2.0 * length(direction) / length(natural_step(points, [0.0; 2], direction))
 }
 
 /// What a cell's shape gives at one Gauss point.
@@ -213,4 +251,12 @@ impl<R: Real> Cell<R> {
         let mean = [sum[0] / area, sum[1] / area, sum[2] / area];
         CellStress { mean, principal, energy: R::from(0.5) * self.thickness * work }
     }
+}
+
+/// ∫ N dA for each node.
+pub fn nodal_areas(points: &Nodal) -> [f64; 8] {
+    (0..GAUSS.len()).fold([0.0; 8], |sums, q| {
+        let (area, shape) = (GaussPoint::new(points, q).area, shape(GAUSS[q]));
+        std::array::from_fn(|node| sums[node] + area * shape[node])
+    })
 }

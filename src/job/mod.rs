@@ -138,6 +138,10 @@ impl Job {
         }
     }
 
+    pub fn names_formulation(&self) -> bool {
+        self.source.document.get("cracking").is_some_and(|table| table.get("formulation").is_some())
+    }
+
     /// A key that can take any value in a range, also one left at its default.
     pub fn number(&self, key: &str) -> Result<Number, JobError> {
         let names = key::split(key);

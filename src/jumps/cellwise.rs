@@ -23,7 +23,6 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                     stations: [0.0, 0.5, 1.0].map(|part| index as f64 + part),
                 },
                 place: crate::mesh::geometry::lerp(piece.ends[0], piece.ends[1], 0.5),
-                cell: piece.cell,
                 law,
                 root_weights: if is_whole { embedded.root_weights } else { [1.0; 4] },
                 companions: own.clone(),
@@ -38,7 +37,7 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
             });
         }
         let strains = (modes * own.start..).zip(embedded.modes.iter().map(|mode| mode.strain)).collect();
-        mesh.cells.push(CutCell { cell: piece.cell, strains });
+        mesh.cells.push(CutCell { cell: piece.cell, strains, ..CutCell::default() });
 
         let total: f64 = embedded.areas.iter().sum();
         let shares: Vec<_> = own.zip(embedded.areas.iter().map(|area| area / total)).collect();

@@ -1,17 +1,21 @@
 //! The unknowns of the cracks: their points, and how the jumps at those points strain the cells.
 
 mod cellwise;
+mod continuous;
 mod transfer;
 
 pub use transfer::{Extent, Transfer};
 
 use crate::crack::{Medium, Network};
 use crate::element::Voigt;
-use crate::kernels::DeviceError;
+use crate::element::quad8::{Nodal, nodal_areas};
+use crate::kernels::{BulkKernels, DeviceError};
 use crate::law::CohesiveLaw;
 use crate::law::modes::{add_scaled, inner, modes_a_family};
 use crate::linear::newton::Coupling;
-use crate::mesh::Point;
+use crate::mesh::geometry::{add, dot};
+use crate::mesh::{Mesh, NodalVector, Point};
+use continuous::Division;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,13 +27,14 @@ pub struct CrackMesh {
     pub points: Vec<CrackPoint>,
     pub cracks: Vec<MeshedCrack>,
     cells: Vec<CutCell>,
+    mouths: Vec<Mouth>,
+    stretchings: Vec<Stretching>,
 }
 
 #[derive(Clone, Debug)]
 pub struct CrackPoint {
     pub extent: Extent,
     pub place: Point,
-    pub cell: u32,
     pub law: CohesiveLaw,
     /// The weights of a family's modes in its mean.
     root_weights: [f64; 4],
@@ -58,11 +63,38 @@ pub struct Chord {
 }
 
 /// What some unknowns do to one cell. A cell may have several.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 struct CutCell {
     cell: u32,
     /// Indices into the vector of openings, each with its E.
     strains: Vec<(usize, [Voigt; 4])>,
+    /// Only for `continuous`: the same indices, each with its (Hᵢ − s) wᵢ.
+    offsets: Vec<(usize, Nodal)>,
+    division: Division,
+}
+
+/// A boundary edge that a continuous crack cuts.
+#[derive(Clone, Debug)]
+struct Mouth {
+    nodes: [u32; 3],
+    /// For some unknowns, the mean over the edge of Σᵢ Nᵢ (Hᵢ − H) wᵢ.
+    excess: Vec<(usize, Point)>,
+}
+
+/// The energy ½ `stiffness` J², where J is the stretch of the jump along the crack.
+#[derive(Clone, Debug)]
+struct Stretching {
+    stiffness: f64,
+    /// J for a unit of some unknowns.
+    strains: Vec<(usize, f64)>,
+}
+
+/// A triangle of a cell that has parted.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    pub cell: u32,
+    /// The place and the displacement of each corner.
+    pub corners: [[Point; 2]; 3],
 }
 
 impl Chord {
@@ -87,8 +119,12 @@ impl CrackPoint {
 }
 
 impl CrackMesh {
-    pub fn new(medium: &Medium, network: &Network) -> Result<Self, DeviceError> {
-        Ok(cellwise::mesh(medium, network))
+    pub fn new(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Result<Self, DeviceError> {
+        if medium.is_continuous() {
+            continuous::mesh(medium, network, kernels)
+        } else {
+            Ok(cellwise::mesh(medium, network))
+        }
     }
 
     /// Unknowns of each point.
@@ -119,5 +155,56 @@ impl CrackMesh {
             }
         }
         sums.into_iter().collect()
+    }
+
+    /// The energy of the bulk that its stresses do not show, since they are means over the two sides of a crack.
+    pub fn stretching_energy(&self, openings: &[f64]) -> f64 {
+        let energy = |Stretching { stiffness, strains }: &Stretching| {
+            0.5 * stiffness
+                * strains.iter().map(|&(unknown, strain)| strain * openings[unknown]).sum::<f64>().powi(2)
+        };
+        self.stretchings.iter().map(energy).sum()
+    }
+
+    /// The forces on the unknowns from a load on the boundary, beyond those that its nodal `forces` pass on.
+    ///
+    /// A traction on an edge puts two thirds of itself on the mid-side node. Unless the load is `spread_out`, an edge
+    /// counts only if both corners are pushed the same way, which a point load never does.
+    pub fn forces_at_mouths(&self, forces: &NodalVector, spread_out: bool) -> Vec<f64> {
+        let mut direct = vec![0.0; self.coupling.unknowns()];
+        for Mouth { nodes, excess } in &self.mouths {
+            let sum = |node: u32| {
+                forces.iter().filter(|entry| entry.0 == node).fold([0.0; 2], |sum, it| add(sum, it.1))
+            };
+            let [start, middle, end] = nodes.map(sum);
+            if spread_out || dot(start, middle).min(dot(end, middle)) > 0.0 {
+                excess.iter().for_each(|&(unknown, excess)| direct[unknown] -= 1.5 * dot(middle, excess));
+            }
+        }
+        direct
+    }
+
+    /// The same for a force on each cell's area, which works on Σᵢ Nᵢ (H − Hᵢ) wᵢ.
+    pub fn body_forces(&self, mesh: &Mesh, on_area: impl Fn(u32) -> Point) -> Vec<f64> {
+        let mut direct = vec![0.0; self.coupling.unknowns()];
+        for CutCell { cell, offsets, .. } in &self.cells {
+            let (areas, force) = (nodal_areas(&mesh.cell_points(*cell)), on_area(*cell));
+            for (unknown, nodal) in offsets {
+                direct[*unknown] -= (0..8).map(|node| areas[node] * dot(force, nodal[node])).sum::<f64>();
+            }
+        }
+        direct
+    }
+
+    /// The parts of the cells that continuous cracks have opened, by rising cell.
+    pub fn shards(&self, mesh: &Mesh, displacement: &[Point], openings: &[f64]) -> Vec<Shard> {
+        let mut shards = Vec::new();
+        let is_open = |cut: &&CutCell| cut.offsets.iter().any(|&(unknown, _)| openings[unknown] != 0.0);
+        for &CutCell { cell, ref division, .. } in self.cells.iter().filter(is_open) {
+            let triangles =
+                division.triangles(&mesh.cell_points(cell), &mesh.on_cell(displacement, cell), openings);
+            shards.extend(triangles.into_iter().map(|corners| Shard { cell, corners }));
+        }
+        shards
     }
 }

@@ -7,7 +7,7 @@ use super::{
     zeroed,
 };
 use crate::element::quad8::{Cell, CellStress, Nodal, PAIRS, Stiffness};
-use crate::element::{Elasticity, LANES, Lanes};
+use crate::element::{CutMode, Elasticity, LANES, Lanes, Offset};
 use crate::law::modes::with_modes;
 use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::Point;
@@ -137,6 +137,11 @@ impl BulkKernels for CpuBulk {
                 self.0.cell(*cell).stress(&self.0.mesh.on_cell(displacement, *cell), strain);
         }
         Ok(stresses)
+    }
+
+    fn cut_modes(&self, offsets: &[(u32, Offset)]) -> Result<Vec<CutMode>, DeviceError> {
+        let mode = |(cell, offset): &(u32, Offset)| self.0.cell(*cell).cut_mode(offset);
+        Ok(offsets.par_iter().with_min_len(CELLS_A_TASK).map(mode).collect())
     }
 }
 

@@ -12,7 +12,7 @@ pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Block, Patch, Scatter, Slot};
 
 use crate::element::quad8::{Cell, CellStress, Nodal, Stiffness};
-use crate::element::{Elasticity, Voigt};
+use crate::element::{CutMode, Elasticity, Offset, Voigt};
 use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::{Mesh, Point};
 use std::sync::Arc;
@@ -64,6 +64,8 @@ pub trait BulkKernels: Send + Sync {
     fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Nodal>, DeviceError>;
     /// For every cell.
     fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError>;
+    /// For each of these unknowns of continuous cracks, given with a cell that it strains.
+    fn cut_modes(&self, offsets: &[(u32, Offset)]) -> Result<Vec<CutMode>, DeviceError>;
 }
 
 /// The answers of the local problems, point by point.

@@ -13,6 +13,8 @@ pub enum Release {
     Automatic,
     /// At the start of a stage marked `release`.
     Staged,
+    /// At the moment when the traction falls to the threshold: the limit of `Automatic` for short steps.
+    AtThreshold,
 }
 
 /// The opening at which the set agent is free of stress.

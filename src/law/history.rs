@@ -37,8 +37,20 @@ pub enum Event {
     Begin { seconds: f64, release: bool },
     /// An equilibrium is reached, this long after the last.
     Advance { seconds: f64 },
+    /// The same on the way through a jump, whose states a real body passes in no time.
+    Jump { seconds: f64 },
     /// A requested step ends.
     End,
+}
+
+impl Event {
+    /// The time since the last equilibrium, if this is a new one.
+    fn elapsed(self) -> Option<f64> {
+        match self {
+            Self::Advance { seconds } | Self::Jump { seconds } => Some(seconds),
+            Self::Begin { .. } | Self::End => None,
+        }
+    }
 }
 
 /// A point after an event. Energies are for a unit of crack area.
@@ -70,10 +82,9 @@ impl LocalProblem {
         trial: &[f64; N],
         event: Event,
     ) -> (History, [f64; N]) {
-        let elapsed = if let Event::Advance { seconds } = event { seconds } else { 0.0 };
-        let opening = self.solve(&memory, anchor, trial, elapsed).opening;
-        let z = norm(&opening);
-        if matches!(event, Event::Advance { .. }) {
+        let opening = self.solve(&memory, anchor, trial, event.elapsed().unwrap_or(0.0)).opening;
+        let (z, before) = (norm(&opening), memory.largest);
+        if event.elapsed().is_some() {
             memory.largest = memory.largest.max(z);
         }
         let concrete = self.law.concrete;
@@ -84,6 +95,16 @@ impl LocalProblem {
             let felt = if agent.cures == Cures::InPlace { gain(&opening, anchor) } else { z };
             let was_set = memory.set;
             self.heal(agent, &mut memory, felt, event);
+            if agent.release == Release::AtThreshold {
+                self.release_at_threshold(agent, &mut memory, before, event);
+            }
+            // Fluid agent has no memory: unloading a freshly filled crack would otherwise use it up.
+            if memory.set
+                && (was_set || agent.cures == Cures::Closed)
+                && !matches!(event, Event::Begin { .. })
+            {
+                memory.agent_largest = memory.agent_largest.max(felt);
+            }
             if agent.cures == Cures::InPlace && memory.set && !was_set {
                 (*anchor, memory.agent_opening) = (opening, 0.0);
             }
@@ -107,7 +128,7 @@ impl LocalProblem {
     /// How near the point is to further damage under this tensile traction: 1 on an envelope, and 0 when unloaded.
     pub fn nearness(&self, memory: &Memory, opening: &[f64], traction: &[f64]) -> f64 {
         if !memory.has_opened() {
-            return norm(traction) / self.law.concrete.strength;
+            return norm(traction) / self.law.stress_scale();
         }
         let agent =
             if memory.agent_largest > 0.0 { memory.agent_opening / memory.agent_largest } else { 0.0 };
@@ -118,11 +139,11 @@ impl LocalProblem {
     fn heal(&self, agent: &Agent, memory: &mut Memory, felt: f64, event: Event) {
         let due = match event {
             Event::Begin { release, .. } => release && agent.release == Release::Staged,
-            Event::Advance { .. } => false,
+            Event::Advance { .. } | Event::Jump { .. } => false,
             Event::End => agent.release == Release::Automatic,
         };
         if due && memory.contact.is_none() && memory.largest > 0.0 {
-            let traction_left = self.law.concrete.envelope(memory.largest).0 / self.law.concrete.strength;
+            let traction_left = self.law.concrete.share_left(memory.largest);
             memory.contact = (traction_left <= agent.threshold).then(|| agent.contact_factor(traction_left));
         }
         let sets_within = |memory: &Memory, seconds: f64| {
@@ -134,7 +155,7 @@ impl LocalProblem {
                 memory.set |= sets_within(memory, seconds)
             }
             Event::End if agent.cures == Cures::Closed => memory.set |= sets_within(memory, 0.0),
-            Event::Advance { seconds } if memory.contact.is_some() => {
+            Event::Advance { seconds } | Event::Jump { seconds } if memory.contact.is_some() => {
                 let potential = |opening: f64| agent.softening.potential(opening, memory.agent_largest);
                 let factor =
                     0.5 * (self.agent_factor(agent, memory, 0.0) + self.agent_factor(agent, memory, seconds));
@@ -144,10 +165,22 @@ impl LocalProblem {
             _ => {}
         }
         memory.agent_opening = felt;
-        // Fluid agent has no memory: unloading a freshly filled crack would otherwise use it up.
-        if memory.set && !matches!(event, Event::Begin { .. }) {
-            memory.agent_largest = memory.agent_largest.max(felt);
+    }
+
+    /// Releases and sets the agent within a move from the largest opening `before`, and not at the end of its step.
+    ///
+    /// α is that of the threshold, unless a jump has gone past it. The age counts from when the traction passed it.
+    fn release_at_threshold(&self, agent: &Agent, memory: &mut Memory, before: f64, event: Event) {
+        if matches!(event, Event::Begin { .. } | Event::Jump { .. }) {
+            return;
         }
+        let [then, now] = [before, memory.largest].map(|opening| self.law.concrete.share_left(opening));
+        if memory.contact.is_none() && memory.has_opened() && now <= agent.threshold {
+            let since = if then > agent.threshold { (agent.threshold - now) / (then - now) } else { 1.0 };
+            memory.contact = Some(agent.contact_factor(then.min(agent.threshold)));
+            memory.age = since * self.ageing_speed * event.elapsed().unwrap_or(0.0);
+        }
+        memory.set |= memory.contact.is_some() && agent.maturity(memory.age) >= Agent::SETS_AT;
     }
 }
 

@@ -23,7 +23,15 @@ pub struct CohesiveLaw {
     pub agent: Option<Agent>,
 }
 
+/// In Pa: that of an ordinary joint.
+const USUAL_STRENGTH: f64 = 1e6;
+
 impl CohesiveLaw {
+    /// The traction beside which others are small: the strength, if there is one.
+    pub fn stress_scale(&self) -> f64 {
+        if self.concrete.strength > 0.0 { self.concrete.strength } else { USUAL_STRENGTH }
+    }
+
     /// Largest length lc with which an element cannot snap back inside itself: G/k.
     ///
     /// k is the steepest softening slope. Sliding sees that slope times β².

@@ -62,9 +62,19 @@ pub struct Softening {
 }
 
 impl Softening {
+    /// f/G. A joint with no strength needs no energy.
+    fn scale(&self) -> f64 {
+        if self.strength > 0.0 { self.strength / self.energy } else { 0.0 }
+    }
+
+    /// T/f on the envelope.
+    pub fn share_left(&self, opening: f64) -> f64 {
+        if self.strength > 0.0 { self.envelope(opening).0 / self.strength } else { 0.0 }
+    }
+
     /// Traction and its slope on the envelope.
     pub fn envelope(&self, opening: f64) -> (f64, f64) {
-        let scale = self.strength / self.energy;
+        let scale = self.scale();
         let (height, slope) = self.curve.at(opening * scale);
         (self.strength * height, self.strength * scale * slope)
     }
@@ -80,7 +90,7 @@ impl Softening {
 
     /// Energy spent for good on a unit area that has opened to `largest`: ∫T dζ − ½ T ζ.
     pub fn dissipated(&self, largest: f64) -> f64 {
-        let area = self.energy * self.curve.area(largest * self.strength / self.energy);
+        let area = self.energy * self.curve.area(largest * self.scale());
         area - self.stored(largest, largest)
     }
 
@@ -96,7 +106,7 @@ impl Softening {
 
     /// k, the largest −dT/dζ. Every curve is steepest at its start.
     pub fn steepest_slope(&self) -> f64 {
-        -self.envelope(0.0).1
+        self.envelope(0.0).1.abs()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The summary in words, with the units that an engineer would use.
 
 use super::history::{Channel, Kind};
-use super::summary::{CrackAnswer, Reading, Summary};
+use super::summary::{CollapseState, CrackAnswer, Reading, Summary};
 
 /// A value in SI, rounded for reading: `quantity(7.6e5, "N")` is "760 kN".
 pub fn quantity(value: f64, unit: &str) -> String {
@@ -59,11 +59,30 @@ pub fn lines(summary: &Summary) -> Vec<String> {
     let stages = summary.stages.iter();
     let mut lines: Vec<_> =
         stages.map(|stage| format!("Stage {}: largest {}", stage.name, loads(&stage.largest))).collect();
-    lines.extend(summary.cracks.iter().map(crack_line));
-    if summary.cracks.is_empty() {
-        lines.push("No crack has opened".into());
+    if summary.collapse.is_empty() {
+        lines.extend(crack_lines(&summary.cracks));
+    }
+    for state in &summary.collapse {
+        lines.push(format!("{}:", collapse_state(state)));
+        match &state.cracks[..] {
+            [] if summary.collapse.len() > 1 => lines.push("  The cracks are just about to open".into()),
+            cracks => lines.extend(crack_lines(cracks).iter().map(|line| format!("  {line}"))),
+        }
     }
     lines
+}
+
+fn crack_lines(cracks: &[CrackAnswer]) -> Vec<String> {
+    if cracks.is_empty() {
+        vec!["No crack has opened".into()]
+    } else {
+        cracks.iter().map(crack_line).collect()
+    }
+}
+
+/// Such as "The mechanism, shown as step 8, with F = 2 kN".
+pub fn collapse_state(state: &CollapseState) -> String {
+    format!("The {}, shown as step {}, with {}", state.state, state.step, loads(&state.readings))
 }
 
 /// Only after a collapse.

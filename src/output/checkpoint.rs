@@ -68,7 +68,7 @@ impl Checkpoint {
         self.history.content(folder)?;
         let unsynced = |step: &usize| Some(*step) > self.synced_step && *step <= self.step;
         for step in SNAPSHOTS.steps(folder).into_iter().filter(unsynced) {
-            snapshot::count_pieces(folder, step)?;
+            snapshot::counts(folder, step)?;
         }
         Ok(self)
     }

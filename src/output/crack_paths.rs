@@ -5,24 +5,56 @@ use crate::analysis::step::{CrackLine, Segment};
 use crate::mesh::Point;
 use crate::mesh::geometry::distance;
 
+const COLUMNS: [&str; 6] = ["crack", "x_m", "y_m", "opening_m", "sliding_m", "healing_degree"];
+
 pub fn table(cracks: &[CrackLine]) -> Vec<u8> {
-    let mut rows =
-        vec![["crack", "x_m", "y_m", "opening_m", "sliding_m", "healing_degree"].map(String::from)];
+    csv_text::lines([COLUMNS.map(String::from)].into_iter().chain(rows(cracks)))
+}
+
+/// The cracks in several states, which a further column names.
+pub fn table_of_states<'a>(states: impl Iterator<Item = (&'a str, &'a [CrackLine])>) -> Vec<u8> {
+    let named = |row: [String; 6], state: &str| Vec::from_iter(row.into_iter().chain([state.to_owned()]));
+    let rows = states.flat_map(|(state, cracks)| rows(cracks).into_iter().map(move |row| named(row, state)));
+    csv_text::lines([named(COLUMNS.map(String::from), "state")].into_iter().chain(rows))
+}
+
+fn rows(cracks: &[CrackLine]) -> Vec<[String; 6]> {
+    let mut rows = Vec::new();
     for crack in cracks {
-        // A vertex takes the mean of the two pieces that meet there.
-        let row = |[x, y]: Point, a: &Segment, b: &Segment| {
-            let mean = |value: fn(&Segment) -> f64| number(0.5 * (value(a) + value(b)));
-            let (opening, sliding) = (mean(|piece| piece.opening), mean(|piece| piece.sliding));
-            [protect(&crack.name), number(x), number(y), opening, sliding, mean(|piece| piece.healing_degree)]
+        let mut add = |[x, y]: Point, [opening, sliding, healing]: [f64; 3]| {
+            rows.push([
+                protect(&crack.name),
+                number(x),
+                number(y),
+                number(opening),
+                number(sliding),
+                number(healing),
+            ]);
         };
         for stretch in between_tips(&crack.segments).chunk_by(joined) {
-            rows.push(row(stretch[0].ends[0], &stretch[0], &stretch[0]));
             for (index, piece) in stretch.iter().enumerate() {
-                rows.push(row(piece.ends[1], piece, stretch.get(index + 1).unwrap_or(piece)));
+                let before = index.checked_sub(1).map(|before| &stretch[before]);
+                let [first, last] =
+                    piece.at_ends.unwrap_or([mean(piece, before), mean(piece, stretch.get(index + 1))]);
+                // Where branches meet, the jump has two values.
+                let differs = |before: [f64; 3]| {
+                    (0..2).any(|k| (before[k] - first[k]).abs() > 1e-3 * first[0].hypot(first[1]))
+                };
+                if before.is_none_or(|before| before.at_ends.is_some_and(|ends| differs(ends[1]))) {
+                    add(piece.ends[0], first);
+                }
+                add(piece.ends[1], last);
             }
         }
     }
-    csv_text::lines(rows)
+    rows
+}
+
+/// Where each piece has one value, a vertex takes the mean of the two that meet there.
+fn mean(piece: &Segment, neighbour: Option<&Segment>) -> [f64; 3] {
+    let [own, other] =
+        [piece, neighbour.unwrap_or(piece)].map(|it| [it.opening, it.sliding, it.healing_degree]);
+    [0, 1, 2].map(|k| 0.5 * (own[k] + other[k]))
 }
 
 /// Leaves out the path that lies ahead of the tips, where the concrete is still whole.

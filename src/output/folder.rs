@@ -6,7 +6,9 @@ use super::layout::{CHECKPOINT_JOB, CHECKPOINTS, FILES, SERIES};
 use super::lock::Lock;
 use super::summary::Summary;
 use crate::analysis::model::Model;
-use crate::job::Job;
+use crate::element::Formulation;
+use crate::job::{Job, JobError};
+use std::borrow::Cow;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -47,6 +49,22 @@ impl Folder {
         &self.path
     }
 
+    /// The job that wrote a checkpoint. In format version 1, one that named no formulation had `consistent`.
+    fn earlier_job(&self, checkpoint: &Checkpoint) -> Result<Job, OutputError> {
+        let stored = self.path.join(CHECKPOINT_JOB);
+        let text = fs::read_to_string(&stored).reading(&stored)?;
+        let job = Job::parse(&stored.to_string_lossy(), &text, &self.path, &[]).reading(&stored)?;
+        Ok(in_formulation_of(checkpoint, &job).reading(&stored)?.into_owned())
+    }
+
+    /// The job, but in the formulation of the run that it resumes if it names none.
+    pub fn job_to_go_on_with<'a>(&self, job: &'a Job) -> Result<Cow<'a, Job>, JobError> {
+        match (self.existing == Existing::Resume).then(|| Checkpoint::latest(&self.path)) {
+            Some(Ok(Ok(checkpoint))) => in_formulation_of(&checkpoint, job),
+            _ => Ok(Cow::Borrowed(job)),
+        }
+    }
+
     /// The checkpoint from which this job goes on; none for a fresh start.
     pub fn resume_point(&self, job: &Job, model: &Model) -> Result<Option<Checkpoint>, OutputError> {
         const AFRESH: &str = "use --overwrite to start again";
@@ -62,9 +80,7 @@ impl Folder {
             Err(_) if !Summary::read(&self.path).is_ok_and(|summary| summary.steps > 0) => return Ok(None),
             Err(damage) => return Err(self.refusal(&format!("cannot be resumed: {damage}"), AFRESH)),
         };
-        let stored = self.path.join(CHECKPOINT_JOB);
-        let text = fs::read_to_string(&stored).reading(&stored)?;
-        let earlier = Job::parse(&stored.to_string_lossy(), &text, &self.path, &[]).reading(&stored)?;
+        let earlier = self.earlier_job(&checkpoint)?;
         let mesh_change = || (!checkpoint.is_of_mesh(&model.mesh)).then(|| "the mesh has changed".to_owned());
         match job.difference_from(&earlier).or_else(mesh_change) {
             Some(change) => Err(self.refusal(
@@ -109,6 +125,16 @@ impl Drop for Folder {
             let _ = fs::remove_dir(&self.path);
         }
     }
+}
+
+/// Only `consistent` can have been a default.
+fn in_formulation_of<'a>(checkpoint: &Checkpoint, job: &'a Job) -> Result<Cow<'a, Job>, JobError> {
+    if job.names_formulation()
+        || !matches!(checkpoint.state.formulation, None | Some(Formulation::Consistent))
+    {
+        return Ok(Cow::Borrowed(job));
+    }
+    job.with(&["cracking.formulation=consistent".into()]).map(Cow::Owned)
 }
 
 /// The name of some file in the folder that a run would replace.

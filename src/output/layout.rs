@@ -8,6 +8,7 @@ pub const CRACK_PATHS: &str = "cracks.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const BODY_INDEX: &str = "results.xdmf";
 pub const CRACK_INDEX: &str = "cracks.xdmf";
+pub const SHARD_INDEX: &str = "parted.xdmf";
 pub const MESH: &str = "mesh.h5";
 pub const PARAVIEW_SCRIPT: &str = "view.py";
 pub const REPORT: &str = "report.html";
@@ -23,6 +24,7 @@ pub const FILES: &[&str] = &[
     CRACK_PATHS,
     BODY_INDEX,
     CRACK_INDEX,
+    SHARD_INDEX,
     MESH,
     PARAVIEW_SCRIPT,
     REPORT,

@@ -93,7 +93,7 @@ impl<'a> Recorder<'a> {
         self.findings = checkpoint.findings;
         self.earlier = checkpoint.execution;
         files::remove(&self.folder.join(layout::REPORT))?;
-        self.write_answer(&self.summary(self.earlier.clone()))?;
+        self.write_answer(&self.summary(self.earlier.clone()), &[])?;
         self.sync()
     }
 
@@ -125,18 +125,20 @@ impl<'a> Recorder<'a> {
         }
         self.skipped = (!due && self.indexes.is_some()).then_some(step);
         if self.last_sync.elapsed() >= SYNC_INTERVAL {
-            self.write_answer(&self.summary(checkpoint.execution))?;
+            self.write_answer(&self.summary(checkpoint.execution), &[])?;
             self.sync()?;
         }
         self.writing += started.elapsed();
         Ok(())
     }
 
-    /// Writes the last state and the summary. `stop_cause` names what raised the stop flag.
+    /// Writes the last state and the summary. `stop_cause` names what raised the stop flag, and `collapse` is
+    /// what the analysis gives of one.
     pub fn finish(
         mut self,
         outcome: Result<(), Halt>,
         stop_cause: &str,
+        collapse: Vec<Step>,
         execution: impl FnOnce() -> Execution,
     ) -> Result<Summary, OutputError> {
         let (status, reason) = match &outcome {
@@ -147,12 +149,13 @@ impl<'a> Recorder<'a> {
         };
         // A stopped run goes on later, and must then leave the same files as an unbroken one.
         let final_step = self.skipped.take().filter(|_| status != Status::Stopped);
-        let snapshot = final_step.map_or(Ok(()), |step| self.write_snapshot(&step));
+        let snapshot = final_step.iter().chain(&collapse).try_for_each(|step| self.write_snapshot(step));
+        let snapshot = snapshot.and_then(|()| collapse.iter().try_for_each(|step| self.sketch.add(step)));
         let mut summary = Summary { status, reason, ..self.summary(self.in_all(execution())) };
         if let Err(Halt::Collapsed { carried, .. }) = &outcome {
-            summary.set_last_load_carried(carried);
+            summary.set_collapse(carried, &collapse, &mut self.findings);
         }
-        self.write_answer(&summary)?;
+        self.write_answer(&summary, &collapse)?;
         if status == Status::Stopped || self.last_sync.elapsed() >= SYNC_INTERVAL {
             self.sync()?;
         }
@@ -161,13 +164,19 @@ impl<'a> Recorder<'a> {
 
     fn write_snapshot(&mut self, step: &Step) -> Result<(), OutputError> {
         let Some(indexes) = &mut self.indexes else { return Ok(()) };
-        let pieces = snapshot::write_step(self.folder, self.model, step)?;
+        let counts = snapshot::write_step(self.folder, self.model, step)?;
         self.unsynced.push(SNAPSHOTS.name(step.record.step));
-        indexes.add(&self.model.mesh, step.record.step, pieces)
+        indexes.add(self.model, step.record.step, counts)
     }
 
-    fn write_answer(&self, summary: &Summary) -> Result<(), OutputError> {
-        write_whole(&self.folder.join(layout::CRACK_PATHS), crack_paths::table(&self.findings.cracks))?;
+    fn write_answer(&self, summary: &Summary, collapse: &[Step]) -> Result<(), OutputError> {
+        let table = match collapse {
+            [] => crack_paths::table(&self.findings.cracks),
+            steps => crack_paths::table_of_states(
+                summary.collapse.iter().zip(steps).map(|(it, step)| (&it.state[..], &step.cracks[..])),
+            ),
+        };
+        write_whole(&self.folder.join(layout::CRACK_PATHS), table)?;
         summary.write(self.folder)
     }
 
@@ -208,7 +217,7 @@ fn start_snapshots(folder: &Path, model: &Model) -> Result<Indexes, OutputError>
         snapshot::write_mesh(folder, model)?;
     }
     write_whole(&folder.join(layout::PARAVIEW_SCRIPT), include_str!("view.py"))?;
-    let stored = |step| Some((step, snapshot::count_pieces(folder, step).ok()?));
+    let stored = |step| Some((step, snapshot::counts(folder, step).ok()?));
     let snapshots: Vec<_> = SNAPSHOTS.steps(folder).into_iter().filter_map(stored).collect();
-    Indexes::create(folder, &model.mesh, &snapshots)
+    Indexes::create(folder, model, &snapshots)
 }

@@ -5,9 +5,11 @@ use super::hdf::{self, add, add_names, set_number, set_text};
 use super::layout::{MESH, SNAPSHOTS};
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step};
+use crate::element::Formulation;
 use crate::element::quad8::CellStress;
 use crate::mesh::Point;
 use hdf5::Group;
+use rustc_hash::FxHashMap;
 use std::path::Path;
 
 /// One number for each cell, or for each piece of a crack.
@@ -49,8 +51,21 @@ pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
     })
 }
 
-/// Returns the number of crack pieces in the snapshot: those that have opened.
-pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<usize, OutputError> {
+/// What a snapshot holds beside the body.
+#[derive(Clone, Copy)]
+pub struct Counts {
+    /// The pieces of cracks that have opened.
+    pub pieces: usize,
+    /// The triangles of the cells that have parted.
+    pub shards: usize,
+}
+
+/// Whether the snapshots show the cells that have parted, which only a continuous jump allows.
+pub fn has_shards(model: &Model) -> bool {
+    model.cracking.formulation == Formulation::Continuous
+}
+
+pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<Counts, OutputError> {
     let numbered = step.cracks.iter().zip(0u32..);
     let all = numbered.flat_map(|(crack, number)| crack.segments.iter().map(move |piece| (number, piece)));
     let (owners, pieces): (Vec<u32>, Vec<&Segment>) = all.filter(|(_, piece)| piece.opened).unzip();
@@ -59,18 +74,24 @@ pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<usize, Ou
         set_number(file, "time_s", step.record.time)?;
         set_text(file, "stage", step.record.stage.map_or("", |stage| &model.stages[stage].name))?;
         add_body(&file.create_group("body")?, step, &pieces)?;
+        if has_shards(model) {
+            add_shards(file, step, &pieces)?;
+        }
         let cracks = file.create_group("cracks")?;
         add_names(&cracks, "names", step.cracks.iter().map(|crack| crack.name.as_str()))?;
         add(&cracks, "crack", "1", 1, &owners)?;
         add_cracks(&cracks, &pieces)
     })?;
-    Ok(pieces.len())
+    Ok(Counts { pieces: pieces.len(), shards: step.shards.len() })
 }
 
-/// The number of crack pieces in a stored snapshot. Fails if the file is not whole.
-pub fn count_pieces(folder: &Path, step: usize) -> Result<usize, OutputError> {
+/// Of a stored snapshot. Fails if the file is not whole.
+pub fn counts(folder: &Path, step: usize) -> Result<Counts, OutputError> {
     let path = folder.join(SNAPSHOTS.name(step));
-    Ok(hdf::open(&path)?.dataset("cracks/crack").reading(&path)?.size())
+    let file = hdf::open(&path)?;
+    let shards =
+        if file.link_exists("parted") { file.dataset("parted/cell").reading(&path)?.size() } else { 0 };
+    Ok(Counts { pieces: file.dataset("cracks/crack").reading(&path)?.size(), shards })
 }
 
 fn add_body(body: &Group, step: &Step, pieces: &[&Segment]) -> hdf5::Result<()> {
@@ -86,6 +107,31 @@ fn add_body(body: &Group, step: &Step, pieces: &[&Segment]) -> hdf5::Result<()> 
         values.clear();
         values.extend(step.stress.iter().map(field.value));
         add(body, field.name, field.unit, 1, &values)?;
+    }
+    Ok(())
+}
+
+/// The triangles have the fields of their cells, so that they can stand in for them.
+fn add_shards(file: &Group, step: &Step, pieces: &[&Segment]) -> hdf5::Result<()> {
+    let (group, shards) = (file.create_group("parted")?, &step.shards);
+    let mut is_parted = vec![0u8; step.stress.len()];
+    shards.iter().for_each(|shard| is_parted[shard.cell as usize] = 1);
+    add(&file.group("body")?, "parted", "1", 1, &is_parted)?;
+    let [points, moved] =
+        [0, 1].map(|kind| Vec::from_iter(shards.iter().flat_map(|it| it.corners.map(|corner| corner[kind]))));
+    add(&group, "points", "m", 2, points.as_flattened())?;
+    add(&group, "displacement", "m", 3, in_space(&moved).as_flattened())?;
+    add(&group, "triangles", "1", 3, &Vec::from_iter(0..points.len() as u32))?;
+    add(&group, "cell", "1", 1, &Vec::from_iter(shards.iter().map(|shard| shard.cell)))?;
+    for field in &STRESS_FIELDS {
+        let values = shards.iter().map(|shard| (field.value)(&step.stress[shard.cell as usize]));
+        add(&group, field.name, field.unit, 1, &Vec::from_iter(values))?;
+    }
+    let in_cell: FxHashMap<u32, &Segment> = pieces.iter().map(|&piece| (piece.cell, piece)).collect();
+    for field in &CRACK_FIELDS {
+        let values =
+            shards.iter().map(|shard| in_cell.get(&shard.cell).map_or(0.0, |piece| (field.value)(piece)));
+        add(&group, field.name, field.unit, 1, &Vec::from_iter(values))?;
     }
     Ok(())
 }

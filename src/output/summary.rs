@@ -4,10 +4,10 @@ use super::files::{AtPath, OutputError, write_whole};
 use super::history::{self, Channel, History, Kind};
 use super::layout::SUMMARY;
 use crate::analysis::model::Model;
-use crate::analysis::step::{CrackLine, Segment, Timings};
+use crate::analysis::step::{CrackLine, Segment, Step, Timings};
 use crate::mesh::geometry::distance;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const FORMAT_VERSION: u32 = 1;
@@ -32,6 +32,9 @@ pub struct Summary {
     pub cracks: Vec<CrackAnswer>,
     /// After a collapse, each load at the furthest equilibrium found.
     pub last_load_carried: Option<Vec<Reading>>,
+    /// After a collapse within a step: the state at the last load carried, and the mechanism if one was found.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub collapse: Vec<CollapseState>,
     pub warnings: Vec<String>,
     /// The history's columns for the loads and gauges.
     pub channels: Vec<Channel>,
@@ -81,6 +84,17 @@ pub struct CrackAnswer {
     /// The share of the length whose healing degree is at least one half.
     pub healed_share: f64,
     pub mean_healing_degree: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CollapseState {
+    /// "last load carried" or "mechanism".
+    pub state: String,
+    /// The number of its snapshot.
+    pub step: usize,
+    /// The loads and the gauges.
+    pub readings: Vec<Reading>,
+    pub cracks: Vec<CrackAnswer>,
 }
 
 /// How the analysis was run, and at what cost.
@@ -156,6 +170,14 @@ impl Findings {
         self.cracks = cracks.to_vec();
     }
 
+    fn answers(&self) -> Vec<CrackAnswer> {
+        self.cracks.iter().filter_map(|crack| self.answer(crack)).collect()
+    }
+
+    fn cracked_cells(&self) -> usize {
+        self.cracks.iter().flat_map(opened).map(|piece| piece.cell).collect::<BTreeSet<_>>().len()
+    }
+
     fn answer(&self, crack: &CrackLine) -> Option<CrackAnswer> {
         let along = |weight: fn(&Segment) -> f64| -> f64 {
             opened(crack).map(|piece| weight(piece) * distance(piece.ends[0], piece.ends[1])).sum()
@@ -177,7 +199,9 @@ fn opened(crack: &CrackLine) -> impl Iterator<Item = &Segment> {
 }
 
 fn widest_opening(crack: &CrackLine) -> f64 {
-    opened(crack).map(|piece| piece.opening).fold(0.0, f64::max)
+    opened(crack)
+        .map(|piece| piece.at_ends.map_or(piece.opening, |[first, last]| first[0].max(last[0])))
+        .fold(0.0, f64::max)
 }
 
 impl Summary {
@@ -209,24 +233,38 @@ impl Summary {
             steps: history.stages.len().saturating_sub(1),
             steps_requested: model.step_count(),
             stages: history.stage_rows().map(stage).collect(),
-            cracks: findings.cracks.iter().filter_map(|crack| findings.answer(crack)).collect(),
+            cracks: findings.answers(),
             last_load_carried: None,
+            collapse: Vec::new(),
             warnings: findings.warnings.clone(),
             channels,
             unknowns: model.unknowns(),
             elements: model.mesh.cells.len(),
-            cracked_elements: findings.cracks.iter().flat_map(opened).count(),
+            cracked_elements: findings.cracked_cells(),
             newton_iterations: column(history::ITERATIONS).iter().sum::<f64>() as usize,
             execution,
         }
     }
 
-    /// `values` has one number for each load of the job.
-    pub(super) fn set_last_load_carried(&mut self, values: &[f64]) {
-        let loads =
-            self.channels.iter().filter(|channel| !matches!(channel.kind, Kind::Reaction | Kind::Gauge));
-        let readings = loads.zip(values).map(|(channel, &value)| Reading { channel: channel.clone(), value });
-        self.last_load_carried = Some(readings.collect());
+    /// `carried` has one number for each load of the job. The cracks become those of the last of the `steps`.
+    pub(super) fn set_collapse(&mut self, carried: &[f64], steps: &[Step], findings: &mut Findings) {
+        let readings = |values: Vec<f64>| {
+            let channels = self.channels.iter().filter(|channel| channel.kind != Kind::Reaction);
+            channels.zip(values).map(|(channel, value)| Reading { channel: channel.clone(), value }).collect()
+        };
+        self.last_load_carried = Some(readings(carried.to_vec()));
+        for (state, Step { record, cracks, .. }) in ["last load carried", "mechanism"].into_iter().zip(steps)
+        {
+            findings.note_cracks(cracks);
+            let readings = readings([&record.loads[..], &record.gauges].concat());
+            self.collapse.push(CollapseState {
+                state: state.into(),
+                step: record.step,
+                readings,
+                cracks: findings.answers(),
+            });
+        }
+        (self.cracks, self.cracked_elements) = (findings.answers(), findings.cracked_cells());
     }
 
     pub fn read(folder: &Path) -> Result<Self, OutputError> {

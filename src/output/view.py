@@ -59,6 +59,15 @@ def open_index(path: Path) -> Proxy:
     return simple.XDMFReader(registrationName=path.name, FileNames=[str(path.resolve())])
 
 
+def parted(body: Proxy, index: Path, field: str) -> Proxy:
+    """The body with each opened cell replaced by its parts, which move with their own sides of the crack."""
+    if not index.is_file() or field in ("material", "parted"):
+        return body
+    whole = simple.Threshold(registrationName="whole cells", Input=body, Scalars=["CELLS", "parted"])
+    whole.LowerThreshold, whole.UpperThreshold = 0, 0
+    return simple.AppendDatasets(registrationName="parted body", Input=[whole, open_index(index)])
+
+
 def steps_of(reader: Proxy) -> list[float]:
     times = reader.TimestepValues
     return [times] if isinstance(times, float) else list(times) or [0.0]
@@ -131,9 +140,10 @@ def main() -> None:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = view.ViewTime = step
 
-    show(body, "body", view, factor, options.colour, BODY_COLOURS, 0.55)
+    shown = parted(body, options.folder / "parted.xdmf", options.colour)
+    show(shown, "body", view, factor, options.colour, BODY_COLOURS, 0.55)
     lines = show(cracks, "cracks", view, factor, options.crack_colour, CRACK_COLOURS, 0.07)
-    lines.LineWidth = 5
+    lines.LineWidth = 5 if shown is body else 2
     label = simple.AnnotateTimeFilter(registrationName="step", Input=body)
     label.Format = f"step {{time:.0f}}, displacements x {factor:g}"
     simple.Show(label, view).Color = [0, 0, 0]

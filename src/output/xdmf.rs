@@ -1,39 +1,41 @@
-//! The two files that ParaView opens: indexes of the snapshots, for the body and for the cracks.
+//! The files that ParaView opens: indexes of the snapshots, for the body, the cracks and the cells that have parted.
 //!
 //! They hold no text of the user's, so nothing in them needs escaping.
 
 use super::files::{GrowingFile, OutputError};
-use super::layout::{BODY_INDEX, CRACK_INDEX, MESH, SNAPSHOTS};
-use super::snapshot::{CRACK_FIELDS, FACE_FIELDS, STRESS_FIELDS};
-use crate::mesh::Mesh;
+use super::layout::{BODY_INDEX, CRACK_INDEX, MESH, SHARD_INDEX, SNAPSHOTS};
+use super::snapshot::{CRACK_FIELDS, Counts, FACE_FIELDS, STRESS_FIELDS, has_shards};
+use crate::analysis::model::Model;
 use std::path::Path;
 
 const ENDING: &str = "</Grid>\n</Domain>\n</Xdmf>\n";
 const REAL: &str = r#"NumberType="Float" Precision="8""#;
 const INDEX: &str = r#"NumberType="UInt" Precision="4""#;
+const FLAG: &str = r#"NumberType="UChar" Precision="1""#;
 
-pub struct Indexes {
-    body: GrowingFile,
-    cracks: GrowingFile,
-}
+/// The text of one step in one index.
+type Entry = fn(&Model, usize, Counts) -> String;
+
+pub struct Indexes(Vec<(GrowingFile, Entry)>);
 
 impl Indexes {
-    /// Starts with the snapshots that exist already, each given as its step and its number of crack pieces.
-    pub fn create(folder: &Path, mesh: &Mesh, snapshots: &[(usize, usize)]) -> Result<Self, OutputError> {
-        let (mut body, mut cracks) = (opening("body"), opening("cracks"));
-        for &(step, pieces) in snapshots {
-            body += &body_grid(mesh, step);
-            cracks += &crack_grid(mesh, step, pieces);
-        }
-        Ok(Self {
-            body: GrowingFile::create(folder.join(BODY_INDEX), body.as_bytes(), ENDING)?,
-            cracks: GrowingFile::create(folder.join(CRACK_INDEX), cracks.as_bytes(), ENDING)?,
-        })
+    /// Starts with the snapshots that exist already, each given with its step.
+    pub fn create(folder: &Path, model: &Model, snapshots: &[(usize, Counts)]) -> Result<Self, OutputError> {
+        let kinds: [(_, _, Entry); 3] = [
+            (BODY_INDEX, "body", body_grid),
+            (CRACK_INDEX, "cracks", crack_grid),
+            (SHARD_INDEX, "parted", shard_grid),
+        ];
+        let create = |&(file, name, entry): &(&str, &str, Entry)| {
+            let mut text = opening(name);
+            text.extend(snapshots.iter().map(|&(step, counts)| entry(model, step, counts)));
+            Ok((GrowingFile::create(folder.join(file), text.as_bytes(), ENDING)?, entry))
+        };
+        kinds[..if has_shards(model) { 3 } else { 2 }].iter().map(create).collect::<Result<_, _>>().map(Self)
     }
 
-    pub fn add(&mut self, mesh: &Mesh, step: usize, pieces: usize) -> Result<(), OutputError> {
-        self.body.append(body_grid(mesh, step).as_bytes())?;
-        self.cracks.append(crack_grid(mesh, step, pieces).as_bytes())
+    pub fn add(&mut self, model: &Model, step: usize, counts: Counts) -> Result<(), OutputError> {
+        self.0.iter_mut().try_for_each(|(file, entry)| file.append(entry(model, step, counts).as_bytes()))
     }
 }
 
@@ -44,13 +46,15 @@ fn opening(name: &str) -> String {
     )
 }
 
-fn body_grid(mesh: &Mesh, step: usize) -> String {
-    let (nodes, cells) = (mesh.nodes.len(), mesh.cells.len());
+fn body_grid(model: &Model, step: usize, _: Counts) -> String {
+    let (nodes, cells) = (model.mesh.nodes.len(), model.mesh.cells.len());
     let fixed = |name, kind, shape: &[usize]| item("HDF", kind, shape, &format!("{MESH}:/{name}"));
     let field =
         |name, shape: &[usize]| item("HDF", REAL, shape, &format!("{}:/body/{name}", SNAPSHOTS.name(step)));
     let names = STRESS_FIELDS.map(|field| field.name).into_iter().chain(CRACK_FIELDS.map(|field| field.name));
     let mut on_cells: Vec<_> = names.map(|name| (name, field(name, &[cells]))).collect();
+    let parted = || item("HDF", FLAG, &[cells], &format!("{}:/body/parted", SNAPSHOTS.name(step)));
+    on_cells.extend(has_shards(model).then(|| ("parted", parted())));
     on_cells.push(("material", fixed("material", INDEX, &[cells])));
     Grid {
         name: "body",
@@ -63,25 +67,45 @@ fn body_grid(mesh: &Mesh, step: usize) -> String {
     .at(step)
 }
 
-/// ParaView cannot read an empty grid, so until a crack opens there is one line of no length on a node.
-fn crack_grid(mesh: &Mesh, step: usize, pieces: usize) -> String {
-    let lines = pieces.max(1);
-    let data = |name, kind, shape: &[usize], stand_in: &str| match pieces {
-        0 => item("XML", kind, shape, stand_in),
-        _ => item("HDF", kind, shape, &format!("{}:/cracks/{name}", SNAPSHOTS.name(step))),
+fn crack_grid(model: &Model, step: usize, counts: Counts) -> String {
+    let reals = CRACK_FIELDS.iter().chain(&FACE_FIELDS).map(|field| (field.name, REAL));
+    let shape = Shape { topology: r#""Polyline" NodesPerElement="2""#, dataset: "lines", corners: 2 };
+    loose_grid(model, ("cracks", step), (shape, counts.pieces), reals.chain([("crack", INDEX)]))
+}
+
+fn shard_grid(model: &Model, step: usize, counts: Counts) -> String {
+    let names = STRESS_FIELDS.map(|field| field.name).into_iter().chain(CRACK_FIELDS.map(|field| field.name));
+    let shape = Shape { topology: r#""Triangle""#, dataset: "triangles", corners: 3 };
+    loose_grid(model, ("parted", step), (shape, counts.shards), names.map(|name| (name, REAL)))
+}
+
+struct Shape {
+    topology: &'static str,
+    dataset: &'static str,
+    corners: usize,
+}
+
+/// Cells that share no points, from the group `name` of a step's snapshot.
+///
+/// ParaView cannot read an empty grid, so while there are none, one cell of no size stands on a node.
+fn loose_grid(
+    model: &Model,
+    (name, step): (&'static str, usize),
+    (Shape { topology, dataset, corners }, count): (Shape, usize),
+    fields: impl Iterator<Item = (&'static str, &'static str)>,
+) -> String {
+    let (cells, [x, y]) = (count.max(1), model.mesh.nodes[0]);
+    let data = |dataset, kind, shape: &[usize], stand_in: &str| match count {
+        0 => item("XML", kind, shape, stand_in.trim_end()),
+        _ => item("HDF", kind, shape, &format!("{}:/{name}/{dataset}", SNAPSHOTS.name(step))),
     };
-    let fields = CRACK_FIELDS.iter().chain(&FACE_FIELDS);
-    let mut on_cells: Vec<_> =
-        fields.map(|field| (field.name, data(field.name, REAL, &[lines], "0"))).collect();
-    on_cells.push(("crack", data("crack", INDEX, &[lines], "0")));
-    let [x, y] = mesh.nodes[0];
     Grid {
-        name: "cracks",
-        shape: format!(r#"TopologyType="Polyline" NodesPerElement="2" NumberOfElements="{lines}""#),
-        cells: data("lines", INDEX, &[lines, 2], "0 1"),
-        points: data("points", REAL, &[2 * lines, 2], &format!("{x:?} {y:?} {x:?} {y:?}")),
-        displacement: data("displacement", REAL, &[2 * lines, 3], "0 0 0 0 0 0"),
-        on_cells,
+        name,
+        shape: format!(r#"TopologyType={topology} NumberOfElements="{cells}""#),
+        cells: data(dataset, INDEX, &[cells, corners], &"0 1 2 "[..2 * corners]),
+        points: data("points", REAL, &[corners * cells, 2], &format!("{x:?} {y:?} ").repeat(corners)),
+        displacement: data("displacement", REAL, &[corners * cells, 3], &"0 0 0 ".repeat(corners)),
+        on_cells: fields.map(|(field, kind)| (field, data(field, kind, &[cells], "0"))).collect(),
     }
     .at(step)
 }

@@ -11,6 +11,7 @@ use crate::output::files::OutputError;
 use crate::output::progress::{Progress, Verbosity, say, warn};
 use crate::output::summary::{Execution, Seconds, Summary};
 use crate::output::{Checkpoint, Existing, Folder, Recorder, Writer, history, layout, report};
+use std::borrow::Cow;
 use std::path::Path;
 use std::time::Instant;
 
@@ -32,7 +33,7 @@ pub fn run_job(job: &Job, folder: &Path, options: &Options) -> Result<Summary, S
 
 /// A checked job with its folder claimed. Nothing in the folder has changed yet.
 pub struct Run<'a> {
-    job: &'a Job,
+    job: Cow<'a, Job>,
     options: &'a Options,
     folder: Folder,
     built: Built,
@@ -44,9 +45,10 @@ impl<'a> Run<'a> {
     pub fn prepare(job: &'a Job, folder: &Path, options: &'a Options) -> Result<Self, SetupError> {
         let started = Instant::now();
         let folder = Folder::claim(folder, options.existing).map_err(refused)?;
+        let job = folder.job_to_go_on_with(job).map_err(refused)?;
         let built = job.build(linear::ranks()).map_err(refused)?;
         history::check_headers(&built.model).map_err(refused)?;
-        let resume = folder.resume_point(job, &built.model).map_err(refused)?;
+        let resume = folder.resume_point(&job, &built.model).map_err(refused)?;
         if options.verbosity >= Verbosity::Warnings {
             built.warnings.iter().for_each(|warning| warn(warning));
         }
@@ -96,11 +98,15 @@ impl<'a> Run<'a> {
             (outcome, writer.join())
         });
 
+        let collapse = analysis.collapse().unwrap_or_else(|halt| {
+            warn(&format!("the collapse cannot be shown: {halt}"));
+            Vec::new()
+        });
         let outcome = written.map_err(|error| Halt::Failed(unwritten(error))).and(outcome);
         let failure = outcome.clone().err().filter(|halt| *halt != Halt::Interrupted);
         // Where even the summary cannot be written, the first cause is the one to tell.
         let summary = recorder
-            .finish(outcome, options.stop.cause(), || execution(analysis.strategy()))
+            .finish(outcome, options.stop.cause(), collapse, || execution(analysis.strategy()))
             .map_err(|error| SetupError::Failed(failure.map_or(unwritten(error), |halt| halt.to_string())))?;
         // The results stand without their report, and `cicatrix report` can write it later.
         if let Err(error) = report::write(&[folder.path()], &folder.path().join(layout::REPORT)) {

@@ -6,6 +6,7 @@ use crate::analysis::check_crack;
 use crate::analysis::loads::{Face, Span};
 use crate::analysis::model::Model;
 use crate::crack::{CrackSpec, Route};
+use crate::element::Formulation;
 use crate::job::error::{Checked, Mistake};
 use crate::job::spec::{MaterialSpec, NamedCrack};
 use crate::law::CohesiveLaw;
@@ -79,6 +80,21 @@ fn inherited_fracture(
 pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
     let mut warnings = Vec::new();
     for (index, crack) in cracks.iter().enumerate() {
+        if crack.fracture.is_some_and(|law| law.concrete.strength == 0.0) {
+            let key = crack.key.child("fracture").child("strength");
+            let refusal = |reason: &str, cure: &str| {
+                Err(Mistake::new(&key, format!("`{key}` is zero, {reason}")).note(cure))
+            };
+            if model.cracking.formulation != Formulation::Continuous {
+                let reason = "which the formulations `consistent` and `classic` cannot do";
+                return refusal(reason, "remove `cracking.formulation`, or give the joint a strength");
+            } else if matches!(crack.route, Route::Start(_)) {
+                return refusal(
+                    "so no stress can show the crack its way",
+                    "give it a `path` in place of `start`",
+                );
+            }
+        }
         warnings
             .extend(check_crack(model, index).map_err(|message| Mistake::new(&crack.route_key(), message))?);
     }

@@ -1,7 +1,7 @@
 //! The cell that holds a point.
 
 use crate::element::quad8;
-use crate::mesh::geometry::{add, bounds, cross, length, scale, sub};
+use crate::mesh::geometry::bounds;
 use crate::mesh::places::{Boundary, Foot};
 use crate::mesh::{Mesh, Point};
 use rayon::prelude::*;
@@ -38,7 +38,7 @@ pub fn inside(mesh: &Mesh, point: Point) -> Option<Location> {
     })
 }
 
-/// Newton's method on x(ξ, η) = point; none if the cell does not hold it.
+/// None if the cell does not hold it.
 fn natural_coordinates(nodes: &quad8::Nodal, point: Point) -> Option<Point> {
     let [low, high] = bounds(*nodes);
     // A curved edge can reach a little past the box around its nodes.
@@ -46,17 +46,6 @@ fn natural_coordinates(nodes: &quad8::Nodal, point: Point) -> Option<Point> {
     if (0..2).any(|axis| point[axis] < low[axis] - margin || point[axis] > high[axis] + margin) {
         return None;
     }
-    let offsets = nodes.map(|node| sub(node, point));
-    let mut natural = [0.0; 2];
-    for _ in 0..30 {
-        let (miss, slopes) = (quad8::interpolate(&offsets, natural), quad8::slopes(natural));
-        let [by_xi, by_eta] = [0, 1]
-            .map(|by| (0..8).fold([0.0; 2], |sum, node| add(sum, scale(offsets[node], slopes[node][by]))));
-        let step = scale([cross(miss, by_eta), cross(by_xi, miss)], 1.0 / cross(by_xi, by_eta));
-        natural = sub(natural, step).map(|coordinate| coordinate.clamp(-1.5, 1.5));
-        if length(step) < 1e-11 {
-            return natural.iter().all(|coordinate| coordinate.abs() <= 1.0 + 1e-7).then_some(natural);
-        }
-    }
-    None
+    quad8::natural(nodes, point)
+        .filter(|natural| natural.iter().all(|coordinate| coordinate.abs() <= 1.0 + 1e-7))
 }

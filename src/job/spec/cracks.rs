@@ -39,7 +39,11 @@ impl NamedCrack {
 
 pub fn read_cracking(field: &Field, unit: f64, initiate_by_default: bool) -> Checked<Cracking> {
     let table = field.table(&["formulation", "initiate", "spacing"])?;
-    let formulations = [("consistent", Formulation::Consistent), ("classic", Formulation::Classic)];
+    let formulations = [
+        ("continuous", Formulation::Continuous),
+        ("consistent", Formulation::Consistent),
+        ("classic", Formulation::Classic),
+    ];
     Ok(Cracking {
         formulation: table.get("formulation").choice(&formulations)?,
         initiate: table.get("initiate").flag_or(initiate_by_default)?,

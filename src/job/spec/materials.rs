@@ -64,6 +64,13 @@ fn read_one(name: &str, field: &Field, unit: f64) -> Checked<MaterialSpec> {
         let cure = "add fracture = { strength = \"3 MPa\", energy = \"100 N/m\" }, with your values";
         return Err(Mistake::in_key(&table.get("healing").key, message).note(cure));
     }
+    if fracture.is_some_and(|law| law.concrete.strength == 0.0) {
+        let key = table.get("fracture").key.child("strength");
+        let mistake = Mistake::new(&key, format!("`{key}` must be above zero"));
+        return Err(
+            mistake.note("only a joint can have no strength: give it a [crack.NAME] with its own `fracture`")
+        );
+    }
     if fracture.is_some_and(|law| law.concrete.strength >= young) {
         let mistake = table.get("young").mistake("is no larger than the material's tensile strength");
         return Err(mistake.note("check both units: concrete has about \"30 GPa\" and \"3 MPa\""));
@@ -80,7 +87,7 @@ pub fn read_laws(owner: &Table) -> Checked<(Option<CohesiveLaw>, Option<Agent>)>
 
 fn read_fracture(field: &Field) -> Checked<CohesiveLaw> {
     let table = field.table(&["strength", "energy", "curve", "shear_weight"])?;
-    let concrete = read_softening(&table)?;
+    let concrete = read_softening(&table, Range::NOT_NEGATIVE)?;
     let shear_weight = table.get("shear_weight").quantity_or(1.0, Ratio, Range::POSITIVE)?;
     Ok(CohesiveLaw { concrete, shear_weight, agent: None })
 }
@@ -99,13 +106,15 @@ fn read_healing(field: &Field) -> Checked<Agent> {
         "reference_temperature",
     ])?;
     Ok(Agent {
-        softening: read_softening(&table)?,
+        softening: read_softening(&table, Range::POSITIVE)?,
         rate: table.get("rate").quantity(Rate, Range::NOT_NEGATIVE)?,
         threshold: table.get("threshold").quantity(Ratio, Range(Included(0.0), Included(1.0)))?,
         contact: table.get("contact").quantity(Ratio, Range::POSITIVE)?,
-        release: table
-            .get("release")
-            .choice(&[("automatic", Release::Automatic), ("staged", Release::Staged)])?,
+        release: table.get("release").choice(&[
+            ("automatic", Release::Automatic),
+            ("staged", Release::Staged),
+            ("at-threshold", Release::AtThreshold),
+        ])?,
         cures: table.get("cures").choice(&[("closed", Cures::Closed), ("in-place", Cures::InPlace)])?,
         // Reactions stay far below this bound, which keeps the Arrhenius factor finite at all `TEMPERATURES`.
         activation_energy: table.get("activation_energy").quantity_or(
@@ -121,10 +130,15 @@ fn read_healing(field: &Field) -> Checked<Agent> {
     })
 }
 
-fn read_softening(table: &Table) -> Checked<Softening> {
+fn read_softening(table: &Table, strengths: Range) -> Checked<Softening> {
+    let strength = table.get("strength").quantity(Stress, strengths)?;
     Ok(Softening {
-        strength: table.get("strength").quantity(Stress, Range::POSITIVE)?,
-        energy: table.get("energy").quantity(EnergyPerArea, Range::POSITIVE)?,
+        strength,
+        energy: match strength > 0.0 {
+            true => table.get("energy").quantity(EnergyPerArea, Range::POSITIVE)?,
+            // With no strength, no energy is spent, whatever is given.
+            false => 0.0 * table.get("energy").quantity_or(0.0, EnergyPerArea, Range::NOT_NEGATIVE)?,
+        },
         curve: table.get("curve").choice(&[
             ("exponential", Curve::Exponential),
             ("linear", Curve::Linear),

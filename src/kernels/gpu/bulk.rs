@@ -5,8 +5,8 @@
 use super::Gpu;
 use super::device::{Batch, Store};
 use super::shaders::Kernel;
-use crate::element::Voigt;
 use crate::element::quad8::{CellStress, Nodal, PAIRS, Stiffness};
+use crate::element::{self, Mode, Voigt};
 use crate::kernels::{Block, Bulk, BulkKernels, Deformation, DeviceError, Patch, Scatter, Slot, zeroed};
 use bytemuck::{Pod, Zeroable};
 use std::sync::Arc;
@@ -44,6 +44,23 @@ struct Deformed {
     cell: u32,
     cracked: u32,
     padding: [u32; 2],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Offset {
+    nodal: Nodal,
+    integral: Voigt,
+    cell: u32,
+    padding: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct CutMode {
+    forces: Nodal,
+    strain: [Voigt; 4],
+    weighted_stress: [Voigt; 4],
 }
 
 pub struct GpuBulk {
@@ -161,5 +178,27 @@ impl BulkKernels for GpuBulk {
             energy,
         };
         self.each_deformed(Kernel::Stress, 0..self.bulk.mesh.cells.len() as u32, deformation, convert)
+    }
+
+    fn cut_modes(&self, offsets: &[(u32, element::Offset)]) -> Result<Vec<element::CutMode>, DeviceError> {
+        let record =
+            |&(cell, element::Offset { nodal, integral }): &_| Offset { nodal, integral, cell, padding: 0 };
+        let convert = |&CutMode { forces, strain, weighted_stress }: &_| element::CutMode {
+            mode: Mode { strain, forces },
+            weighted_stress,
+        };
+        let mut modes = Vec::with_capacity(offsets.len());
+        for offsets in offsets.chunks(self.gpu.limits.batch::<Offset, CutMode>()) {
+            let items = &Vec::from_iter(offsets.iter().map(record));
+            let batch = Batch {
+                kernel: Kernel::CutMode,
+                pages: &self.pages,
+                items,
+                extra: &[0.0f64],
+                outputs: items.len(),
+            };
+            self.gpu.run(batch, |output| modes.extend(output.iter().map(convert)))?;
+        }
+        Ok(modes)
     }
 }

@@ -31,7 +31,7 @@ struct Agent {
     rate: f64,
     threshold: f64,
     contact: f64,
-    staged: u32,
+    release: u32,
     in_place: u32,
 }
 
@@ -42,7 +42,11 @@ impl From<law::Agent> for Agent {
             rate: agent.rate,
             threshold: agent.threshold,
             contact: agent.contact,
-            staged: (agent.release == Release::Staged).into(),
+            release: match agent.release {
+                Release::Automatic => 0,
+                Release::Staged => 1,
+                Release::AtThreshold => 2,
+            },
             in_place: (agent.cures == Cures::InPlace).into(),
         }
     }
@@ -124,7 +128,8 @@ impl From<law::Event> for Event {
     fn from(event: law::Event) -> Self {
         match event {
             law::Event::Begin { seconds, release } => Self { seconds, kind: 0, release: release.into() },
-            law::Event::Advance { seconds } => Self { seconds, kind: 1, release: 0 },
+            law::Event::Advance { seconds } => Self { seconds, kind: 1, release: 1 },
+            law::Event::Jump { seconds } => Self { seconds, kind: 1, release: 0 },
             law::Event::End => Self { seconds: 0.0, kind: 2, release: 0 },
         }
     }

@@ -14,6 +14,7 @@ pub enum Kernel {
     Assemble,
     InternalForce,
     Stress,
+    CutMode,
     /// For crack points with this many modes.
     Solve {
         modes: usize,
@@ -36,6 +37,7 @@ impl Kernel {
             Self::Assemble => "assemble",
             Self::InternalForce => "internal_force",
             Self::Stress => "stress",
+            Self::CutMode => "cut_mode",
             Self::Solve { .. } => "solve",
             Self::Update { .. } => "update",
         }
@@ -46,6 +48,7 @@ impl Kernel {
             Self::Arithmetic => shaders!("elementary", "arithmetic"),
             Self::Assemble => shaders!("quad8", "page", "assemble"),
             Self::InternalForce | Self::Stress => shaders!("quad8", "page", "deformed"),
+            Self::CutMode => shaders!("quad8", "page", "cut"),
             Self::Solve { modes } | Self::Update { modes } => {
                 let layout =
                     if modes == CELL_MODES { shaders!("cell_modes") } else { shaders!("point_modes") };

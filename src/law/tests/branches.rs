@@ -68,7 +68,7 @@ const SIZES: [f64; 4] = [0.5, 1.3, 2.7, 7.0];
 fn branches(modes: usize) -> Vec<Branch> {
     use {Faces::*, Healing::*, Path::*};
     let mut healings = vec![Absent, Holding];
-    healings.extend([Release::Automatic, Release::Staged].map(Unreleased));
+    healings.extend([Release::Automatic, Release::Staged, Release::AtThreshold].map(Unreleased));
     healings.extend([Cures::Closed, Cures::InPlace].map(Fluid));
     healings
         .extend([Envelope, Secant].into_iter().flat_map(|path| [Set(path), Gaining(path), Closing(path)]));

@@ -113,6 +113,51 @@ fn automatic_release_happens_once_at_the_end_of_the_step_that_passes_the_thresho
     assert_near(specimen.memory().contact.unwrap(), contact, 1e-12);
 }
 
+fn at_threshold() -> Agent {
+    Agent { release: Release::AtThreshold, ..Agent::of_the_paper() }
+}
+
+/// Linear softening is at half its strength at Gf/ft, which is after two of the three hours.
+#[test]
+fn release_at_the_threshold_gives_the_same_contact_and_age_in_any_number_of_steps() {
+    for steps in [1, 4, 50] {
+        let slow =
+            Agent { softening: Softening { strength: 1.0, ..at_threshold().softening }, ..at_threshold() };
+        let mut specimen = Specimen::new(Softening { curve: Curve::Linear, ..CONCRETE }, slow);
+        specimen.step([CONCRETE.strength, 0.0], 0.0, false, 1);
+        for step in 1..=steps {
+            let size = 1.5 * f64::from(step) / f64::from(steps);
+            let trial = STIFFNESS[0] * size * UNIT_OPENING + CONCRETE.strength * (1.0 - 0.5 * size);
+            specimen.step([trial, 0.0], 3.0 * HOUR / f64::from(steps), false, 1);
+        }
+        assert_eq!(specimen.memory().contact, Some(0.75));
+        assert_near(specimen.memory().age, HOUR, 1e-7);
+    }
+}
+
+#[test]
+fn a_jump_past_the_threshold_gives_the_contact_at_its_end() {
+    let mut specimen = Specimen::with(at_threshold());
+    for size in [1.0, 2.0] {
+        specimen
+            .pass([STIFFNESS[0] * size * UNIT_OPENING + concrete(size), 0.0], Event::Jump { seconds: 0.0 });
+    }
+    specimen.crack_to(3.0);
+    assert_near(specimen.memory().contact.unwrap(), 1.0 - (-4.0f64).exp(), 1e-12);
+}
+
+#[test]
+fn a_joint_with_no_strength_carries_compression_alone_until_it_heals() {
+    let mut specimen = Specimen::new(Softening { strength: 0.0, energy: 0.0, ..CONCRETE }, at_threshold());
+    specimen.step([-1e6, 2e5], 0.0, false, 1);
+    assert!(largest_gap(&specimen.traction(), &[-1e6, 0.0]) < 1e-9);
+    specimen.pull_to(2.0, 0.0);
+    assert_eq!((specimen.state.dissipated, specimen.memory().contact), (0.0, Some(1.0)));
+    specimen.pull_to(0.0, 0.0);
+    specimen.rest(24.0 * HOUR);
+    specimen.pull_to(1.0, healed(f64::INFINITY, 24.0, 1.0));
+}
+
 #[test]
 fn staged_release_waits_for_its_stage_and_judges_the_largest_opening() {
     for (size, contact) in [(0.5, None), (2.0, Some(1.0 - (-4.0f64).exp()))] {

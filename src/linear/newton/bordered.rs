@@ -57,7 +57,7 @@ impl Bordered {
     pub fn keep(&mut self, rows: usize) {
         self.panels.truncate(rows / PANEL);
         self.pivots.truncate(self.panels.len() * PANEL);
-        (self.arm, self.schur) = (Rows::default(), Vec::new());
+        (self.arm, self.schur, self.window) = Default::default();
     }
 
     /// Appends rows to the window. Each column of `new` is one of them, with its square on the diagonal at the end.
@@ -143,6 +143,11 @@ impl Bordered {
         factor_with(&mut self.window, diagonal, modes)
     }
 
+    /// D.
+    pub fn pivots(&self) -> impl Iterator<Item = f64> {
+        self.pivots.iter().chain(self.window.iter().step_by(self.arm.count + 1)).copied()
+    }
+
     pub fn solve(&self, x: &mut [f64]) {
         let frozen = self.pivots.len();
         let steps = || {
@@ -158,8 +163,7 @@ impl Bordered {
             vectors::subtract_rows(&rows.values, rows.stride, before, own);
             vectors::sweep_forward(square, own);
         }
-        let pivots = self.pivots.iter().chain(self.window.iter().step_by(self.arm.count + 1));
-        x.iter_mut().zip(pivots).for_each(|(x, pivot)| *x /= pivot);
+        x.iter_mut().zip(self.pivots()).for_each(|(x, pivot)| *x /= pivot);
         for (start, rows, square) in steps().rev() {
             let (before, own) = x[..start + rows.count].split_at_mut(start);
             vectors::sweep_backward(square, own);

@@ -214,6 +214,12 @@ impl CrackSolver for Condensed<'_> {
         Ok(self.coupling.over_areas(self.clock.time(Work::Condensed, || self.flexibility.product(openings))))
     }
 
+    fn negative_pivots(&self) -> Option<usize> {
+        let is_whole =
+            self.factor.frozen_rows() + self.factor.window_rows() == self.coupling.modes * self.order.len();
+        is_whole.then(|| self.factor.pivots().filter(|&pivot| pivot < 0.0).count())
+    }
+
     fn solve(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
         self.clock.time(Work::Condensed, || self.direction(system))
     }

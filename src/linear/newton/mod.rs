@@ -71,6 +71,10 @@ pub trait CrackSolver: Send {
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError>;
     /// Γζ.
     fn trials(&self, openings: &[f64]) -> Result<Vec<f64>, LinearError>;
+    /// How many eigenvalues of the last system's A D⁻¹ − S were negative, where that comes at no cost.
+    fn negative_pivots(&self) -> Option<usize> {
+        None
+    }
     /// None if the system is singular.
     fn solve(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError>;
 }

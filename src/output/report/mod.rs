@@ -65,7 +65,7 @@ impl Run {
         }
         let (summary, history) = (Summary::read(folder)?, History::read(folder)?);
         let mut sketch = Sketch::read(folder, usize::MAX)?;
-        sketch.frames.retain(|&(step, _)| step < history.stages.len());
+        sketch.frames.retain(|&(step, _)| step < history.stages.len() + summary.collapse.len());
         Ok(Self { label, summary, history, sketch })
     }
 

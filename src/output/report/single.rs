@@ -69,6 +69,11 @@ fn verdict(run: &Run) -> String {
         1 => format!("One crack, {length} long, opened by up to {}", show(widest, "m")),
         count => format!("{count} cracks, {length} long in all, opened by up to {}", show(widest, "m")),
     });
+    if let (Some(line), Some(state), false) =
+        (lines.last_mut(), summary.collapse.last(), summary.cracks.is_empty())
+    {
+        *line += &format!(", at the {}", state.state);
+    }
     let lines: String =
         lines.iter().map(|line| element("p", &format!("{}.", line.trim_end_matches('.')))).collect();
     let class = if summary.status == Status::Finished { "answer" } else { "answer unfinished" };
@@ -140,6 +145,9 @@ fn body(run: &Run, frames: &[&(usize, String)]) -> String {
     }
     let channels = channels(run);
     let caption = |&&(step, _): &&(usize, String)| {
+        if let Some(state) = run.summary.collapse.iter().find(|state| state.step == step) {
+            return answer::collapse_state(state);
+        }
         let stage = &run.history.stages[step];
         let stage = if step == 0 { "unloaded" } else { &stage[..stage.floor_char_boundary(80)] };
         let readings =

@@ -29,7 +29,7 @@ fn stages_before_effect(model: &Model, laws: (Option<CohesiveLaw>, Option<Cohesi
         return None;
     }
     let before_release = match first.release {
-        Release::Automatic => 0,
+        Release::Automatic | Release::AtThreshold => 0,
         Release::Staged => model.stages.iter().take_while(|stage| !stage.release).count(),
     };
     let at_release = |agent: Agent| (agent.threshold, agent.contact);

@@ -2,7 +2,7 @@
 
 use super::{assert_agree, devices};
 use crate::element::quad8::{CellStress, PAIRS};
-use crate::element::{Elasticity, Plane, Voigt};
+use crate::element::{CutMode, Elasticity, Offset, Plane, Voigt};
 use crate::kernels::{Bulk, BulkKernels, Deformation, Device, Patch, Scatter, Slot};
 use crate::mesh::{Mesh, Point};
 use std::sync::Arc;
@@ -66,6 +66,21 @@ fn with_deformation<T>(work: impl FnOnce(Deformation) -> T) -> T {
     let displacement: Vec<_> = (0..body().mesh.nodes.len()).map(wave).collect();
     let cracked: Vec<_> = (0..CELLS).step_by(7).map(|cell| (cell, strains(cell))).collect();
     work(Deformation { displacement: &displacement, cracked: &cracked })
+}
+
+#[test]
+fn the_couplings_of_cut_cells_agree() {
+    let offset = |cell: u32| {
+        let wave = |k: usize| (1.3 * (cell as usize + k) as f64).sin();
+        let nodal = std::array::from_fn(|node| [wave(node), wave(8 + node)]);
+        (cell, Offset { nodal, integral: [16, 17, 18].map(|k| 0.03 * wave(k)) })
+    };
+    let offsets = Vec::from_iter(shuffled().into_iter().map(offset));
+    let parts: [fn(&CutMode) -> Vec<f64>; 3] =
+        [|it| it.mode.strain.concat(), |it| it.mode.forces.concat(), |it| it.weighted_stress.concat()];
+    for part in parts {
+        compare("cut modes", |kernels| kernels.cut_modes(&offsets).unwrap().iter().flat_map(part).collect());
+    }
 }
 
 #[test]

@@ -3,8 +3,9 @@
 use super::{assert_agree, devices};
 use crate::kernels::{CrackKernels, Device};
 use crate::law::modes::{family, with_modes};
+use crate::law::tests::CONCRETE;
 use crate::law::tests::branches::{Case, SECONDS, cases};
-use crate::law::{CELL_MODES, Event, Histories, History};
+use crate::law::{CELL_MODES, Event, Histories, History, Softening};
 
 /// Of a section, of a solid, and of a `consistent` cell.
 const MODES: [usize; 3] = [2, 3, CELL_MODES];
@@ -76,6 +77,7 @@ fn compare_updates<const N: usize>() {
         Event::Begin { seconds: day, release: true },
         Event::Advance { seconds: SECONDS },
         Event::Advance { seconds: day },
+        Event::Jump { seconds: SECONDS },
         Event::End,
     ];
     let mut cases = cases::<N>();
@@ -84,6 +86,17 @@ fn compare_updates<const N: usize>() {
         case.memory.age += day;
         case
     })));
+    // Joints with no strength, and points that pass their threshold in this move.
+    for mut case in Vec::from_iter(cases.iter().step_by(3).copied()) {
+        let concrete = std::mem::replace(
+            &mut case.problem.law.concrete,
+            Softening { strength: 0.0, energy: 0.0, ..CONCRETE },
+        );
+        cases.push(case);
+        case.problem.law.concrete = concrete;
+        case.memory.largest *= 0.1;
+        cases.extend(case.memory.contact.is_none().then_some(case));
+    }
     for device in devices() {
         let mut both = [device.cracks(N), Device::Cpu.cracks(N)];
         let [trials, _] = both.each_mut().map(|kernels| load(&mut **kernels, &cases));

@@ -1,5 +1,7 @@
 //! Lays a prescribed path. Every node is put on one side of it, so the pieces part the mesh however it is drawn.
 
+mod exact;
+
 use super::crossing::HAIR;
 use super::{Medium, Piece};
 use crate::element::Cut;
@@ -48,8 +50,8 @@ fn beside(path: &[Point], point: Point) -> Beside {
 struct Laying {
     pieces: Vec<Piece>,
     mouths: Vec<Point>,
-    /// Mid-side nodes of the inner edges at which the pieces end.
-    loose_ends: BTreeSet<u32>,
+    /// How often the pieces end inside the body.
+    loose_ends: usize,
 }
 
 /// The pieces in order, and the points where they meet the boundary.
@@ -69,6 +71,7 @@ pub fn lay(medium: &Medium, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
 
     // Along element edges or a border the side matters: the crack must reach the boundary, and had best lie in
     // concrete and in small cells.
+    let lay_shifted = if medium.is_continuous() { exact::lay_shifted } else { lay_shifted };
     let [first, second] = [hair, -hair].map(|shift| lay_shifted(medium, crack, path, &near, shift));
     let covered = |laying: &Laying| {
         laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>()
@@ -77,7 +80,7 @@ pub fn lay(medium: &Medium, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
         let cells = || laying.pieces.iter().map(|piece| piece.cell);
         (
             covered(laying) < 0.9 * covered(&first).max(covered(&second)),
-            laying.loose_ends.len(),
+            laying.loose_ends,
             cells().filter(|&cell| medium.material_law(cell).is_none()).count(),
             (cells().map(|cell| mesh.cell_size(cell)).fold(0.0, f64::max) / hair).round() as u64,
         )
@@ -89,6 +92,8 @@ pub fn lay(medium: &Medium, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
 
 fn lay_shifted(medium: &Medium, crack: usize, path: &[Point], near: &[u32], shift: f64) -> Laying {
     let (mesh, mut laying) = (medium.mesh(), Laying::default());
+    // By their mid-side nodes.
+    let mut open_edges = BTreeSet::new();
     let path_length: f64 = path.windows(2).map(|ends| distance(ends[0], ends[1])).sum();
     for &cell in near {
         let points = mesh.cell_points(cell);
@@ -122,10 +127,10 @@ fn lay_shifted(medium: &Medium, crack: usize, path: &[Point], near: &[u32], shif
             let middle = mesh.cells[cell as usize][4 + side];
             if medium.topology.across(Edge { cell, side: side as u8 }).is_none() {
                 laying.mouths.push(point);
-            } else if !laying.loose_ends.remove(&middle) {
-                laying.loose_ends.insert(middle);
+            } else if !open_edges.remove(&middle) {
+                open_edges.insert(middle);
             }
         }
     }
-    laying
+    Laying { loose_ends: open_edges.len(), ..laying }
 }
