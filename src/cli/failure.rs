@@ -38,7 +38,8 @@ impl Failure {
             Self::Input(message) => (2, "error: ", message),
             Self::Stopped(message) => (3, "", message),
         };
-        say(&format!("{label}{}", message.trim_end()));
+        let lines: Vec<String> = message.trim_end().lines().map(crate::mesh::text::abridged).collect();
+        say(&format!("{label}{}", lines.join("\n")));
         ExitCode::from(status)
     }
 }

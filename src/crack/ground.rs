@@ -48,13 +48,14 @@ impl Oversized {
 impl fmt::Display for Oversized {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let Self { place: [x, y], size, limit } = self;
+        let three_digits = |length: f64| format!("{length:.2e}").parse().unwrap_or(length);
+        let [size, limit, half] = [*size, *limit, 0.5 * limit].map(three_digits);
         let (verdict, outcome) =
             if self.is_fatal() { ("too large", "would snap back") } else { ("coarse", "may be inaccurate") };
         write!(
             formatter,
-            "the element at ({x:.4}, {y:.4}) m is {verdict} for its fracture law and {outcome}: its size is {size:.4} m, \
-             and the limit {limit:.4} m. Refine the mesh there to a size of {:.4} m or less",
-            0.5 * limit
+            "the element at ({x:.4}, {y:.4}) m is {verdict} for its fracture law and {outcome}: its size is {size} m, \
+             and the limit {limit} m. Refine the mesh there to a size of {half} m or less"
         )
     }
 }

@@ -1,6 +1,8 @@
 //! Mistakes in a job: where, what, and how to mend it.
 
 use super::key::Key;
+use super::symbols;
+use crate::mesh::text::abridged;
 use codespan_reporting::diagnostic::{Diagnostic, Label};
 use codespan_reporting::files::SimpleFile;
 use codespan_reporting::term::{self, Config};
@@ -50,26 +52,44 @@ impl JobError {
     ) -> Self {
         let start = text.floor_char_boundary(span.start);
         let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
-        let span = start..text.ceil_char_boundary(span.end.clamp(start, line_end));
+        let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
+        let (before, after) = excerpt(&text[line_start..start], &text[start..line_end]);
+        let shown_start = line_start + before.len();
+        let marked = after.ceil_char_boundary(span.end.saturating_sub(start).min(after.len()));
         let diagnostic = Diagnostic::error()
-            .with_message(message)
-            .with_label(Label::primary((), span))
-            .with_notes(notes.to_vec());
-        let rendered = term::emit_into_string(&Config::default(), &SimpleFile::new(name, text), &diagnostic);
+            .with_message(abridged(message))
+            .with_label(Label::primary((), shown_start..shown_start + marked))
+            .with_notes(notes.iter().map(|note| abridged(note)).collect());
+        let file = SimpleFile::new(name, format!("{}{before}{after}", &text[..line_start]));
+        let rendered = term::emit_into_string(&Config::default(), &file, &diagnostic);
+        // The column is that of the whole line, not of the excerpt.
+        let line = 1 + text[..line_start].matches('\n').count();
+        let [shown, real] = [&before, &text[line_start..start]]
+            .map(|left| format!("{name}:{line}:{}\n", 1 + left.chars().count()));
         match rendered.as_deref().ok().and_then(|text| text.strip_prefix("error: ")) {
-            Some(rendered) => Self(rendered.trim_end().into()),
+            Some(rendered) => Self(rendered.replacen(&shown, &real, 1).trim_end().into()),
             None => Self::in_file(name, message, notes),
         }
     }
 
     /// For a mistake that has no line, such as a missing table.
     pub(super) fn in_file(name: &str, message: &str, notes: &[String]) -> Self {
-        Self(
-            notes
-                .iter()
-                .fold(format!("{message}\n  ┌─ {name}"), |text, note| format!("{text}\n  = {note}")),
-        )
+        let head = format!("{}\n  ┌─ {name}", abridged(message));
+        Self(notes.iter().fold(head, |text, note| format!("{text}\n  = {}", abridged(note))))
     }
+}
+
+/// The two sides of a marked place in its line, each cut to what fits a terminal.
+fn excerpt(before: &str, after: &str) -> (String, String) {
+    const WHOLE: usize = 160;
+    const BEFORE: usize = 40;
+    const AFTER: usize = 70;
+    if before.chars().chain(after.chars()).nth(WHOLE).is_none() {
+        return (before.into(), after.into());
+    }
+    let start = before.char_indices().nth_back(BEFORE).map(|(at, _)| format!("…{}", &before[at..]));
+    let end = after.char_indices().nth(AFTER).map(|(at, _)| format!("{}…", &after[..at]));
+    (start.unwrap_or_else(|| before.into()), end.unwrap_or_else(|| after.into()))
 }
 
 /// The cure for an unknown name: the nearest valid one, and the others.
@@ -83,5 +103,8 @@ pub fn suggest<'a>(unknown: &str, valid: impl IntoIterator<Item = &'a str>) -> S
     let listed: Vec<String> = valid.iter().take(LISTED).map(|name| format!("`{name}`")).collect();
     let choices =
         format!("choose from {}{}", listed.join(", "), if valid.len() > LISTED { ", …" } else { "" });
-    if likeness(nearest) > 0.7 { format!("did you mean `{nearest}`? Otherwise {choices}") } else { choices }
+    match symbols::key_for(unknown, &valid).or((likeness(nearest) > 0.7).then(|| nearest.to_string())) {
+        Some(meant) => format!("did you mean `{meant}`? Otherwise {choices}"),
+        None => choices,
+    }
 }

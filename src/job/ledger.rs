@@ -3,6 +3,7 @@
 use super::key::Key;
 use super::range::Range;
 use super::units::Dimension;
+use super::usual::Usual;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 
@@ -36,9 +37,20 @@ pub struct Number {
     pub upper: f64,
     key: String,
     bare_unit: Option<f64>,
+    usual: Option<Usual>,
 }
 
 impl Number {
+    /// Names the key and its usual range, if this SI value lies outside that.
+    pub(crate) fn unusual(&self, value: f64) -> Option<String> {
+        Some(format!("`{}` {}", self.key, self.usual?.complaint(value)?))
+    }
+
+    /// The warning for an unusual value in the job.
+    pub(crate) fn slip(&self) -> Option<String> {
+        self.unusual(self.value).map(|complaint| format!("{complaint}: check its unit"))
+    }
+
     /// The `KEY=VALUE` override that gives the key this SI value.
     pub fn setting(&self, value: f64) -> String {
         match self.bare_unit {
@@ -72,11 +84,14 @@ impl Ledger {
         self.0.iter().filter_map(|(key, meaning)| {
             let &Meaning::Number { value, dimension, range, bare_unit } = meaning else { return None };
             let (lower, upper) = range.limits();
-            Some((
-                key,
-                Number { value, unit: dimension.si_unit(), lower, upper, key: key.to_string(), bare_unit },
-            ))
+            let (unit, usual) = (dimension.si_unit(), Usual::of(key));
+            Some((key, Number { value, unit, lower, upper, key: key.to_string(), bare_unit, usual }))
         })
+    }
+
+    /// A warning for each value outside its usual range.
+    pub fn slips(&self) -> Vec<String> {
+        self.numbers().filter_map(|(_, number)| number.slip()).collect()
     }
 
     /// The first key that was changed, added or removed, leaving out the stages from `stage_count` on.

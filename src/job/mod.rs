@@ -15,11 +15,13 @@ mod paths;
 mod range;
 mod source;
 mod spec;
+mod symbols;
 mod syntax;
 mod table;
 #[cfg(test)]
 mod tests;
 pub mod units;
+mod usual;
 
 pub use build::Built;
 pub use error::JobError;
@@ -90,7 +92,13 @@ impl Job {
     fn checked(source: Source, folder: &Path) -> Result<Self, JobError> {
         let ledger = OpenLedger::default();
         let root = Field { key: Key::default(), item: Some(source.document.as_item()), ledger: &ledger };
-        let spec = Spec::read(&root).map_err(|mistake| source.explain(&mistake))?;
+        let spec = Spec::read(&root).map_err(|mut mistake| {
+            // The modulus is held against the strength, and either may have the wrong unit.
+            if mistake.key.last_label() == "young" {
+                mistake.notes.extend(ledger.borrow().slips());
+            }
+            source.explain(&mistake)
+        })?;
         Ok(Self { source, folder: folder.into(), spec, ledger: ledger.into_inner(), doubt: None })
     }
 
@@ -105,9 +113,10 @@ impl Job {
     }
 
     fn build_on(&self, ranks: Option<usize>) -> Result<Built, JobError> {
-        let mut built =
-            build::build(&self.spec, &self.folder, ranks).map_err(|mistake| self.source.explain(&mistake))?;
+        let mut built = build::build(&self.spec, &self.ledger.slips(), &self.folder, ranks)
+            .map_err(|mistake| self.source.explain(&mistake))?;
         built.warnings.extend(self.doubt.clone());
+        built.warnings.iter_mut().for_each(|warning| *warning = crate::mesh::text::abridged(warning));
         Ok(built)
     }
 
@@ -145,6 +154,7 @@ impl Job {
         self.ledger.numbers().find(|(key, _)| is_wanted(key)).map(|(_, number)| number).ok_or_else(|| {
             let known: Vec<String> = self.ledger.numbers().map(|(key, _)| key.to_string()).collect();
             let cure = error::suggest(key, known.iter().map(String::as_str));
+            let key = crate::mesh::text::abridged(key);
             JobError(format!("`{key}` is not a number of this job that can vary smoothly\n  = {cure}"))
         })
     }

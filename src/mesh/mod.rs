@@ -40,6 +40,8 @@ pub struct Group {
     /// Physical curves and surfaces of Abaqus, as the nodes of each edge: end, middle, end.
     pub edges: Vec<[u32; 3]>,
     pub cells: Vec<u32>,
+    /// Whether the cells may only be those beside the nodes or edges, as Abaqus saves a picked edge.
+    pub(crate) cells_are_beside: bool,
 }
 
 impl Mesh {

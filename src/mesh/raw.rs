@@ -57,6 +57,7 @@ pub struct RawGroup {
     /// The two ends of each edge. A pair that is no cell's edge is left out.
     pub edges: Vec<[u32; 2]>,
     pub cells: Vec<u32>,
+    pub(super) cells_are_beside: bool,
 }
 
 /// Conforming cells, all anticlockwise. Every node belongs to a cell.
@@ -113,7 +114,12 @@ impl Promoted<'_> {
             |&[a, b]: &[u32; 2]| Some([a, self.edges.between([a, b]).first()?.middle(self.cells), b]);
         let mut seen = rustc_hash::FxHashSet::default();
         let edges = group.edges.iter().filter_map(with_middle).filter(|edge| seen.insert(edge[1])).collect();
-        Group { nodes: distinct(nodes), edges, cells: distinct(group.cells) }
+        Group {
+            nodes: distinct(nodes),
+            edges,
+            cells: distinct(group.cells),
+            cells_are_beside: group.cells_are_beside,
+        }
     }
 
     /// The new mid-side nodes between two nodes of a sorted set.

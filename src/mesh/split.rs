@@ -120,6 +120,7 @@ impl Splitter<'_> {
             nodes: self.node_set(&distinct(group.nodes.clone())),
             edges: group.edges.iter().flat_map(halves).collect(),
             cells: group.cells.iter().flat_map(|&cell| self.pieces(cell)).collect(),
+            cells_are_beside: group.cells_are_beside,
         }
     }
 

@@ -1,4 +1,4 @@
-//! The one place where a file's bytes become text.
+//! The one place where a file's bytes become text, and where that text is cut to fit a message.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::borrow::Cow;
@@ -15,6 +15,24 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Ok(text) => Cow::Borrowed(text),
         Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
+}
+
+/// A piece of a file, short and printable enough for a message.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
+    format!("`{shown}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
+}
+
+/// A sentence without its middle, if it quotes so much that it is longer than any of our own.
+pub(crate) fn abridged(sentence: &str) -> String {
+    const LONGEST: usize = 1000;
+    const KEPT: usize = 200;
+    if sentence.len() <= LONGEST {
+        return sentence.into();
+    }
+    let (head, tail) =
+        (sentence.floor_char_boundary(KEPT), sentence.ceil_char_boundary(sentence.len() - KEPT));
+    format!("{} … {}", &sentence[..head], &sentence[tail..])
 }
 
 pub(super) const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";

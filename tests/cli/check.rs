@@ -50,6 +50,15 @@ fn check_prints_sizes_resultants_and_memory() {
 }
 
 #[test]
+fn a_level_below_its_face_is_warned_of_by_check_and_by_a_run() {
+    let (sandbox, low) = (with_wall(), "stage.fill.to.lake=-2 m");
+    let words = "the level of `lake` in stage `fill`, -2 m, is below its face";
+    sandbox.cicatrix(&["check", "wall.toml", "--set", low]).succeeds().says(words);
+    sandbox.cicatrix(&["run", "wall.toml", "--set", low]).succeeds();
+    assert!(sandbox.json("wall.out/summary.json")["warnings"][0].as_str().unwrap().contains(words));
+}
+
+#[test]
 fn a_mistake_exits_2_with_its_place() {
     let sandbox = with_wall();
     sandbox.write("typo.toml", WALL.replace("thickness", "thikness"));

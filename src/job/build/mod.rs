@@ -1,6 +1,7 @@
 //! From a checked job and its mesh to the model.
 
 mod cracks;
+mod doubts;
 mod loads;
 mod locate;
 mod materials;
@@ -10,6 +11,7 @@ mod site;
 mod stability;
 
 use super::error::Checked;
+use super::key::Key;
 use super::spec::Spec;
 use crate::analysis::model::Model;
 use crate::mesh::{Mesh, Topology};
@@ -25,8 +27,8 @@ pub struct Built {
     pub mesh_seconds: f64,
 }
 
-/// Without `ranks` the job is not solved here.
-pub fn build(spec: &Spec, folder: &Path, ranks: Option<usize>) -> Checked<Built> {
+/// `slips` name the values outside their usual range. Without `ranks` the job is not solved here.
+pub fn build(spec: &Spec, slips: &[String], folder: &Path, ranks: Option<usize>) -> Checked<Built> {
     let start = Instant::now();
     let (mesh, mut warnings) = mesh::obtain(spec, folder, ranks)?;
     let mesh_seconds = start.elapsed().as_secs_f64();
@@ -34,15 +36,20 @@ pub fn build(spec: &Spec, folder: &Path, ranks: Option<usize>) -> Checked<Built>
     // A wrong unit shows itself in many ways, so any later mistake mentions it.
     let model = model(spec, mesh, &mut warnings).map_err(|mut mistake| {
         mistake.notes.extend(doubt.clone());
+        // The largest element that can crack follows from the modulus, the strength and the energy.
+        if mistake.key.starts_with(&Key::of(&["crack"])) {
+            mistake.notes.extend_from_slice(slips);
+        }
         mistake
     })?;
-    warnings.extend(doubt.into_iter().chain(spec.warnings()));
+    warnings.extend(doubt.into_iter().chain(slips.iter().cloned()).chain(spec.warnings()));
     Ok(Built { model, warnings, mesh_seconds })
 }
 
 fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> {
     let (topology, mesh) = (Arc::new(Topology::new(&mesh)), Arc::new(mesh));
-    let site = Site { mesh: &mesh, topology: &topology, unit: &spec.mesh.unit };
+    let mesh_notes = warnings.clone();
+    let site = Site { mesh: &mesh, topology: &topology, unit: &spec.mesh.unit, mesh_notes: &mesh_notes };
     let cell_materials = materials::assign(&spec.materials, &site, warnings)?;
     let restraints = restraints::collect(spec, &site)?;
     let loads = spec.loads.iter().map(|load| loads::load(load, spec, &cell_materials, &site));
@@ -68,6 +75,8 @@ fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> 
     stability::check(&model.restraints, spec, &site)?;
     loads::check_steering(spec, &model.gauges, &model.restraints)?;
     warnings.extend(spec.places().filter_map(|at| site.stray_warning(at)));
+    warnings.extend(doubts::mixed_groups(spec, &site));
+    warnings.extend(doubts::water_levels(&model));
     warnings.extend(cracks::check(&model, &spec.cracks)?);
     warnings.extend(cracks::dry_warnings(&model, &site));
     Ok(model)

@@ -14,10 +14,18 @@ pub struct Site<'a> {
     pub mesh: &'a Mesh,
     pub topology: &'a Topology,
     pub unit: &'a MeshUnit,
+    /// The mesh reader's warnings, which say why it left a group out.
+    pub mesh_notes: &'a [String],
 }
 
 fn span(Piece { edge, from, to }: Piece) -> Span {
     Span { edge, from, to }
+}
+
+fn adding_up_to(sum: f64, mut weights: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
+    let total = weights.iter().map(|(_, weight)| weight).sum::<f64>() / sum;
+    weights.iter_mut().for_each(|(_, weight)| *weight /= total);
+    weights
 }
 
 /// ∫ N dA for the eight nodes of a cell.
@@ -44,7 +52,10 @@ impl Site<'_> {
         groups.get(name).or(only_alike).ok_or_else(|| {
             let mistake =
                 Mistake::new(key, format!("`{key}` names the group `{name}`, which the mesh does not have"));
-            mistake
+            let own_name = format!("`{}`", name.rsplit('.').next().unwrap_or(name).to_lowercase());
+            let reasons = self.mesh_notes.iter().filter(|note| note.to_lowercase().contains(&own_name));
+            reasons
+                .fold(mistake, Mistake::note)
                 .note(suggest(name, groups.keys().map(String::as_str)))
                 .note("`cicatrix mesh FILE` describes the groups")
         })
@@ -56,7 +67,9 @@ impl Site<'_> {
 
     /// The nodes within a place; for a point, the nearest.
     pub fn nodes(&self, at: &At) -> Checked<Vec<u32>> {
-        let nodes = self.extent(at)?.nodes(self.mesh);
+        let mut nodes: Vec<u32> = self.parts(at)?.iter().flat_map(|part| part.nodes(self.mesh)).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
         match &at.place {
             Place::Stretch(points) if nodes.is_empty() => {
                 Err(self.missed(&at.key, "holds no node", points[0]))
@@ -66,33 +79,43 @@ impl Site<'_> {
     }
 
     /// Nodal weights that add up to 1: they spread a force evenly over the place, and give its mean displacement.
+    ///
+    /// Areas, lengths and points have no common measure, so each kind in a group weighs the same.
     pub fn weights(&self, at: &At) -> Checked<Vec<(u32, f64)>> {
         let mesh = self.mesh;
-        let mut weights: Vec<(u32, f64)> = if let Place::Point(point) = at.place {
+        if let Place::Point(point) = at.place {
             let Location { cell, natural } = self.location(point, &at.key)?;
             let weights = mesh.cells[cell as usize].into_iter().zip(quad8::shape(natural));
-            weights.filter(|(_, weight)| weight.abs() > 1e-12).collect()
-        } else {
-            let by_length = |piece| span(piece).integrate(mesh, |_, along| [length(along), 0.0]);
-            match self.extent(at)? {
-                Extent::Nodes(nodes) => nodes.into_iter().map(|node| (node, 1.0)).collect(),
-                Extent::Edges(pieces) => {
-                    pieces.into_iter().flat_map(by_length).map(|(node, [weight, _])| (node, weight)).collect()
-                }
-                Extent::Cells(cells) => cells.into_iter().flat_map(|cell| area_weights(mesh, cell)).collect(),
+            return Ok(adding_up_to(1.0, weights.filter(|(_, weight)| weight.abs() > 1e-12).collect()));
+        }
+        let by_length = |piece| span(piece).integrate(mesh, |_, along| [length(along), 0.0]);
+        let spread = |part| match part {
+            Extent::Nodes(nodes) => nodes.into_iter().map(|node| (node, 1.0)).collect(),
+            Extent::Edges(pieces) => {
+                pieces.into_iter().flat_map(by_length).map(|(node, [weight, _])| (node, weight)).collect()
             }
+            Extent::Cells(cells) => cells.into_iter().flat_map(|cell| area_weights(mesh, cell)).collect(),
         };
-        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        weights.iter_mut().for_each(|(_, weight)| *weight /= total);
-        Ok(weights)
+        let parts = self.parts(at)?;
+        let share = 1.0 / parts.len() as f64;
+        Ok(parts.into_iter().flat_map(|part| adding_up_to(share, spread(part))).collect())
+    }
+
+    /// Such as "the group `top` of `load.F.at` holds edges and points", if it holds several kinds.
+    pub fn mixture(&self, at: &At) -> Option<String> {
+        let Place::Group(name) = &at.place else { return None };
+        let kinds: Vec<&str> = self.parts(at).ok()?.iter().map(Extent::kind).collect();
+        (kinds.len() > 1).then(|| format!("the group `{name}` of `{}` holds {}", at.key, kinds.join(" and ")))
     }
 
     /// The boundary that a fluid can press on.
     pub fn face(&self, at: &At) -> Checked<Vec<Span>> {
-        let pieces = match at.place {
-            Place::Point(_) => Vec::new(),
-            _ => self.extent(at)?.on_boundary(self.mesh, self.topology),
-        };
+        let mut parts = if let Place::Point(_) = at.place { Vec::new() } else { self.parts(at)? };
+        if parts.iter().any(|part| matches!(part, Extent::Edges(_))) {
+            parts.retain(|part| !matches!(part, Extent::Cells(_)));
+        }
+        let pieces: Vec<Piece> =
+            parts.iter().flat_map(|part| part.on_boundary(self.mesh, self.topology)).collect();
         if pieces.is_empty() {
             let mistake = Mistake::new(
                 &at.key,
@@ -127,24 +150,24 @@ impl Site<'_> {
     }
 
     /// Never empty.
-    fn extent(&self, at: &At) -> Checked<Extent> {
+    fn parts(&self, at: &At) -> Checked<Vec<Extent>> {
         match &at.place {
-            Place::Point(point) => Ok(Extent::Nodes(vec![self.node_at(*point, &at.key)?])),
+            Place::Point(point) => Ok(vec![Extent::Nodes(vec![self.node_at(*point, &at.key)?])]),
             Place::Stretch(points) => match self.boundary().stretch(points) {
                 pieces if pieces.is_empty() => {
                     let point = self.boundary().stray_point(points).unwrap_or(points[0]);
                     let mistake = self.missed(&at.key, "does not run along the boundary", point);
                     Err(mistake.note("a stretch lists points of the boundary, with every corner on its way"))
                 }
-                pieces => Ok(Extent::Edges(pieces)),
+                pieces => Ok(vec![Extent::Edges(pieces)]),
             },
             Place::Group(name) => {
-                match Extent::of_group(self.group(name, &at.key)?, self.mesh, self.topology) {
-                    Extent::Edges(pieces) if pieces.is_empty() => Err(Mistake::new(
+                match Extent::parts_of(self.group(name, &at.key)?, self.mesh, self.topology) {
+                    parts if parts.is_empty() => Err(Mistake::new(
                         &at.key,
                         format!("the group `{name}` of `{}` holds no part of the body", at.key),
                     )),
-                    extent => Ok(extent),
+                    parts => Ok(parts),
                 }
             }
         }

@@ -144,6 +144,26 @@ impl Spec {
         }
     }
 
+    fn idle_release(&self, agents: &[(&Key, Agent)]) -> Option<String> {
+        let first = self.stages.iter().position(|stage| stage.release)?;
+        let is_unloaded =
+            self.stages[..first].iter().all(|stage| stage.targets.is_empty() && stage.control.is_none());
+        let reason = if agents.is_empty() {
+            "no material or crack has a `healing` table"
+        } else if agents.iter().all(|(_, agent)| agent.release != Release::Staged) {
+            "every agent is released automatically. To hold one back until then, give its `healing` \
+             release = \"staged\""
+        } else if is_unloaded {
+            "it acts at the start of the stage, before any load has opened a crack. Move it to a later stage"
+        } else {
+            return None;
+        };
+        Some(format!(
+            "`release = true` in stage `{}` has nothing to release: {reason}",
+            self.stages[first].name
+        ))
+    }
+
     /// Settings that are valid, but do nothing.
     pub fn warnings(&self) -> Vec<String> {
         let of_materials =
@@ -158,6 +178,7 @@ impl Spec {
                 "`{key}.healing.release` is \"staged\", but no stage has `release = true`, so its agent is never released"
             ));
         }
+        warnings.extend(self.idle_release(&agents));
         if let Some(stage) = self.stages.iter().find(|stage| stage.temperature.is_some())
             && agents.iter().all(|(_, agent)| agent.activation_energy == 0.0)
         {

@@ -133,3 +133,98 @@ fn settings_that_do_nothing_are_warned_of() {
     assert_eq!(warnings(&[&notch, pressed]), "");
     assert_eq!(warnings(&[&notch, pressed, "crack.main={ path = [[201, -9], [201, 120]] }"]), "");
 }
+
+#[test]
+fn a_release_with_nothing_to_release_is_warned_of() {
+    let warnings = |overrides: &[&str]| built(&beam(overrides)).warnings.join("\n");
+    let (staged, release) = ("material.concrete.healing.release=staged", "stage.rest.release=true");
+    assert_eq!(warnings(&[staged, release]), "");
+    assert!(
+        warnings(&[release]).contains("stage `rest` has nothing to release: every agent is released auto")
+    );
+    assert!(warnings(&[release, "material.concrete.healing=none"]).contains("no material or crack has"));
+    assert!(warnings(&[staged, "stage.load.release=true"]).contains("before any load"));
+}
+
+#[test]
+fn a_level_that_misses_the_body_is_warned_of() {
+    let warnings = |level: &str| {
+        let lake = "load.lake={ kind = 'water', at = [[0, 20], [0, 100]] }";
+        built(&beam(&[lake, &format!("stage.rest.to.lake={level} mm")])).warnings.join("\n")
+    };
+    assert_eq!(["20", "100", "149"].map(warnings), [""; 3]);
+    assert!(warnings("19").contains("the level of `lake` in stage `rest`, 0.019 m, is below its face"));
+    assert!(warnings("151").contains("0.151 m, is far above the crest, at y = 0.1 m"));
+}
+
+#[test]
+fn a_value_a_thousand_times_off_is_named_with_its_usual_range() {
+    let joint = "crack.main.fracture={ strength = '1 MPa', energy = '50 N/m' }";
+    let water = ["load.w={ kind = 'water', at = [[0, 0], [0, 100]] }", "stage.rest.to.w=5 cm"];
+    for (key, usual, unit) in [
+        ("material.concrete.young", 30.0, "GPa"),
+        ("material.concrete.density", 2400.0, "kg/m3"),
+        ("material.concrete.fracture.strength", 3.0, "MPa"),
+        ("material.concrete.fracture.energy", 100.0, "N/m"),
+        ("material.concrete.healing.strength", 0.7, "MPa"),
+        ("material.concrete.healing.energy", 42.0, "N/m"),
+        ("crack.main.fracture.strength", 1.0, "MPa"),
+        ("crack.main.fracture.energy", 50.0, "N/m"),
+        ("load.w.density", 1000.0, "kg/m3"),
+    ] {
+        let said = |value: f64| {
+            let job = beam(&[joint, water[0], water[1], &format!("{key}={value} {unit}")]);
+            job.build(1).map_or_else(|error| error.to_string(), |built| built.warnings.join("\n"))
+        };
+        assert_eq!(said(usual), "");
+        for value in [usual / 1e3, usual * 1e3] {
+            assert!(
+                said(value).contains(&format!("`{key}` is {value} {unit}, but the usual")),
+                "{}",
+                said(value)
+            );
+        }
+    }
+    assert_eq!(built(&beam(&["material.concrete.density=0 kg/m3"])).warnings, [""; 0]);
+    let strong = parse(BEAM, &["material.concrete.fracture.strength=3000 GPa"]);
+    assert_refused(strong, &["`material.concrete.fracture.strength` is 3000000 MPa"]);
+}
+
+#[test]
+fn a_slip_that_makes_the_elements_too_large_is_named_in_that_error() {
+    // G Gf / ft² = 12.5 GPa × 100 N/m / (3 GPa)² = 0.139 µm.
+    let job = parse(BEAM, &["material.concrete.fracture.strength=3 GPa"]);
+    assert_refused(job, &["limit 0.000000139 m", "`material.concrete.fracture.strength`", "0.05 to 30 MPa"]);
+}
+
+#[test]
+fn a_symbol_suggests_its_key() {
+    for (symbol, key) in [
+        ("E", "young"),
+        ("nu", "poisson"),
+        ("ft", "fracture.strength"),
+        ("G_f", "fracture.energy"),
+        ("fracture.ft", "strength"),
+        ("fracture.Gf", "energy"),
+        ("healing.Gh", "energy"),
+    ] {
+        let job = parse(BEAM, &[&format!("material.concrete.{symbol}=1")]);
+        assert_refused(job, &[&format!("did you mean `{key}`")]);
+    }
+    let error = beam(&[]).number("material.concrete.Gf").unwrap_err().to_string();
+    assert!(error.contains("did you mean `material.concrete.fracture.energy`"), "{error}");
+}
+
+#[test]
+fn a_long_line_is_quoted_in_part() {
+    let (points, word) = ("[0, 0], ".repeat(20_000), "é".repeat(100_000));
+    for (old, new, words) in [
+        ("[190, 0], [190, 30]", format!("{points}[1; 2], {points}[190, 30]"), "beam.toml:5:160021"),
+        ("[190, 0], [190, 30]", format!("{points}[1, 2, 3], {points}[190, 30]"), "^^^^^^^^^\n"),
+        ("30 GPa", format!("30 {word}"), "is not a known unit"),
+        ("poisson", format!("'{word}'"), "unknown key"),
+    ] {
+        let error = parse(&edited(old, &new), &[]).unwrap_err().to_string();
+        assert!(error.len() < 1500 && error.contains(words), "{error}");
+    }
+}

@@ -26,7 +26,9 @@ impl Squares {
         let mesh = format!(
             "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n7, 3, 1\n8, 3, 2\n9, 2, 2\n\
              *ELEMENT, TYPE=CPS4\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n{third}\
-             *NSET, NSET=Base\n1, 2, 3\n*NSET, NSET=Top\n4, 5, 6\n*NSET, NSET=Corners\n4, 6\n*ELSET, ELSET=Right\n2\n"
+             *NSET, NSET=Base\n1, 2, 3\n*NSET, NSET=Top\n4, 5, 6\n*NSET, NSET=Corners\n4, 6\n*ELSET, ELSET=Right\n2\n\
+             *SURFACE, NAME=Propped\n1, S4\n*NSET, NSET=Propped\n1, 3\n*ELSET, ELSET=Far\n2\n*NSET, NSET=Far\n4\n\
+             *ELSET, ELSET=Lid\n2\n*SURFACE, NAME=Lid\nLid, S3\n*NSET, NSET=Junk\n1, -2\n"
         );
         let folder = tempfile::tempdir().unwrap();
         std::fs::create_dir(folder.path().join("meshes")).unwrap();
@@ -64,6 +66,8 @@ fn a_force_acts_at_the_centroid_of_its_place() {
         ("Top", 1.0),
         ("Corners", 1.0),
         ("Right", 1.5),
+        ("Propped", 0.5 * (0.0 + 2.0)),
+        ("Far", 0.5 * (1.5 + 0.0)),
         ("[[0.3, 1], [1.1, 1]]", 0.7),
         ("[1.3, 0.6]", 1.3),
         ("[0.4, 1.05]", 0.4),
@@ -110,6 +114,34 @@ fn a_support_takes_the_nodes_within_it_once() {
     let rigid = squares.model(&["load.F.rigid=true"]);
     assert_eq!(rigid.restraints.iter().filter(|restraint| restraint.hold == Hold::Tied(0)).count(), 5);
     assert_eq!(rigid.unknowns(), 2 * 13 - 10 - 4);
+}
+
+#[test]
+fn every_part_of_a_group_counts() {
+    let squares = Squares::new(false);
+    let held = |group: &str| squares.model(&[&format!("support.base.at={group}")]).restraints.len() / 2;
+    assert_eq!(["Propped", "Far", "Lid"].map(held), [3 + 1, 8 + 1, 3]);
+
+    let Built { model, warnings, .. } =
+        built(&squares.job(&["gauge.g={ at = 'Propped', direction = [1, 0] }"]).unwrap());
+    let height = |node: u32| model.mesh.nodes[node as usize][1];
+    // The mean of y is ½ along the edge, and 0 at the point.
+    assert_close(model.gauges[0].weights.iter().map(|&(node, weight)| weight[0] * height(node)).sum(), 0.25);
+    assert!(
+        warnings.iter().any(|warning| warning.contains("`gauge.g.at` holds edges and points")),
+        "{warnings:?}"
+    );
+    assert_statics(
+        &squares.model(&["load.p={ kind = 'pressure', at = 'Propped' }"]),
+        1,
+        1.0,
+        [1.0, 0.0, -0.5],
+    );
+}
+
+#[test]
+fn junk_in_a_set_matters_once_the_job_names_it() {
+    assert_refused(Squares::new(false).job(&["support.base.at=junk"]), &["`Junk` lists `-2`", "two.inp:"]);
 }
 
 #[test]

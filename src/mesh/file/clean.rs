@@ -3,7 +3,7 @@
 use super::error::listed;
 use super::saved::SavedMesh;
 use super::source::check_memory;
-use super::{MeshError, MeshFile, contact, validity};
+use super::{MeshError, MeshFile, contact, truncation, validity};
 use crate::mesh::edges::EdgeTable;
 use crate::mesh::limits::MAX_CELLS;
 use crate::mesh::raw::{ABSENT, distinct};
@@ -24,22 +24,18 @@ pub fn clean(mut saved: SavedMesh) -> Result<MeshFile, MeshError> {
         let pieces = (4 * saved_cells - triangles) as u64;
         return Err(MeshError::too_many("cells, once the triangles are split,", pieces, MAX_CELLS));
     }
+    let spare_nodes = truncation::spare_nodes(&saved);
     drop_unused_nodes(&mut saved);
     check_flat(&saved.nodes)?;
-    let SavedMesh {
-        format, nodes, cells, cell_numbers, centres, groups, skins, mut notes, open_ended, ..
-    } = saved;
+    let SavedMesh { format, nodes, cells, cell_numbers, centres, groups, skins, mut notes, ending, .. } =
+        saved;
     let unused_nodes = (saved_nodes - nodes.len()).saturating_sub(distinct(centres).len());
-    if open_ended && unused_nodes > 0 {
-        notes.push(format!(
-            "the file ends in its list of elements while {unused_nodes} nodes are in none: check that it is not truncated"
-        ));
-    }
     let mut raw = RawMesh { nodes: nodes.into_iter().map(|[x, y, _]| [x, y]).collect(), cells, groups };
 
     let turned = validity::turn_anticlockwise(&mut raw, &cell_numbers)?;
     let edges = EdgeTable::new(raw.nodes.len(), &raw.cells);
     validity::check_edges(&raw, &edges, &turned, &cell_numbers)?;
+    notes.extend(ending.judge(spare_nodes, &raw, &edges)?);
     notes.extend(validity::concave_cells(&raw, &cell_numbers));
     let contact = contact::survey(&raw, &edges);
     notes.extend(contact.notes);

@@ -1,6 +1,8 @@
 //! Why a mesh file is refused.
 
 use crate::mesh::Point;
+use crate::mesh::text::abridged;
+pub(super) use crate::mesh::text::quoted;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -21,7 +23,16 @@ pub struct MeshError {
 
 impl MeshError {
     pub(super) fn new(problem: impl Into<String>, cure: impl Into<String>) -> Self {
-        Self { path: None, position: None, problem: problem.into(), cure: cure.into() }
+        Self { path: None, position: None, problem: abridged(&problem.into()), cure: cure.into() }
+    }
+
+    /// For a fault in a file that stops within a line.
+    pub(super) fn perhaps_truncated(mut self) -> Self {
+        if !self.cure.contains("truncated") {
+            self.cure +=
+                "\n  = the file has no line end after its last line: if it is truncated, copy it again";
+        }
+        self
     }
 
     /// Says where, unless that is known already.
@@ -65,12 +76,6 @@ impl fmt::Display for MeshError {
 }
 
 impl std::error::Error for MeshError {}
-
-/// A piece of the file, short and printable enough for a message.
-pub(super) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(60).map(|c| if c.is_control() { '?' } else { c }).collect();
-    format!("`{shown}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
-}
 
 /// The first few of some names.
 pub(super) fn listed(names: &[impl AsRef<str>]) -> String {

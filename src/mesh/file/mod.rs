@@ -10,6 +10,7 @@ mod saved;
 mod source;
 #[cfg(test)]
 mod tests;
+mod truncation;
 mod validity;
 
 use super::{Mesh, text};
@@ -63,7 +64,8 @@ pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<Mes
         Format::Gmsh => gmsh::parse(bytes)?,
         Format::Abaqus => abaqus::parse(path, bytes, includes)?,
     };
-    clean::clean(saved)
+    let ending = saved.ending;
+    clean::clean(saved).map_err(|error| ending.explain(error))
 }
 
 enum Format {

@@ -2,6 +2,7 @@
 
 use super::MeshError;
 use super::numbering::Numbering;
+use super::truncation::Ending;
 use crate::mesh::limits::{MAX_CELLS, MAX_COORDINATE, MAX_GROUPS_EACH, MAX_NODES};
 use crate::mesh::{RawCell, RawGroup};
 use std::collections::BTreeMap;
@@ -24,8 +25,9 @@ pub struct SavedMesh {
     pub notes: Vec<String>,
     /// Line and point elements.
     pub other_elements: usize,
-    /// Whether the file stops in its list of elements, with nothing to show that this is its end.
-    pub open_ended: bool,
+    /// The nodes of masses, springs, infinite elements and the like.
+    pub of_skipped_elements: Vec<u32>,
+    pub ending: Ending,
     members: usize,
 }
 

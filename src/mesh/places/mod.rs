@@ -30,22 +30,42 @@ pub enum Extent {
 }
 
 impl Extent {
-    /// Of a group that holds several kinds, the one that its author most likely picked.
+    /// A group's cells, its edges, and its nodes that lie on neither: one part for each kind that it has.
     ///
     /// Abaqus/CAE saves a picked edge as its nodes and the cells beside it, and a picked face as its cells and
     /// all their nodes.
-    pub fn of_group(group: &Group, mesh: &Mesh, topology: &Topology) -> Self {
-        if !group.edges.is_empty() {
-            let middles = group.edges.iter().map(|nodes| nodes[1]).collect();
-            return Self::Edges(edges_with_middles(middles, mesh, topology));
-        }
+    pub(crate) fn parts_of(group: &Group, mesh: &Mesh, topology: &Topology) -> Vec<Self> {
         let nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
-        let mut of_cells = group.cells.iter().flat_map(|&cell| mesh.cells[cell as usize]);
-        if !group.cells.is_empty() && (nodes.is_empty() || of_cells.all(|node| nodes.contains(&node))) {
-            return Self::Cells(group.cells.clone());
+        let of_cells = || group.cells.iter().flat_map(|&cell| mesh.cells[cell as usize]);
+        let has_cells = !group.cells.is_empty()
+            && (!group.cells_are_beside || of_cells().all(|node| nodes.contains(&node)));
+        let mut loose = nodes.clone();
+        for node in of_cells().filter(|_| has_cells).chain(group.edges.as_flattened().iter().copied()) {
+            loose.remove(&node);
         }
-        let covered = Self::Edges(boundary_through(&nodes, mesh, topology));
-        if covered.nodes(mesh).len() >= nodes.len() { covered } else { Self::Nodes(sorted(nodes)) }
+        let mut middles: FxHashSet<u32> = group.edges.iter().map(|nodes| nodes[1]).collect();
+        if !loose.is_empty() {
+            let mut covered = boundary_through(&nodes, mesh, topology);
+            covered.retain(|piece| piece.nodes(mesh).any(|node| loose.contains(&node)));
+            let reached: FxHashSet<u32> = covered.iter().flat_map(|piece| piece.nodes(mesh)).collect();
+            if loose.is_subset(&reached) {
+                middles.extend(covered.iter().map(|piece| mesh.edge_nodes(piece.edge)[1]));
+                loose.clear();
+            }
+        }
+        let cells = has_cells.then(|| Self::Cells(group.cells.clone()));
+        let edges = (!middles.is_empty()).then(|| Self::Edges(edges_with_middles(middles, mesh, topology)));
+        let nodes = (!loose.is_empty()).then(|| Self::Nodes(sorted(loose)));
+        [cells, edges, nodes].into_iter().flatten().collect()
+    }
+
+    /// As a message names it.
+    pub(crate) fn kind(&self) -> &'static str {
+        match self {
+            Self::Nodes(_) => "points",
+            Self::Edges(_) => "edges",
+            Self::Cells(_) => "cells",
+        }
     }
 
     /// Sorted, and each once.
@@ -106,7 +126,9 @@ mod tests {
 
     fn extent(mesh: &Mesh, picked: impl Fn(Point) -> bool, cells: Vec<u32>) -> Extent {
         let nodes = (0..mesh.nodes.len() as u32).filter(|&node| picked(mesh.nodes[node as usize])).collect();
-        Extent::of_group(&Group { nodes, cells, edges: Vec::new() }, mesh, &Topology::new(mesh))
+        let group = Group { nodes, cells, edges: Vec::new(), cells_are_beside: true };
+        let [only] = Extent::parts_of(&group, mesh, &Topology::new(mesh)).try_into().unwrap();
+        only
     }
 
     #[test]
@@ -120,12 +142,24 @@ mod tests {
     }
 
     #[test]
+    fn every_kind_in_a_group_is_a_part_unless_another_holds_it() {
+        let mesh = Mesh::grid(3, 1, |point| point);
+        let (left, corner) = (Edge { cell: 0, side: 3 }, mesh.cells[2][1]);
+        let (edges, nodes) = (vec![mesh.edge_nodes(left)], vec![mesh.cells[0][0], corner]);
+        let group = Group { nodes, edges, cells: vec![1], cells_are_beside: false };
+        assert_eq!(
+            Extent::parts_of(&group, &mesh, &Topology::new(&mesh)),
+            [Extent::Cells(vec![1]), Extent::Edges(vec![Piece::whole(left)]), Extent::Nodes(vec![corner])]
+        );
+    }
+
+    #[test]
     fn a_curve_inside_the_body_counts_each_edge_once() {
         let mesh = Mesh::grid(2, 1, |point| point);
         let topology = Topology::new(&mesh);
         let shared = Edge { cell: 0, side: 1 };
         let group = Group { edges: vec![mesh.edge_nodes(shared); 2], ..Group::default() };
-        let extent = Extent::of_group(&group, &mesh, &topology);
+        let [extent] = Extent::parts_of(&group, &mesh, &topology).try_into().unwrap();
         assert_eq!(extent, Extent::Edges(vec![Piece::whole(shared)]));
         assert_eq!(extent.on_boundary(&mesh, &topology), []);
     }

@@ -6,9 +6,11 @@ use super::placement::{self, Placement};
 use super::sets::{Item, Sets, Space};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::error::{listed, quoted};
+use crate::mesh::file::numbering::Numbering;
 use crate::mesh::file::saved::{SAVED_BYTES_EACH, SavedMesh, missing_node};
 use crate::mesh::file::source::check_memory;
 use crate::mesh::limits::{MAX_CELLS, MAX_NODES};
+use crate::mesh::raw::ABSENT;
 
 /// Scopes that share one numbering and one placement.
 struct Body<'a> {
@@ -30,13 +32,20 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
             let added = saved.add_node(&mut space.nodes, node.label.into(), point);
             added.map_err(|error| deck.locate(error, node.origin))?;
         }
-        for element in body.scopes.iter().flat_map(|scope| &scope.elements) {
-            let added = add_element(element, &mut space, &mut sets.items, &mut saved);
-            added.map_err(|error| deck.locate(error, element.origin))?;
+        for scope in &body.scopes {
+            for (index, element) in scope.elements.iter().enumerate() {
+                let numbering = |place: usize| match scope.borrowed_nodes.get(&(index, place)) {
+                    Some(instance) => sets.nodes_of(instance),
+                    None => Ok(&space.nodes),
+                };
+                let added = nodes_of(element, numbering)
+                    .and_then(|nodes| add_element(element, nodes, &mut space, &mut sets.items, &mut saved));
+                added.map_err(|error| deck.locate(error, element.origin))?;
+            }
         }
         sets.enter(body.name, space)?;
         for set in body.scopes.iter().flat_map(|scope| &scope.sets) {
-            sets.add(set, &mut saved).map_err(|error| deck.locate(error, set.origin))?;
+            sets.add(set, deck, &mut saved)?;
         }
     }
     if saved.cells.is_empty() {
@@ -47,7 +56,8 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
             ),
             _ => MeshError::new(
                 "only lines and points were saved, and no surface cells",
-                "use CPS or CPE elements. Gmsh saves only what is in a physical group: add a `Physical Surface`",
+                "use CPS or CPE elements. Gmsh saves only what is in a physical group: add a `Physical Surface`. \
+                 If the file is truncated, copy it again",
             ),
         });
     }
@@ -92,21 +102,39 @@ fn check_counts(bodies: &[Body]) -> Result<(), MeshError> {
     check_memory(SAVED_BYTES_EACH * (nodes + 2 * elements))
 }
 
+/// The indices of its nodes. An element that is not used may lack some.
+fn nodes_of<'a>(
+    element: &Element,
+    numbering: impl Fn(usize) -> Result<&'a Numbering, MeshError>,
+) -> Result<[u32; 9], MeshError> {
+    let mut nodes = [ABSENT; 9];
+    for (place, &tag) in element.nodes[..element.count.into()].iter().enumerate() {
+        let missing = || missing_node(element.label.into(), tag.into());
+        match numbering(place).and_then(|numbering| numbering.get(tag.into()).ok_or_else(missing)) {
+            Ok(node) => nodes[place] = node,
+            Err(_) if element.kind == ElementType::Unused => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(nodes)
+}
+
 fn add_element(
     element: &Element,
+    nodes: [u32; 9],
     space: &mut Space,
     items: &mut Vec<Item>,
     saved: &mut SavedMesh,
 ) -> Result<(), MeshError> {
     let label = u64::from(element.label);
-    let nodes = &mut [0; 9][..element.count.into()];
-    for (node, &tag) in nodes.iter_mut().zip(&element.nodes) {
-        *node = space.nodes.get(tag.into()).ok_or_else(|| missing_node(label, tag.into()))?;
-    }
+    let nodes = &nodes[..element.count.into()];
     let item = match element.kind {
         ElementType::Cell(_) => Item::Cell(saved.add_cell(label, nodes)?),
         ElementType::Line => Item::Line(ends(nodes, saved)),
-        ElementType::Unused => Item::Unused,
+        ElementType::Unused => {
+            saved.of_skipped_elements.extend(nodes.iter().filter(|&&node| node != ABSENT));
+            Item::Unused
+        }
     };
     saved.other_elements += usize::from(!matches!(item, Item::Cell(_)));
     match space.elements.get(label).map(|known| (items[known as usize], item)) {

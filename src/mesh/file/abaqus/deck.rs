@@ -21,8 +21,8 @@ pub struct Deck {
     /// By their names in capitals.
     pub parts: BTreeMap<String, Part>,
     pub instances: Vec<Instance>,
-    /// The element types that were met, other than cells and Gmsh's curves.
-    pub unused_types: BTreeSet<String>,
+    /// The element types that were met and call for a remark, by that remark.
+    pub odd_types: BTreeMap<&'static str, BTreeSet<String>>,
     /// Whether there are materials, steps or constraints.
     pub has_analysis: bool,
 }
@@ -53,6 +53,8 @@ pub struct Scope {
     pub nodes: Vec<Node>,
     pub elements: Vec<Element>,
     pub sets: Vec<Set>,
+    /// For each node written as `instance.label`: by the index of its element and its place there, the instance.
+    pub borrowed_nodes: BTreeMap<(usize, usize), String>,
 }
 
 pub struct Node {
@@ -93,6 +95,16 @@ pub enum Role {
     Set(Kind),
     /// The surface is on this side, from 0, of each element; with none, on its free sides.
     Surface(Option<usize>),
+    /// A surface made of the surfaces that its members name.
+    Combined(Combination),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Combination {
+    Union,
+    Intersection,
+    /// The first without the others.
+    Difference,
 }
 
 pub enum Member {
@@ -101,6 +113,8 @@ pub enum Member {
     Label(u32),
     /// Another set, or `instance.set`, or `instance.label`.
     Name(Box<str>),
+    /// A line that cannot be read. It matters only if the set is used.
+    Faulty(Box<MeshError>),
 }
 
 impl Set {

@@ -1,16 +1,19 @@
 //! The mesh in an Abaqus or CalculiX input file.
 
 mod assembly;
+mod combined;
 mod deck;
 mod element_type;
 mod keyword;
+mod members;
 mod parser;
 mod placement;
 mod sets;
 
-use super::error::{MeshError, listed};
+use super::error::{MeshError, listed, quoted};
 use super::saved::SavedMesh;
 use super::source::{self, Includes};
+use super::truncation::Ending;
 use crate::mesh::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDED_FILES};
 use crate::mesh::text;
 use deck::Origin;
@@ -19,25 +22,33 @@ use parser::Parser;
 use std::path::{Path, PathBuf};
 
 pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<SavedMesh, MeshError> {
-    let mut reader =
-        Reader { parser: Parser::default(), includes, chain: Vec::new(), bytes: 0, notes: Vec::new() };
+    let mut reader = Reader {
+        parser: Parser::default(),
+        includes,
+        chain: Vec::new(),
+        bytes: 0,
+        notes: Vec::new(),
+        ending: Ending::Closed,
+    };
     reader.read_file(path, bytes)?;
-    let open_ended = reader.parser.is_in_elements();
+    if reader.ending == Ending::Closed && reader.parser.is_in_elements() {
+        reader.ending = Ending::AfterAnElement;
+    }
+    reader.notes.extend(reader.parser.unfinished_set().map(|name| {
+        format!("the file ends in the set {} after a comma: check that it is not truncated", quoted(name))
+    }));
     let deck = reader.parser.finish()?;
-    let mut saved = assembly::assemble(&deck)?;
+    let mut saved = assembly::assemble(&deck).map_err(|error| reader.ending.explain(error))?;
     saved.format = "Abaqus input".to_owned();
     if deck.has_analysis {
         let note = "the mesh file's materials, steps, loads and constraints are not used: the job gives them";
         saved.notes.push(note.to_owned());
     }
-    if !deck.unused_types.is_empty() {
-        let types = listed(&Vec::from_iter(deck.unused_types));
-        saved.notes.push(format!(
-            "elements of type {types} are not part of the analysis: only plane cells carry load"
-        ));
+    for (remark, types) in deck.odd_types {
+        saved.notes.push(format!("elements of type {} {remark}", listed(&Vec::from_iter(types))));
     }
     saved.notes.extend(reader.notes);
-    saved.open_ended = open_ended;
+    saved.ending = reader.ending;
     Ok(saved)
 }
 
@@ -49,6 +60,7 @@ struct Reader<'a> {
     chain: Vec<PathBuf>,
     bytes: u64,
     notes: Vec<String>,
+    ending: Ending,
 }
 
 impl Reader<'_> {
@@ -61,6 +73,10 @@ impl Reader<'_> {
         // Parsed nodes and elements take about three times the room of their lines.
         source::check_memory(3 * bytes.len())?;
         let text = text::decode(&bytes);
+        // A flat file has no closing line, so this is the only sign that it was cut within a line.
+        let last_line = text.rsplit(['\n', '\r']).next().unwrap_or_default().trim().to_ascii_uppercase();
+        let is_unended = !last_line.is_empty()
+            && !["*END", "*INCLUDE"].iter().any(|keyword| last_line.starts_with(keyword));
         let lines = text.split(if text.contains('\n') { '\n' } else { '\r' }).map(str::trim).zip(1u64..);
         let mut lines = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with("**")).peekable();
         while let Some((line, number)) = lines.next() {
@@ -73,16 +89,19 @@ impl Reader<'_> {
                 {
                     keyword += more;
                 }
-                self.keyword(&Keyword::parse(&keyword))
+                Keyword::parse(&keyword).and_then(|keyword| self.keyword(&keyword))
             } else {
                 self.parser.data(line)
             };
-            result.map_err(|error| self.parser.deck.locate(error, origin))?;
+            result.map_err(|error| {
+                let is_at_the_cut = is_unended && lines.peek().is_none();
+                self.parser.deck.locate(if is_at_the_cut { error.perhaps_truncated() } else { error }, origin)
+            })?;
         }
-        // A flat file has no closing line, so this is the only sign that it was cut within a line.
-        let unended = text.rsplit(['\n', '\r']).next().unwrap_or_default().trim().to_ascii_uppercase();
-        let closes = ["*END", "*INCLUDE"].iter().any(|keyword| unended.starts_with(keyword));
-        if !unended.is_empty() && !closes {
+        if is_unended {
+            if self.parser.is_in_elements() {
+                self.ending = Ending::WithinAnElement;
+            }
             let name = path.file_name().unwrap_or_default().display();
             self.notes
                 .push(format!("{name} has no line end after its last line: check that it is not truncated"));

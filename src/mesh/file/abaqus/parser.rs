@@ -1,11 +1,15 @@
 //! Turns keyword and data lines into a [`Deck`].
 
-use super::deck::{Deck, Element, Instance, Kind, Member, Node, Origin, Part, Role, Scope, Set};
-use super::element_type::ElementType;
-use super::keyword::{Keyword, fields, label, real, unquoted};
+use super::deck::{Combination, Deck, Element, Instance, Kind, Member, Node, Origin, Part, Role, Scope, Set};
+use super::element_type::{self, ElementType};
+use super::keyword::{Keyword, fields, label, node_label, real, unquoted};
+use super::members::{member, range, side};
 use super::placement::{self, Placement};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::error::quoted;
+
+/// No program breaks the lines of a set after fewer members.
+const FULL_LINE: usize = 8;
 
 /// What the data lines that follow are.
 #[derive(Clone, Default)]
@@ -27,6 +31,7 @@ enum Block {
         name: String,
         lists: Kind,
     },
+    Combined,
     Placement,
     System(Vec<f64>),
 }
@@ -40,6 +45,9 @@ pub struct Parser {
     system: Placement,
     /// The label and nodes of an element whose line may be continued.
     unfinished: Vec<u32>,
+    /// Whether the last line of this set ended in a comma, and whether that of an earlier set did.
+    set_ends_in_comma: bool,
+    commas_end_sets: bool,
     /// `*PART`, `*ASSEMBLY`, `*INSTANCE` and `*STEP` that wait for their `*END`.
     open: Vec<(String, Origin)>,
     pub origin: Origin,
@@ -62,6 +70,14 @@ impl Parser {
         matches!(self.block, Block::Elements { .. })
     }
 
+    /// The set being read, if its last line promises another in a file that ends its sets without a comma.
+    pub fn unfinished_set(&mut self) -> Option<&str> {
+        (self.set_ends_in_comma && !self.commas_end_sets)
+            .then(|| self.current_set())
+            .filter(|set| set.members.len() >= FULL_LINE)
+            .map(|set| set.name.as_str())
+    }
+
     pub fn keyword(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
         self.end_block()?;
         match keyword.name.as_str() {
@@ -77,22 +93,14 @@ impl Parser {
             "ELEMENT" => {
                 let name = keyword.require("TYPE")?.to_ascii_uppercase();
                 let kind = ElementType::named(&name)?;
-                if !matches!(kind, ElementType::Cell(_)) && !name.starts_with("T3D") {
-                    self.deck.unused_types.insert(name);
+                if let Some(remark) = element_type::remark(&name) {
+                    self.deck.odd_types.entry(remark).or_default().insert(name);
                 }
                 let in_set = keyword.get("ELSET").map(|name| self.begin_set(name, Kind::Elements)).is_some();
                 self.block = Block::Elements { in_set, kind };
             }
             "NSET" | "ELSET" => self.set_keyword(keyword)?,
-            "SURFACE" => {
-                let name = keyword.require("NAME")?.to_owned();
-                self.block = match keyword.get("TYPE").map(str::to_ascii_uppercase).as_deref() {
-                    _ if keyword.has("COMBINE") || keyword.has("CROP") => Block::Ignored,
-                    None | Some("ELEMENT") => Block::Surface { name, lists: Kind::Elements },
-                    Some("NODE") => Block::Surface { name, lists: Kind::Nodes },
-                    _ => Block::Ignored,
-                };
-            }
+            "SURFACE" => self.surface_keyword(keyword)?,
             "SYSTEM" => (self.system, self.block) = (Placement::identity(), Block::System(Vec::new())),
             "PART" | "ASSEMBLY" | "INSTANCE" | "STEP" => self.begin(keyword)?,
             "ENDPART" | "ENDASSEMBLY" | "ENDINSTANCE" | "ENDSTEP" => self.end(&keyword.name[3..])?,
@@ -127,6 +135,30 @@ impl Parser {
                 (set.lists, set.members) = (Kind::Elements, vec![Member::Name(elements.into())])
             }
             None => self.block = Block::Set { generate: keyword.has("GENERATE") },
+        }
+        Ok(())
+    }
+
+    fn surface_keyword(&mut self, keyword: &Keyword) -> Result<(), MeshError> {
+        let name = keyword.require("NAME")?.to_owned();
+        if keyword.has("COMBINE") {
+            let choices = [
+                ("UNION", Combination::Union),
+                ("INTERSECTION", Combination::Intersection),
+                ("DIFFERENCE", Combination::Difference),
+            ];
+            let combination = keyword.choice("COMBINE", &choices).ok_or_else(|| {
+                MeshError::new(
+                    "surfaces cannot be combined like this",
+                    "write UNION, INTERSECTION or DIFFERENCE",
+                )
+            })?;
+            self.begin_set(&name, Kind::Elements).role = Role::Combined(combination);
+            self.block = Block::Combined;
+        } else if !keyword.has("CROP")
+            && let Some(lists) = keyword.choice("TYPE", &[("ELEMENT", Kind::Elements), ("NODE", Kind::Nodes)])
+        {
+            self.block = Block::Surface { name, lists };
         }
         Ok(())
     }
@@ -177,6 +209,7 @@ impl Parser {
     }
 
     fn end_block(&mut self) -> Result<(), MeshError> {
+        self.commas_end_sets |= std::mem::take(&mut self.set_ends_in_comma);
         match std::mem::take(&mut self.block) {
             Block::Elements { in_set, kind } if !self.unfinished.is_empty() => self.add_element(kind, in_set),
             _ => Ok(()),
@@ -196,24 +229,32 @@ impl Parser {
             Block::Ignored => {}
             Block::Nodes { in_set, cylindrical } => self.add_node(line, in_set, cylindrical)?,
             Block::Elements { in_set, kind } => {
-                fields(line).try_for_each(|field| label(field).map(|label| self.unfinished.push(label)))?;
+                fields(line).try_for_each(|field| self.add_element_field(field, kind))?;
                 let wanted = if let ElementType::Cell(nodes) = kind { nodes } else { 0 };
                 if self.unfinished.len() > wanted || !line.ends_with(',') {
                     self.add_element(kind, in_set)?;
                 }
             }
             Block::Set { generate: true } => {
-                let range = range(line)?;
+                let range = range(line).unwrap_or_else(|error| self.faulty(error));
                 self.current_set().members.push(range);
             }
             Block::Set { generate: false } => {
                 self.current_set().members.extend(fields(line).filter(|field| !field.is_empty()).map(member));
+                self.set_ends_in_comma = line.ends_with(',');
+            }
+            Block::Combined => {
+                let names = fields(line).filter(|field| !field.is_empty());
+                self.current_set().members.extend(names.map(|name| Member::Name(unquoted(name).into())));
             }
             Block::Surface { ref name, lists } => {
                 let (name, mut fields) = (name.clone(), fields(line));
                 let members = fields.next().filter(|field| !field.is_empty()).map(member);
-                let side =
-                    if lists == Kind::Elements { side(fields.next().unwrap_or_default())? } else { None };
+                let face = fields.next().filter(|_| lists == Kind::Elements).unwrap_or_default();
+                let (side, members) = match side(face) {
+                    Ok(side) => (side, members),
+                    Err(error) => (None, Some(self.faulty(error))),
+                };
                 let set = self.begin_set(&name, lists);
                 (set.role, set.members) = (Role::Surface(side), Vec::from_iter(members));
             }
@@ -231,6 +272,10 @@ impl Parser {
         Ok(())
     }
 
+    fn faulty(&self, error: MeshError) -> Member {
+        Member::Faulty(self.deck.locate(error, self.origin).into())
+    }
+
     fn current_set(&mut self) -> &mut Set {
         self.scope().sets.last_mut().expect("the block's keyword began a set")
     }
@@ -240,9 +285,11 @@ impl Parser {
         let label = label(fields.next().unwrap_or_default())?;
         let [x, y, z] = [(); 3].map(|()| real(fields.next().unwrap_or_default()));
         let mut point = [x?, y?, z?];
-        // Three more values would be a shell's normal, which has unit length.
+        // More values are a shell's normal, of unit length or left blank. Decimal commas give others, or a z.
         let rest = fields.map(real).collect::<Result<Vec<_>, _>>()?;
-        if !rest.is_empty() && (rest.iter().map(|value| value * value).sum::<f64>() - 1.0).abs() > 0.01 {
+        let normal: f64 = rest.iter().map(|value| value * value).sum();
+        let is_blank = || normal == 0.0 && (point[2] == 0.0 || self::fields(line).any(str::is_empty));
+        if !rest.is_empty() && !is_blank() && (normal - 1.0).abs() > 0.01 {
             return Err(MeshError::new(
                 format!("node {label} has more than three coordinates"),
                 "write decimals with a point, not a comma, and give each node its own line",
@@ -260,12 +307,27 @@ impl Parser {
         Ok(())
     }
 
+    fn add_element_field(&mut self, field: &str, kind: ElementType) -> Result<(), MeshError> {
+        let (instance, number) = match self.unfinished.len() {
+            0 => (None, label(field)?),
+            // A connector to the ground leaves a node out.
+            _ if field.is_empty() && kind == ElementType::Unused => return Ok(()),
+            _ => node_label(field)?,
+        };
+        if let Some(instance) = instance {
+            let place = (self.scope().elements.len(), self.unfinished.len() - 1);
+            self.scope().borrowed_nodes.insert(place, instance);
+        }
+        self.unfinished.push(number);
+        Ok(())
+    }
+
     fn add_element(&mut self, kind: ElementType, in_set: bool) -> Result<(), MeshError> {
         let (label, found) = (self.unfinished[0], self.unfinished.len() - 1);
         let (count, fits) = match kind {
             ElementType::Cell(count) => (count, found == count),
             ElementType::Line => (found.clamp(2, 3), found >= 2),
-            ElementType::Unused => (0, true),
+            ElementType::Unused => (found.min(9), true),
         };
         if !fits {
             return Err(MeshError::new(
@@ -285,31 +347,5 @@ impl Parser {
             self.current_set().push_label(label);
         }
         Ok(())
-    }
-}
-
-fn member(field: &str) -> Member {
-    field.parse().map_or_else(|_| Member::Name(unquoted(field).into()), Member::Label)
-}
-
-fn range(line: &str) -> Result<Member, MeshError> {
-    match fields(line).map(label).collect::<Result<Vec<_>, _>>()?[..] {
-        [first, last] if first <= last => Ok(Member::Range([first, last, 1])),
-        [first, last, step] if first <= last && step > 0 => Ok(Member::Range([first, last, step])),
-        _ => Err(MeshError::new(
-            "GENERATE cannot count like this",
-            "give the first number, the last, and a step above 0",
-        )),
-    }
-}
-
-fn side(face: &str) -> Result<Option<usize>, MeshError> {
-    match face.to_ascii_uppercase().as_bytes() {
-        b"" | b"SPOS" | b"SNEG" | b"SP" | b"SN" | b"EDGE" => Ok(None),
-        [b'S' | b'E', digit @ b'1'..=b'4'] => Ok(Some(usize::from(digit - b'1'))),
-        _ => Err(MeshError::new(
-            format!("a plane element has no face {}", quoted(face)),
-            "name one of S1 to S4",
-        )),
     }
 }

@@ -48,11 +48,21 @@ pub struct Content {
     pub names: BTreeMap<Physical, String>,
     nodes: Numbering,
     groups: BTreeMap<Physical, RawGroup>,
+    /// In version 2, the partitions that every cell so far is in.
+    common_partitions: Option<Vec<u64>>,
 }
 
 impl Content {
     pub fn add_node(&mut self, number: u64, point: [f64; 3]) -> Result<(), MeshError> {
         self.saved.add_node(&mut self.nodes, number, point)
+    }
+
+    pub fn note_partitions(&mut self, shape: Shape, mut partitions: Vec<u64>) {
+        if shape.dimension == 2 {
+            partitions.sort_unstable();
+            let common = self.common_partitions.get_or_insert_with(|| partitions.clone());
+            common.retain(|partition| *partition > 0 && partitions.binary_search(partition).is_ok());
+        }
     }
 
     /// Reads the nodes that end an element's record, and adds it to the physical groups `tags`.
@@ -92,6 +102,12 @@ impl Content {
                 },
                 "Gmsh saves only what is in a physical group: add one, as with `Physical Surface(\"concrete\") = {1};`, \
                  and mesh in two dimensions (`gmsh -2`)",
+            ));
+        }
+        if let Some(partition) = self.common_partitions.iter().flatten().next() {
+            self.saved.notes.push(format!(
+                "every cell is in partition {partition}, so this seems to be one file of a partitioned mesh. For the \
+                 whole body, save the partitions in one file (`Mesh.PartitionSplitMeshFiles = 0`)"
             ));
         }
         if self.groups.is_empty() && !self.names.is_empty() {

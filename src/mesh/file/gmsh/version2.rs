@@ -49,7 +49,7 @@ pub fn read_elements(scanner: &mut Scanner, content: &mut Content) -> Result<(),
     Ok(())
 }
 
-/// The first tag is the physical group, or 0. The others are the entity and the partitions.
+/// The first tag is the physical group, or 0. Then come the entity, the count of partitions, and those.
 fn read_element(
     scanner: &mut Scanner,
     content: &mut Content,
@@ -58,6 +58,10 @@ fn read_element(
     tags: u64,
 ) -> Result<(), MeshError> {
     let physical = if tags > 0 { scanner.int()?.unsigned_abs() } else { 0 };
-    (1..tags).try_for_each(|_| scanner.int().map(drop))?;
+    (1..tags.min(3)).try_for_each(|_| scanner.int().map(drop))?;
+    // A ghost cell has the partition that sees it as a negative number.
+    let partitions =
+        (3..tags).map(|_| scanner.int().map(i64::unsigned_abs)).collect::<Result<Vec<_>, _>>()?;
+    content.note_partitions(shape, partitions);
     content.read_element(scanner, number, shape, (physical != 0).then_some(physical).as_slice())
 }

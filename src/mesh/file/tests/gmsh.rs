@@ -76,6 +76,18 @@ fn what_gmsh_left_out_is_pointed_out() {
 }
 
 #[test]
+fn one_file_of_a_split_partition_is_pointed_out() {
+    let halves = msh(&SQUARE, &[[2, 7, 1, 2, 3], [2, 8, 1, 3, 4]]);
+    let in_partitions = |first: &str, second: &str| {
+        accepted(halves.replace("2 1 7", &format!("2 {first}")).replace("2 1 8", &format!("2 {second}")))
+    };
+    assert_warns(&in_partitions("4 7 1 1 2", "4 7 1 1 2"), "every cell is in partition 2");
+    assert_warns(&in_partitions("4 7 1 1 2", "5 7 1 2 1 -2"), "every cell is in partition 2");
+    assert_eq!(in_partitions("4 7 1 1 1", "4 7 1 1 2").notes, [""; 0]);
+    assert_eq!(in_partitions("3 7 1 0", "3 7 1 0").notes, [""; 0]);
+}
+
+#[test]
 fn damage_is_named_with_its_line() {
     let good = msh(&SQUARE, &[[3, 0, 1, 2, 3, 4]]);
     for (old, new, words) in [
