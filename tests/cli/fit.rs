@@ -124,3 +124,18 @@ fn mistakes_are_named() {
     sandbox.cicatrix(&words.split(' ').collect::<Vec<_>>()).refuses("`crack`, `rest`, `reload`");
     assert!(!sandbox.path("strip.fit").exists());
 }
+
+/// The strip's force is E × 200 mm² × pull / 60 mm, so 1 N at 0.001 mm gives 0.3 GPa.
+#[test]
+fn a_fitted_value_outside_the_usual_range_is_pointed_out() {
+    let sandbox = strip();
+    sandbox.write("soft.csv", "pull (mm),force (N)\n0.0005,0.5\n0.001,1\n0.0015,1.5\n0.002,2\n");
+    let young = "material.concrete.young";
+    let words = format!(
+        "fit strip.toml --data soft.csv --stage crack --x pull --y pull --vary {young} --set {young}=0.4GPa \
+         --set stage.crack.to.pull=0.002mm --set crack=none --set cracking.initiate=false"
+    );
+    let fitted = sandbox.cicatrix(&words.split_whitespace().collect::<Vec<_>>()).succeeds();
+    let said = fitted.says(&format!("the fitted `{young}` is 0.3 GPa, but the usual range")).stderr;
+    assert!(!said.contains("is 0.4 GPa"), "{said}");
+}

@@ -82,6 +82,9 @@ impl Findings {
             } else if error.is_some_and(|error| error > VAGUE * value.abs()) {
                 warnings.push(format!("the data hardly determine `{key}`; fix it, or measure further"));
             }
+            warnings.extend(parameter.start.unusual(value).map(|complaint| {
+                format!("the fitted {complaint}: check the data's columns and units, and the job's thickness")
+            }));
             let [lower, upper] = parameter.bounds;
             let entry = json!({"value": value, "unit": unit, "standard_error": error,
                 "start": parameter.start.value, "lower": lower, "upper": upper, "at_bound": at_bound});

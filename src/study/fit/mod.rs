@@ -103,7 +103,9 @@ impl<'a> Fit<'a> {
         });
         let request = Request { columns, stage: &question.stage, decimal: question.decimal };
         let mut measured = measured::read(&question.data, &request)?;
-        measured.warnings.extend(built.warnings);
+        // A key that varies is judged by where it ends, not by where it starts.
+        let of_starts: Vec<String> = parameters.iter().filter_map(|key| key.start.slip()).collect();
+        measured.warnings.extend(built.warnings.into_iter().filter(|warning| !of_starts.contains(warning)));
         Ok(Self { job, question, model: built.model, parameters, curve, measured })
     }
 

@@ -2,6 +2,7 @@
 
 mod heading;
 mod number;
+mod rival;
 mod sheet;
 #[cfg(test)]
 mod tests;
@@ -9,6 +10,7 @@ mod tests;
 pub use number::DecimalMark;
 
 use crate::job::units::{self, Dimension};
+use crate::mesh::text::{abridged, quoted};
 use heading::Heading;
 use number::Number;
 use sheet::{Row, Sheet};
@@ -16,6 +18,9 @@ use std::io::Read;
 use std::path::Path;
 
 const LARGEST_FILE: u64 = 100_000_000;
+
+/// Headings in one message.
+const MOST_LISTED: usize = 24;
 
 /// What loggers and spreadsheets write where there is no reading.
 const NO_READING: [&str; 9] = ["", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none"];
@@ -56,7 +61,7 @@ pub fn read(path: &Path, request: &Request) -> Result<Measured, String> {
     std::fs::File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
         .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    parse(&bytes, request).map_err(|error| format!("{}: {error}", path.display()))
+    parse(&bytes, request).map_err(|error| format!("{}: {}", path.display(), abridged(&error)))
 }
 
 fn parse(bytes: &[u8], request: &Request) -> Result<Measured, String> {
@@ -73,8 +78,8 @@ fn parse(bytes: &[u8], request: &Request) -> Result<Measured, String> {
     let columns = [x?, y?];
     if columns[0].index == columns[1].index {
         return Err(format!(
-            "x and y are both `{}`; choose with --x-column and --y-column",
-            columns[0].heading
+            "x and y are both {}; choose with --x-column and --y-column",
+            quoted(&columns[0].heading)
         ));
     }
     let mut warnings = Vec::new();
@@ -85,16 +90,29 @@ fn parse(bytes: &[u8], request: &Request) -> Result<Measured, String> {
         let [x, y] = [0, 1].map(|axis| {
             numbers[axis].value(mark).map(|value| value * columns[axis].factor).ok_or_else(|| {
                 format!(
-                    "line {}: the mark in `{}` could be a decimal mark or a thousands separator; \
+                    "line {}: the mark in {} could be a decimal mark or a thousands separator; \
                      say which with --decimal point or --decimal comma",
                     row.line,
-                    row.cell(columns[axis].index)
+                    quoted(row.cell(columns[axis].index))
                 )
             })
         });
         points.push([x?, y?]);
     }
-    Ok(Measured { points, headings: columns.map(|column| column.heading), warnings })
+    warnings.extend(restart(&sheet, &readings, &points));
+    Ok(Measured { points, headings: columns.map(|column| abridged(&column.heading)), warnings })
+}
+
+/// A warning if x falls back by half where the headings repeat, as it does for another specimen.
+fn restart(sheet: &Sheet, readings: &[Reading], points: &[[f64; 2]]) -> Option<String> {
+    let line = sheet.repeats.iter().find(|&&line| {
+        let next = readings.partition_point(|(row, _)| row.line < line);
+        (1..points.len()).contains(&next) && points[next][0].abs() < 0.5 * points[next - 1][0].abs()
+    })?;
+    Some(format!(
+        "x starts again below the headings on line {line}. All blocks are read as one curve: if they are several \
+         tests, keep one"
+    ))
 }
 
 struct Column {
@@ -111,21 +129,23 @@ impl Column {
             true => (0..sheet.rows[0].width()).map(unnamed).collect(),
             false => sheet.headings.clone(),
         };
-        let index = find_column(&headings, wanted)?;
+        let index = find_column(&headings, sheet, wanted)?;
         let factor = unit_factor(&headings[index], wanted)?;
         Ok(Self { index, heading: headings[index].text.clone(), factor })
     }
 }
 
 /// The column that the user names; else the one named like the gauge or load; else the only one of its dimension.
-fn find_column(headings: &[Heading], wanted: &Wanted) -> Result<usize, String> {
+fn find_column(headings: &[Heading], sheet: &Sheet, wanted: &Wanted) -> Result<usize, String> {
     let only = |suits: &dyn Fn(&Heading) -> bool| {
         let mut found = (0..headings.len()).filter(|&index| suits(&headings[index]));
         found.next().filter(|_| found.next().is_none())
     };
     let Wanted { axis, name, dimension, .. } = *wanted;
-    let numbered = headings.iter().zip(1..).map(|(heading, number)| format!("{number} `{}`", heading.text));
-    let list = numbered.collect::<Vec<_>>().join(", ");
+    let numbered =
+        headings.iter().zip(1..).map(|(heading, number)| format!("{number} {}", quoted(&heading.text)));
+    let more = (headings.len() > MOST_LISTED).then(|| format!("… up to {}", headings.len()));
+    let list = numbered.take(MOST_LISTED).chain(more).collect::<Vec<_>>().join(", ");
     if let Some(column) = wanted.column {
         let number = column.parse().ok().filter(|number| (1..=headings.len()).contains(number));
         return only(&|heading| heading.is_called(column))
@@ -137,9 +157,12 @@ fn find_column(headings: &[Heading], wanted: &Wanted) -> Result<usize, String> {
     // A run's history calls the force of a displacement load its reaction.
     let is_named =
         |heading: &Heading| heading.is_called(name) || heading.is_called(&format!("{name}_reaction"));
-    only(&|heading| is_named(heading) && (measures_it(heading) || heading.dimension().is_none()))
-        .or_else(|| only(&measures_it))
-        .ok_or_else(|| match headings.iter().any(measures_it) || wanted.unit.is_some() || !no_units {
+    if let Some(named) =
+        only(&|heading| is_named(heading) && (measures_it(heading) || heading.dimension().is_none()))
+    {
+        return Ok(named);
+    }
+    let by_unit = only(&measures_it).ok_or_else(|| match headings.iter().any(measures_it) || wanted.unit.is_some() || !no_units {
             true => format!("cannot tell which column holds `{name}`; choose with --{axis}-column from {list}"),
             false => format!(
                 "no column has a unit of {}, as `{name}` needs; write it in the heading, as in `{name} ({unit})`, \
@@ -147,26 +170,38 @@ fn find_column(headings: &[Heading], wanted: &Wanted) -> Result<usize, String> {
                 dimension.name(),
                 unit = dimension.usual_unit()
             ),
-        })
+        })?;
+    let numeric =
+        |column: usize| sheet.rows.iter().take(100).any(|row| Number::read(row.cell(column)).is_some());
+    let Some(rival) = rival::find(headings, by_unit, numeric, wanted) else { return Ok(by_unit) };
+    let [with_unit, without] = [by_unit, rival].map(|index| quoted(&headings[index].text));
+    Err(format!(
+        "is `{name}` in {without}, which has no unit of {}, or in {with_unit}? For the first, give \
+         --{axis}-column {} with its unit, as in --{axis}-unit {}; for the second, --{axis}-column {}",
+        dimension.name(),
+        rival + 1,
+        dimension.usual_unit(),
+        by_unit + 1
+    ))
 }
 
 fn unit_factor(heading: &Heading, wanted: &Wanted) -> Result<f64, String> {
     let Wanted { axis, dimension, .. } = *wanted;
-    let (text, usual) = (&heading.text, dimension.usual_unit());
+    let (text, usual) = (quoted(&heading.text), dimension.usual_unit());
     let given = wanted.unit.map(|unit| units::factor(unit, dimension));
     let given = given.transpose().map_err(|error| format!("--{axis}-unit: {error}"))?;
     let cure =
         format!("write it in the heading, as in `{} ({usual})`, or give --{axis}-unit {usual}", wanted.name);
     match (heading.unit.as_deref().map(|unit| units::factor(unit, dimension)), given) {
         (Some(Ok(own)), Some(given)) if own != given => {
-            Err(format!("--{axis}-unit contradicts the heading `{text}`; drop the flag or mend the heading"))
+            Err(format!("--{axis}-unit contradicts the heading {text}; drop the flag or mend the heading"))
         }
         (Some(Ok(factor)), _) | (_, Some(factor)) => Ok(factor),
         (Some(Err(error)), None) => {
-            Err(format!("`{text}` needs a unit of {}: {error}; {cure}", dimension.name()))
+            Err(format!("{text} needs a unit of {}: {error}; {cure}", dimension.name()))
         }
         (None, None) if dimension == Dimension::Ratio => Ok(1.0),
-        (None, None) => Err(format!("`{text}` has no unit; {cure}")),
+        (None, None) => Err(format!("{text} has no unit; {cure}")),
     }
 }
 
@@ -189,10 +224,10 @@ fn readings<'a>(
         let cells = columns.each_ref().map(|column| row.cell(column.index));
         let label = first_is_numeric.then(|| row.cell(0));
         if let Some(text) = cells.into_iter().chain(label).find(|cell| is_text(cell)) {
-            footer = footer.or(Some((row.line, text)));
+            footer = footer.or(Some((row.line, quoted(text))));
         } else if let [Some(x), Some(y)] = cells.map(Number::read) {
-            if let Some((line, text)) = footer {
-                return Err(format!("line {line}: `{text}` is not a number; mend the row or remove it"));
+            if let Some((line, text)) = &footer {
+                return Err(format!("line {line}: {text} is not a number; mend the row or remove it"));
             }
             check_width(sheet, row)?;
             readings.push((row, [x, y]));
@@ -201,7 +236,7 @@ fn readings<'a>(
         }
     }
     if let Some((line, text)) = footer {
-        warnings.push(format!("the data from line {line} on are left out, as `{text}` is not a number"));
+        warnings.push(format!("the data from line {line} on are left out, as {text} is not a number"));
     }
     if let Some(line) = gaps.first() {
         warnings

@@ -3,6 +3,9 @@
 use super::heading::{Heading, bare_unit, is_unit};
 use super::number::Number;
 
+/// How many rows above the table are looked for again within it.
+const MOST_NOTES: usize = 200;
+
 #[derive(Clone, Debug)]
 pub struct Row {
     pub line: usize,
@@ -37,6 +40,17 @@ impl Row {
         self.numbers == 0 && self.filled() >= 2
     }
 
+    fn is_data(&self) -> bool {
+        self.numbers >= 2 && !is_comment(self)
+    }
+
+    /// Whether it is a note like `earlier`, but for its numbers, dates and times.
+    fn is_like(&self, earlier: &Self) -> bool {
+        let words = |cell: &String| cell.replace(|letter: char| !letter.is_alphabetic(), "");
+        let is_word = |cell: &String| Number::read(cell).is_none() && !words(cell).is_empty();
+        self.cells.iter().any(is_word) && self.cells.iter().map(words).eq(earlier.cells.iter().map(words))
+    }
+
     fn units(&self) -> usize {
         self.cells.iter().filter(|cell| is_unit(bare_unit(cell))).count()
     }
@@ -47,8 +61,10 @@ pub struct Sheet {
     pub separator: u8,
     /// Empty if the numbers have none above them.
     pub headings: Vec<Heading>,
-    /// From the first row of numbers on, without empty rows, comments and repeats of the headings.
+    /// From the first row of numbers on, without empty rows, comments, and repeated headings with their notes.
     pub rows: Vec<Row>,
+    /// The lines on which the headings come again.
+    pub repeats: Vec<usize>,
 }
 
 impl Sheet {
@@ -57,17 +73,47 @@ impl Sheet {
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('（', "(").replace('）', ")");
         let separator = separator(&text);
         let mut above = split(&text, separator);
-        let mut rows = above.split_off(first_data_row(&above)?);
-        rows.retain(|row| {
-            let repeats = || row.numbers == 0 && above.iter().any(|earlier| earlier.cells == row.cells);
-            !is_comment(row) && !repeats()
-        });
-        Some(Self { separator, headings: headings(&above), rows })
+        let below = above.split_off(first_block(&above)?);
+        let (headings, top) = headings(&above).unzip();
+        let notes = &above[above.len().saturating_sub(MOST_NOTES)..];
+        let is_note = |row: &Row| {
+            let starts_with_word =
+                row.cell(0).starts_with(|first: char| first.is_alphabetic() || first == '[');
+            (row.numbers < 2 && starts_with_word) || notes.iter().any(|note| row.is_like(note))
+        };
+        let (mut rows, mut repeats) = (Vec::<Row>::new(), Vec::new());
+        for row in below {
+            if top.is_some_and(|top| top.cells == row.cells) {
+                // A logger writes its notes again, with new times, above each block. The first row is data.
+                let kept = rows.iter().rposition(|row| !is_note(row)).unwrap_or(0);
+                rows.truncate(kept + 1);
+                repeats.push(row.line);
+            } else if !is_comment(&row)
+                && (row.numbers > 0 || notes.iter().all(|note| note.cells != row.cells))
+            {
+                rows.push(row);
+            }
+        }
+        Some(Self { separator, headings: headings.unwrap_or_default(), rows, repeats })
+    }
+}
+
+/// The first row of data. A short block counts if a long one follows under the same headings.
+fn first_block(rows: &[Row]) -> Option<usize> {
+    let long = first_data_row(rows)?;
+    let Some((_, top)) = headings(&rows[..long]) else { return Some(long) };
+    let first_top = rows.iter().position(|row| row.cells == top.cells)?;
+    if rows[first_top].line == top.line {
+        Some(long)
+    } else {
+        (first_top..=long).find(|&index| rows[index].is_data())
     }
 }
 
 fn is_comment(row: &Row) -> bool {
-    row.cell(0).starts_with('#') && !row.cell(0).starts_with("#N/A")
+    const SPREADSHEET_ERRORS: [&str; 7] =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    row.cell(0).starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| row.cell(0).starts_with(error))
 }
 
 /// Commas and blanks also stand inside numbers, so they count only if no surer separator parts the rows.
@@ -122,11 +168,10 @@ fn words(line: &str) -> Vec<String> {
 
 /// Notes above the table may hold numbers too. The table is the first long run of rows that hold two.
 fn first_data_row(rows: &[Row]) -> Option<usize> {
-    let is_data = |row: &Row| row.numbers >= 2 && !is_comment(row);
     let mut runs: Vec<(usize, usize)> = Vec::new();
     let mut after_headings = true;
     for (index, row) in rows.iter().enumerate() {
-        if is_data(row) {
+        if row.is_data() {
             runs.extend(std::mem::take(&mut after_headings).then_some((index, 0)));
             runs.last_mut()?.1 += 1;
         }
@@ -137,22 +182,26 @@ fn first_data_row(rows: &[Row]) -> Option<usize> {
 }
 
 /// The last row of words above the table. If that or the one above it holds units, the two together.
-fn headings(above: &[Row]) -> Vec<Heading> {
+///
+/// With them comes the row that they start in.
+fn headings(above: &[Row]) -> Option<(Vec<Heading>, &Row)> {
     let mut candidates = above.iter().rev().filter(|row| row.numbers == 0 && row.filled() + row.units() >= 2);
-    let Some(last) = candidates.next() else { return Vec::new() };
+    let last = candidates.next()?;
     let read = |row: &Row| row.cells.iter().map(|cell| Heading::read(cell)).collect::<Vec<_>>();
     // Names such as N, F and s are units too, so a row of units has no heading with a name and a unit.
     let only_units = |row: &Row| {
         let named = read(row).iter().any(|heading| heading.dimension().is_some() && !heading.name.is_empty());
         !named && 2 * row.units() >= row.filled()
     };
-    let (names, units) = match candidates.next() {
-        Some(earlier) if only_units(last) => (read(earlier), last),
-        Some(earlier) if only_units(earlier) && earlier.width() == last.width() => (read(last), earlier),
-        _ if only_units(last) && last.units() == last.filled() => (Vec::new(), last),
-        _ => return read(last),
+    let (names, units, top) = match candidates.next() {
+        Some(earlier) if only_units(last) => (read(earlier), last, earlier),
+        Some(earlier) if only_units(earlier) && earlier.width() == last.width() => {
+            (read(last), earlier, earlier)
+        }
+        _ if only_units(last) && last.units() == last.filled() => (Vec::new(), last, last),
+        _ => return Some((read(last), last)),
     };
     let heading =
         |column| names.get(column).cloned().unwrap_or_else(Heading::default).with_unit(units.cell(column));
-    (0..names.len().max(units.width())).map(heading).collect()
+    Some(((0..names.len().max(units.width())).map(heading).collect(), top))
 }

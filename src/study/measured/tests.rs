@@ -88,6 +88,56 @@ fn columns_are_found_by_name_by_unit_or_by_flag() {
 }
 
 #[test]
+fn header_blocks_may_repeat() {
+    let block = |time: &str, rows: &str| {
+        format!(
+            "Data Acquisition\tTime:\t{time}\tSec\t3/4/2024 10:00:{time}\nRate\t5\tRun\t{time}\nCMOD\tAxial Force\nmm\tN\n{rows}\n"
+        )
+    };
+    let text =
+        block("12", "0\t0\n") + &block("25", "0.05\t1738.5\n") + "Resumed\n" + &block("38", "0.125\t850\n");
+    for text in [text.replace('\t', ";"), text.replace('\t', ","), text.clone()] {
+        assert_eq!(assert_reads(text, &request()).warnings, [""; 0]);
+    }
+    let other_unit =
+        block("12", "0\t0\n0.05\t1738.5\n") + &block("25", "0.125\t0.85\n").replace("\tN", "\tkN");
+    assert_refuses(&other_unit, "line 11: `mm` is not a number");
+    let damaged = block("12", "0\t0\n0.05\t17E8.5\n") + &block("25", "0.125\t850\n");
+    assert_refuses(&damaged, "line 6: `17E8.5`");
+
+    let short_first = block("12", "1\t1\n") + &block("25", &"0.1\t2\n".repeat(30));
+    let measured = parse(short_first.as_bytes(), &request()).unwrap();
+    assert_eq!((measured.points.len(), measured.points[0]), (31, [1e-3, 1.0]));
+    assert!(measured.warnings[0].contains("x starts again below the headings on line 9"));
+}
+
+#[test]
+fn a_better_name_without_a_unit_is_asked_about() {
+    let rows = "0,0,0\n9,1738.5,0.05\n9,850,0.125\n";
+    for head in
+        ["Stroke (mm),Load (N),COD", "Weg (mm),Load (N),Clip gauge (V)", "Crosshead (mm),Load (N),Ch 3"]
+    {
+        assert_refuses(&format!("{head}\n{rows}"), "For the first, give --x-column 3");
+    }
+    let mut told = request();
+    (told.columns[0].column, told.columns[0].unit) = (Some("3"), Some("mm"));
+    assert_reads(format!("Stroke (mm),Load (N),COD\n{rows}"), &told);
+    for head in ["Load step,Load (N),Stroke (mm)", "Stroke,Load (N),COD (mm)", "Humidity,Kraft (N),Weg (mm)"]
+    {
+        assert_reads(format!("{head}\n{rows}"), &request());
+    }
+}
+
+#[test]
+fn a_long_cell_is_quoted_in_part() {
+    let long = "x".repeat(20_000);
+    for text in [format!("cmod (mm),F (N)\n0,0\n1,{long}\n2,2\n"), format!("{long},F (N)\n0,0\n")] {
+        let error = parse(text.as_bytes(), &request()).unwrap_err();
+        assert!(error.len() < 400 && error.contains("xxx…`"), "{error}");
+    }
+}
+
+#[test]
 fn a_history_gives_the_rows_of_its_stage() {
     let rows = "0,,0,0\n1,load,9,9\n2,reload,0,0\n3,reload,1738.5,5e-5\n4,reload,850,0.000125\n";
     assert_reads(format!("step,stage,F_N,cmod_m\n{rows}"), &request());
@@ -115,6 +165,7 @@ fn doubtful_files_are_refused_with_their_line() {
     assert_refuses("cmod (mm),F (N)\n0,0\n\n0.1,12O\n0.2,130\n", "line 4: `12O` is not a number");
     assert_refuses("cmod (mm),F (kN)\n0,05,1,7385\n", "line 2 has more numbers than the 2 headings");
     assert_refuses("cmod (µm);F (N)\n50;1,738\n", "line 2: the mark in `1,738`");
+    assert_refuses("cmod (mm),F (N)\n0,0\n#DIV/0!,120\n0.2,130\n", "line 3: `#DIV/0!` is not a number");
     assert_refuses("PK\u{3}\u{4}", "save its sheet as CSV");
     assert_refuses("", "no row holds two numbers");
 }
