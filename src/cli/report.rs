@@ -1,7 +1,7 @@
 //! `cicatrix report`.
 
 use super::failure::Failure;
-use crate::output::progress::say;
+use crate::output::progress::{say, warn};
 use crate::output::{layout, report};
 use std::path::PathBuf;
 
@@ -32,7 +32,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "{page} is not a report; choose another --out, or add --overwrite"
         )));
     }
-    report::write(&arguments.folders, &page).map_err(Failure::input)?;
+    if let Some(warning) = report::write(&arguments.folders, &page).map_err(Failure::input)? {
+        warn(&warning);
+    }
     say(&format!("The report is {}", page.display()));
     Ok(())
 }

@@ -83,7 +83,7 @@ fn several_runs_are_laid_over_each_other() {
     sandbox.write("report.html", "my own page");
     sandbox.cicatrix(&words).refuses("not a report");
     sandbox.cicatrix(&[&words[..], &["--overwrite"]].concat()).succeeds();
-    sandbox.cicatrix(&words).succeeds();
+    assert!(!sandbox.cicatrix(&words).succeeds().stderr.contains("warning"));
     sandbox.cicatrix(&["report", "runs"]).refuses("holds no summary.json");
     let Some(seen) = browse(&sandbox, "report.html") else { return };
     // Two charts of loads and one of crack paths, each with two runs, drawn once more in its legend.
@@ -91,6 +91,25 @@ fn several_runs_are_laid_over_each_other() {
     assert!(
         shows(&seen, "<b>thin") && shows(&seen, "crack: largest pull reaction") && !shows(&seen, "runs/")
     );
+}
+
+#[test]
+fn runs_of_different_bodies_are_pointed_out() {
+    let sandbox = strip();
+    for (folder, height) in [("read", None), ("meshed", Some(20)), ("taller", Some(25))] {
+        let mesh = height.map_or("title=Strip".into(), |height| {
+            format!(
+                "mesh={{ unit = 'mm', size = 5, outline = [[0, 0], [60, 0], [60, {height}], [0, {height}]] }}"
+            )
+        });
+        let through = "crack.middle.path=[[31, 0], [31, 25]]";
+        sandbox
+            .cicatrix(&["run", "strip.toml", "--out", folder, "--set", &mesh, "--set", through])
+            .succeeds();
+    }
+    let words = "regions of “taller” (60 mm by 25 mm) are not those of “read” (60 mm by 20 mm)";
+    sandbox.cicatrix(&["report", "read", "meshed", "taller"]).succeeds().says(words);
+    assert!(sandbox.read("report.html").contains(words));
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::output::summary::Summary;
 pub const MOST_RUNS: usize = 40;
 const MOST_PEAKS: usize = 8;
 
-pub fn page(runs: &[Run]) -> Result<String, OutputError> {
+pub fn page(runs: &[Run], warning: Option<String>) -> Result<String, OutputError> {
     if runs.len() > MOST_RUNS {
         return Err(OutputError(format!(
             "one page compares up to {MOST_RUNS} runs, not {}: name fewer",
@@ -32,7 +32,7 @@ pub fn page(runs: &[Run]) -> Result<String, OutputError> {
     let named = runs.iter().filter(|run| common.is_none() && !run.summary.title.is_empty());
     let content = [
         answers(runs, &pairs),
-        section("Warnings", &html::list(&remarks.collect::<Vec<_>>())),
+        section("Warnings", &html::list(&warning.into_iter().chain(remarks).collect::<Vec<_>>())),
         section("Load against gauge", &columns(&curves)),
         section("Crack paths", &crack_paths(runs)?),
         section(

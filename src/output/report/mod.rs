@@ -1,5 +1,6 @@
 //! `report.html`: one page that needs no network, about a run or comparing several.
 
+mod bodies;
 pub mod chart;
 mod comparison;
 mod html;
@@ -23,7 +24,9 @@ use std::io::Read;
 use std::path::Path;
 
 /// Writes the page of one output folder, or one that compares several. It reads nothing but those folders.
-pub fn write(folders: &[impl AsRef<Path>], to: &Path) -> Result<(), OutputError> {
+///
+/// Gives a warning if they are of different bodies.
+pub fn write(folders: &[impl AsRef<Path>], to: &Path) -> Result<Option<String>, OutputError> {
     let paths: Vec<&Path> = folders.iter().map(AsRef::as_ref).collect();
     // The folders above them all say nothing of how runs differ.
     let holds_all = |parent: &&Path| paths.iter().all(|path| path.starts_with(parent) && path != parent);
@@ -31,13 +34,14 @@ pub fn write(folders: &[impl AsRef<Path>], to: &Path) -> Result<(), OutputError>
     let label = |path: &Path| path.strip_prefix(common).unwrap_or(path).to_string_lossy().into_owned();
     let runs = paths.iter().map(|path| Run::read(path, label(path))).collect::<Result<Vec<_>, _>>()?;
     match &runs[..] {
-        [run] => write_whole(to, single::page(run)?),
+        [run] => write_whole(to, single::page(run)?).map(|()| None),
         _ => compare(&runs, to),
     }
 }
 
-pub fn compare(runs: &[Run], to: &Path) -> Result<(), OutputError> {
-    write_whole(to, comparison::page(runs)?)
+pub fn compare(runs: &[Run], to: &Path) -> Result<Option<String>, OutputError> {
+    let warning = bodies::difference(runs);
+    write_whole(to, comparison::page(runs, warning.clone())?).map(|()| warning)
 }
 
 /// Whether this program wrote the file, so that writing it again loses nothing.
