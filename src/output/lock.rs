@@ -2,7 +2,8 @@
 //!
 //! `flock` settles it on one machine, and the system releases it after a kill. Cluster file systems often
 //! lack it or keep it within a node, so the holder also rewrites the lock file at a steady beat, and a lock
-//! that `flock` cannot vouch for is taken over only once its beat has stopped.
+//! that `flock` cannot vouch for is taken over only once its beat has stopped. So is the lock of a lost
+//! node, which an NFS server may go on holding for it.
 
 use super::files::{AtPath, OutputError};
 use super::layout::LOCK;
@@ -45,13 +46,14 @@ impl Lock {
             ))
         };
         loop {
-            let Some((file, new)) = open(&path).writing(&path)? else { continue };
-            let locked = match flock(&file) {
-                Err(TryLockError::WouldBlock) => return Err(in_use()),
-                outcome => outcome.is_ok(),
-            };
-            let found = holder(&path);
-            let certain = new || (locked && found.contains(&format!(" on {},", host())));
+            let Some((mut file, new)) = open(&path).writing(&path)? else { continue };
+            let locked = flock(&file);
+            let (found, held) = (holder(&path), matches!(locked, Err(TryLockError::WouldBlock)));
+            let process = process_here(&found);
+            if held && (new || process.is_some_and(exists)) {
+                return Err(in_use());
+            }
+            let certain = new || (locked.is_ok() && process.is_some());
             if !certain && beats(&path, &found, beat) {
                 return Err(in_use());
             }
@@ -59,7 +61,9 @@ impl Lock {
             if !is_at(&file, &path) {
                 continue;
             }
-            if let Err(error) = sign(&file, 0) {
+            if held {
+                file = replace(&path, flock).writing(&path)?;
+            } else if let Err(error) = sign(&file, 0) {
                 let _ = fs::remove_file(&path);
                 return Err(error).writing(&path);
             }
@@ -99,6 +103,27 @@ fn open(path: &Path) -> io::Result<Option<(File, bool)>> {
         }
         outcome => Ok(Some((outcome?, true))),
     }
+}
+
+/// Puts a signed and locked file in the place of one whose `flock` will not be released.
+fn replace(path: &Path, flock: fn(&File) -> Result<(), TryLockError>) -> io::Result<File> {
+    let fresh = path.with_added_extension(format!("{}-{}", host(), std::process::id()));
+    let file = File::create(&fresh)?;
+    // The beat guards the folder if this fails.
+    let _ = flock(&file);
+    let placed = sign(&file, 0).and_then(|()| file.sync_data()).and_then(|()| fs::rename(&fresh, path));
+    placed.map(|()| file).inspect_err(|_| drop(fs::remove_file(&fresh)))
+}
+
+/// The holder's number, if it signed on this machine.
+fn process_here(signature: &str) -> Option<libc::pid_t> {
+    let (number, _) = signature.strip_prefix("process ")?.split_once(&format!(" on {},", host()))?;
+    number.parse().ok().filter(|&number| number > 0)
+}
+
+fn exists(process: libc::pid_t) -> bool {
+    // SAFETY: signal 0 is not sent; it only asks.
+    unsafe { libc::kill(process, 0) == 0 || io::Error::last_os_error().raw_os_error() == Some(libc::EPERM) }
 }
 
 fn is_at(file: &File, path: &Path) -> bool {
@@ -192,5 +217,42 @@ mod tests {
             let _lock = Lock::take_with(folder.path(), Duration::from_millis(2), flock).unwrap();
             assert!(holder(&folder.path().join(LOCK)).contains(&format!(" on {},", host())));
         }
+    }
+
+    /// A lock file that stays locked, as an NFS server keeps it for a node.
+    fn held_by(folder: &Path, holder: &str) -> File {
+        fs::write(folder.join(LOCK), format!("{holder}, beat 31\n")).unwrap();
+        let file = File::open(folder.join(LOCK)).unwrap();
+        file.try_lock().unwrap();
+        file
+    }
+
+    #[test]
+    fn a_lock_that_the_server_keeps_for_a_lost_or_restarted_node_is_taken_over() {
+        for dead in ["process 7 on a-lost-node".into(), format!("process {} on {}", i32::MAX, host())] {
+            let folder = tempfile::tempdir().unwrap();
+            let _kept = held_by(folder.path(), &dead);
+            let lock = Lock::take_with(folder.path(), Duration::from_millis(2), File::try_lock).unwrap();
+            assert!(Lock::take(folder.path()).err().unwrap().0.contains("in use by another run"));
+            drop(lock);
+            assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+        }
+    }
+
+    #[test]
+    fn a_run_that_beats_on_another_node_keeps_its_lock() {
+        let folder = tempfile::tempdir().unwrap();
+        let (held, path) = (held_by(folder.path(), "process 7 on another-node"), folder.path().join(LOCK));
+        let file = File::options().write(true).open(&path).unwrap();
+        thread::scope(|scope| {
+            let second = scope.spawn(|| Lock::take(folder.path()).err());
+            for beats in (32..).take_while(|_| !second.is_finished()) {
+                file.write_all_at(format!("process 7 on another-node, beat {beats}\n").as_bytes(), 0)
+                    .unwrap();
+                thread::sleep(Duration::from_millis(20));
+            }
+            assert!(second.join().unwrap().unwrap().0.contains("(process 7 on another-node)"));
+        });
+        assert!(is_at(&held, &path));
     }
 }
