@@ -15,6 +15,7 @@ mod mumps {
     use std::path::{Path, PathBuf};
 
     const SHIM: &str = "src/linear/distributed/cluster/mumps.c";
+    const OLDEST: [u32; 2] = [5, 5];
 
     fn variable(name: &str) -> Option<String> {
         println!("cargo::rerun-if-env-changed={name}");
@@ -27,6 +28,12 @@ mod mumps {
         let mut build = cc::Build::new();
         build.compiler(variable("MPICC").unwrap_or("mpicc".into())).file(SHIM);
         build.includes(folder.iter().map(|folder| folder.join("include")));
+        if let Some(version) = header_version(&build).filter(|version| *version < OLDEST) {
+            let [found, oldest] = [version, OLDEST].map(|[major, minor]| format!("{major}.{minor}"));
+            return println!(
+                "cargo::error=MUMPS {found} is too old: load {oldest} or later, or name its folder in MUMPS_DIR"
+            );
+        }
         if flags.is_none() {
             // Loaded only on several ranks: its BLAS starts threads and reserves memory as soon as it is loaded.
             let Some(library) = shared_library(&build, folder.as_deref()) else {
@@ -42,6 +49,14 @@ mod mumps {
                 .for_each(|folder| println!("cargo::rustc-link-search={}", folder.display()));
             println!("cargo::rustc-flags={flags}");
         }
+    }
+
+    /// None if the header is missing, which the compiler then reports.
+    fn header_version(build: &cc::Build) -> Option<[u32; 2]> {
+        let macros = build.get_compiler().to_command().args(["-E", "-dM", SHIM]).output().ok()?.stdout;
+        let macros = String::from_utf8_lossy(&macros);
+        let mut numbers = macros.split_once("#define MUMPS_VERSION \"")?.1.split(['.', '"']);
+        Some([numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?])
     }
 
     fn libraries(folder: Option<&Path>) -> impl Iterator<Item = PathBuf> {

@@ -14,6 +14,7 @@ pub use leader::Distributed;
 
 use super::{Launch, PLACE, Place};
 use mpi::Threading;
+use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives};
 use std::num::NonZeroUsize;
@@ -31,7 +32,7 @@ pub fn run(launch: Launch, program: impl FnOnce() -> ExitCode) -> Result<ExitCod
             unsafe { std::env::set_var(name, "1") };
         }
     }
-    let (universe, _) =
+    let (universe, granted) =
         mpi::initialize_with_threading(Threading::Serialized).ok_or("MPI was started twice")?;
     let world = universe.world();
     let ranks = world.size() as usize;
@@ -40,6 +41,20 @@ pub fn run(launch: Launch, program: impl FnOnce() -> ExitCode) -> Result<ExitCod
             "{started} ranks were started, but MPI joined only {ranks}\n  \
              = use the mpirun of the MPI that cicatrix was built with, or srun with --mpi=pmix or --mpi=pmi2"
         ));
+    }
+
+    // Threads take turns to call MPI. Every rank must come to the same verdict, or the others would wait for it.
+    let mut all_grant_enough = false;
+    world.all_reduce_into(
+        &(granted >= Threading::Serialized),
+        &mut all_grant_enough,
+        SystemOperation::logical_and(),
+    );
+    if !all_grant_enough {
+        return Launch { rank: world.rank() as usize, ranks: Some(ranks) }.refuse(
+            "this MPI does not grant MPI_THREAD_SERIALIZED, so the threads of a rank may not call it\n  \
+             = load an MPI that was built with support for threads, or run on one rank without mpirun or srun",
+        );
     }
 
     let node = world.split_shared(world.rank());

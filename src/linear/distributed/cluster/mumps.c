@@ -1,5 +1,6 @@
 /* MUMPS behind a few plain functions, because the layout of its structure changes from version to version. */
 
+#define _GNU_SOURCE
 #include <dlfcn.h>
 #include <dmumps_c.h>
 #include <mpi.h>
@@ -21,7 +22,7 @@ const char *cicatrix_mumps_load(void) {
 #ifdef MUMPS_SHARED_LIBRARY
     if (dmumps) return NULL;
     void *library = dlopen(MUMPS_SHARED_LIBRARY, RTLD_LAZY | RTLD_GLOBAL);
-    if (library) *(void **)&dmumps = dlsym(library, "dmumps_c");
+    if (library) *(void **)&dmumps = dlsym(RTLD_DEFAULT, "dmumps_c"); /* as if it were linked */
     return dmumps ? NULL : dlerror();
 #else
     dmumps = dmumps_c;
@@ -58,6 +59,18 @@ static int lacks_workspace(int status) {
     return status == -8 || status == -9 || status == -17 || status == -20;
 }
 
+/* ICNTL(14) is the margin of the workspace, in per cent. Gives zero once that is too wide to be the trouble. */
+int cicatrix_mumps_widen(DMUMPS_STRUC_C *solver) {
+    if (solver->ICNTL(14) >= 5000) return 0;
+    solver->ICNTL(14) = 2 * solver->ICNTL(14) + 20;
+    return 1;
+}
+
+/* A solve's need of workspace grows with the right-hand sides that it takes at once. */
+void cicatrix_mumps_narrow_solves(DMUMPS_STRUC_C *solver) {
+    solver->ICNTL(27) = (solver->ICNTL(27) + 3) / 4;
+}
+
 /* Only rank 0 gives the runs: `run_count` + 1 first unknowns. Gives INFOG(1), which is the same on all ranks. */
 int cicatrix_mumps_factor(DMUMPS_STRUC_C *solver, int run_count, int32_t *runs, int64_t count, int32_t *rows,
                           int32_t *columns, double *values) {
@@ -70,11 +83,13 @@ int cicatrix_mumps_factor(DMUMPS_STRUC_C *solver, int run_count, int32_t *runs, 
     solver->irn_loc = rows;
     solver->jcn_loc = columns;
     solver->a_loc = values;
-    int status = solver->INFOG(1) < 0 ? solver->INFOG(1) : run(solver, ANALYSE);
+    /* Only the first call analyses. */
+    int status = 0;
+    if (solver->job == START) status = solver->INFOG(1) < 0 ? solver->INFOG(1) : run(solver, ANALYSE);
     if (status >= 0) {
-        /* Pivoting may fill more than the analysis foresaw; ICNTL(14) is the margin, in per cent. */
-        while (lacks_workspace(status = run(solver, FACTOR)) && solver->ICNTL(14) < 5000)
-            solver->ICNTL(14) = 2 * solver->ICNTL(14) + 20;
+        /* Pivoting may fill more than the analysis foresaw. */
+        do status = run(solver, FACTOR);
+        while (lacks_workspace(status) && cicatrix_mumps_widen(solver));
     }
     solver->nnz_loc = 0;
     solver->blkptr = solver->irn_loc = solver->jcn_loc = NULL;

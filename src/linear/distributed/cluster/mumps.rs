@@ -15,6 +15,8 @@ unsafe extern "C" {
         columns: *mut i32,
         values: *mut f64,
     ) -> c_int;
+    fn cicatrix_mumps_widen(solver: *mut c_void) -> c_int;
+    fn cicatrix_mumps_narrow_solves(solver: *mut c_void);
     fn cicatrix_mumps_solve(solver: *mut c_void, width: c_int, columns: *mut f64) -> c_int;
     fn cicatrix_mumps_information(solver: *const c_void, number: c_int) -> c_int;
     fn cicatrix_mumps_end(solver: *mut c_void);
@@ -24,6 +26,9 @@ unsafe extern "C" {
 const ERROR_DETAIL: c_int = 2;
 const NEGATIVE_PIVOTS: c_int = 12;
 const FACTOR_ENTRIES: c_int = 29;
+
+/// The real or the integer workspace, which the factorization sized, is too small for a solve.
+const SOLVE_LACKS_WORKSPACE: [c_int; 2] = [-11, -14];
 
 /// Must succeed before any other call.
 pub fn load() -> Result<(), LinearError> {
@@ -38,8 +43,8 @@ pub fn load() -> Result<(), LinearError> {
 /// One rank's entries of a symmetric matrix, numbered from one. Those of all ranks add up.
 #[derive(Default)]
 pub struct Triplets {
-    rows: Vec<i32>,
-    columns: Vec<i32>,
+    unknowns: Vec<i32>,
+    /// The lower triangle on these unknowns, by columns.
     values: Vec<f64>,
     pub diagonal: Vec<f64>,
 }
@@ -49,17 +54,28 @@ impl Triplets {
     pub fn lower(mut square: Vec<f64>, unknowns: &[u32]) -> Self {
         let (size, count) = (unknowns.len(), unknowns.len() * (unknowns.len() + 1) / 2);
         assert_eq!(square.len(), size * size);
-        let numbers: Vec<i32> = unknowns.iter().map(|&unknown| unknown as i32 + 1).collect();
         let diagonal = square.iter().step_by(size + 1).copied().collect();
-        let (mut rows, mut columns) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut kept = 0;
         for column in 0..size {
-            square.copy_within(column * (size + 1)..(column + 1) * size, rows.len());
-            rows.extend_from_slice(&numbers[column..]);
-            columns.resize(rows.len(), numbers[column]);
+            square.copy_within(column * (size + 1)..(column + 1) * size, kept);
+            kept += size - column;
         }
         square.truncate(count);
         square.shrink_to_fit();
-        Self { rows, columns, values: square, diagonal }
+        Self {
+            unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(),
+            values: square,
+            diagonal,
+        }
+    }
+
+    fn rows_and_columns(&self) -> [Vec<i32>; 2] {
+        let [mut rows, mut columns] = [(); 2].map(|()| Vec::with_capacity(self.values.len()));
+        for (column, &unknown) in self.unknowns.iter().enumerate() {
+            rows.extend_from_slice(&self.unknowns[column..]);
+            columns.resize(rows.len(), unknown);
+        }
+        [rows, columns]
     }
 }
 
@@ -68,40 +84,68 @@ pub enum Failure {
     Other(LinearError),
 }
 
-pub struct Mumps(*mut c_void);
+pub struct Mumps {
+    solver: *mut c_void,
+    /// Kept to factor again, should a solve need more workspace.
+    triplets: Triplets,
+}
 
 // SAFETY: MUMPS ties nothing to a thread, and every call that changes it takes `&mut self`.
 unsafe impl Send for Mumps {}
 
 impl Mumps {
     /// Rank 0 alone gives `runs`, as in [`Split::runs`](super::split::Split::runs).
-    pub fn factor(mut triplets: Triplets, runs: &[u32], definite: bool) -> Result<Self, Failure> {
+    pub fn factor(triplets: Triplets, runs: &[u32], definite: bool) -> Result<Self, Failure> {
+        // SAFETY: the library is loaded.
+        let mut mumps = Self { solver: unsafe { cicatrix_mumps_start(definite.into()) }, triplets };
+        match mumps.factor_triplets(runs) {
+            -6 | -10 | -40 => Err(Failure::Singular),
+            status => mumps.check(status).map(|()| mumps).map_err(Failure::Other),
+        }
+    }
+
+    /// Only the first call needs the runs.
+    fn factor_triplets(&mut self, runs: &[u32]) -> c_int {
         let mut runs: Vec<i32> = runs.iter().map(|&block| 2 * block as i32 + 1).collect();
+        let [mut rows, mut columns] = self.triplets.rows_and_columns();
         // SAFETY: the arrays have the lengths given, and the shim keeps no pointer to them.
-        let (mumps, status) = unsafe {
-            let mumps = Self(cicatrix_mumps_start(definite.into()));
-            let status = cicatrix_mumps_factor(
-                mumps.0,
+        unsafe {
+            cicatrix_mumps_factor(
+                self.solver,
                 runs.len().saturating_sub(1) as c_int,
                 runs.as_mut_ptr(),
-                triplets.values.len() as i64,
-                triplets.rows.as_mut_ptr(),
-                triplets.columns.as_mut_ptr(),
-                triplets.values.as_mut_ptr(),
-            );
-            (mumps, status)
-        };
-        match status {
-            -6 | -10 | -40 => Err(Failure::Singular),
-            _ => mumps.check(status).map(|()| mumps).map_err(Failure::Other),
+                self.triplets.values.len() as i64,
+                rows.as_mut_ptr(),
+                columns.as_mut_ptr(),
+                self.triplets.values.as_mut_ptr(),
+            )
         }
     }
 
     /// Rank 0 alone gives the `width` right-hand sides, each as long as the interface, and gets the solutions.
     pub fn solve(&mut self, width: usize, columns: &mut [f64]) -> Result<(), LinearError> {
-        // SAFETY: MUMPS reads the columns on rank 0 only, and the shim keeps no pointer to them.
-        let status = unsafe { cicatrix_mumps_solve(self.0, width as c_int, columns.as_mut_ptr()) };
-        self.check(status)
+        // A solve that fails may have overwritten some.
+        let forces = columns.to_vec();
+        loop {
+            // SAFETY: MUMPS reads the columns on rank 0 only, and the shim keeps no pointer to them.
+            let status = unsafe { cicatrix_mumps_solve(self.solver, width as c_int, columns.as_mut_ptr()) };
+            // All ranks get the same status, so all try again together.
+            if !(SOLVE_LACKS_WORKSPACE.contains(&status) && self.make_room()) {
+                return self.check(status);
+            }
+            let status = self.factor_triplets(&[]);
+            self.check(status)?;
+            columns.copy_from_slice(&forces);
+        }
+    }
+
+    /// Takes effect at the next factorization. False if there is no more to give.
+    fn make_room(&mut self) -> bool {
+        // SAFETY: the solver is alive, and these only change its settings.
+        unsafe {
+            cicatrix_mumps_narrow_solves(self.solver);
+            cicatrix_mumps_widen(self.solver) != 0
+        }
     }
 
     pub fn has_negative_pivots(&self) -> bool {
@@ -116,7 +160,7 @@ impl Mumps {
 
     fn information(&self, number: c_int) -> c_int {
         // SAFETY: the solver is alive, and the numbers used lie within INFOG.
-        unsafe { cicatrix_mumps_information(self.0, number) }
+        unsafe { cicatrix_mumps_information(self.solver, number) }
     }
 
     fn check(&self, status: c_int) -> Result<(), LinearError> {
@@ -137,7 +181,7 @@ impl Drop for Mumps {
         // The other ranks would not join a rank that panics.
         if !std::thread::panicking() {
             // SAFETY: the solver is alive, and is not used again.
-            unsafe { cicatrix_mumps_end(self.0) }
+            unsafe { cicatrix_mumps_end(self.solver) }
         }
     }
 }
