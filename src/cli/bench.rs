@@ -2,7 +2,7 @@
 
 use super::failure::Failure;
 use super::print;
-use super::run_args::thread_count;
+use super::run_args::{DeviceArgs, thread_count};
 use crate::kernels::Backend;
 use crate::linear;
 use crate::study::bench::{self, Plan};
@@ -23,6 +23,8 @@ pub struct Arguments {
     /// Back ends to measure
     #[arg(long, value_delimiter = ',', default_value = "cpu,gpu", value_parser = backend())]
     backend: Vec<Backend>,
+    #[command(flatten)]
+    device: DeviceArgs,
     /// Thread counts to measure [default: 1, and every core; under MPI, every core of a rank]
     #[arg(long, value_name = "N,…", value_delimiter = ',', value_parser = thread_count)]
     threads: Vec<NonZeroUsize>,
@@ -49,6 +51,7 @@ fn size(text: &str) -> Result<f64, String> {
 }
 
 pub fn execute(arguments: Arguments) -> Result<(), Failure> {
+    arguments.device.apply(&arguments.backend)?;
     let scratch = arguments.scratch.unwrap_or_else(std::env::temp_dir);
     tempfile::tempdir_in(&scratch).map_err(|error| {
         let (folder, cause) = (scratch.display(), error.kind());

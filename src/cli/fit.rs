@@ -38,7 +38,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let stop = Stop::on_signals();
-    arguments.solver.start_threads()?;
+    arguments.solver.apply()?;
     let path = study_args::folder(arguments.out.as_deref(), &arguments.job.path, "fit")?;
     let job = arguments.job.read()?;
     let fit = Fit::new(&job, &arguments.question).map_err(Failure::Input)?;

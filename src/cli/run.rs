@@ -40,7 +40,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(limit) = arguments.time_limit {
         stop.raise_after(limit);
     }
-    arguments.solver.start_threads()?;
+    arguments.solver.apply()?;
     let job = arguments.job.read()?;
     let folder = arguments.folder.folder(&arguments.job.path)?;
     let options = Options {

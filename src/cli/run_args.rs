@@ -3,8 +3,9 @@
 use super::failure::Failure;
 use crate::analysis::Strategy;
 use crate::job::units::{self, Dimension};
-use crate::kernels::Backend;
+use crate::kernels::{Backend, name_devices};
 use crate::output::{Existing, layout};
+use clap::builder::NonEmptyStringValueParser;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -47,10 +48,35 @@ impl FolderArgs {
 }
 
 #[derive(Clone, Debug, clap::Args)]
+pub struct DeviceArgs {
+    /// The GPU adapter, by its number in `cicatrix devices` or a part of its name; ranks take turns in a list
+    #[arg(long = "device", value_name = "ADAPTER,…", value_delimiter = ',', value_parser = NonEmptyStringValueParser::new())]
+    named: Vec<String>,
+}
+
+impl DeviceArgs {
+    fn checked(&self, backends: &[Backend]) -> Result<&[String], Failure> {
+        if !self.named.is_empty() && backends.iter().all(|&backend| backend == Backend::Cpu) {
+            return Err(Failure::input(
+                "--device names a GPU, but --backend cpu uses none: drop one of them",
+            ));
+        }
+        Ok(&self.named)
+    }
+
+    /// Call before a back end is opened.
+    pub fn apply(&self, backends: &[Backend]) -> Result<(), Failure> {
+        self.checked(backends).map(name_devices)
+    }
+}
+
+#[derive(Clone, Debug, clap::Args)]
 pub struct SolverArgs {
     /// Where the element work is done
     #[arg(long, value_enum, default_value_t)]
     pub backend: Backend,
+    #[command(flatten)]
+    device: DeviceArgs,
     /// How the Newton systems are solved
     #[arg(long, value_enum, default_value_t)]
     pub strategy: Strategy,
@@ -60,14 +86,17 @@ pub struct SolverArgs {
 }
 
 impl SolverArgs {
-    /// The back end and strategy, as arguments for another `cicatrix run`.
-    pub fn choices(&self) -> [String; 2] {
+    /// The back end, device and strategy, as arguments for another `cicatrix run`.
+    pub fn choices(&self) -> Result<Vec<String>, Failure> {
         let (backend, strategy) = (self.backend, self.strategy);
-        [format!("--backend={backend:?}"), format!("--strategy={strategy:?}")].map(|flag| flag.to_lowercase())
+        let flags = [format!("--backend={backend:?}"), format!("--strategy={strategy:?}")];
+        let devices = self.device.checked(&[backend])?.iter().map(|name| format!("--device={name}"));
+        Ok(flags.iter().map(|flag| flag.to_lowercase()).chain(devices).collect())
     }
 
-    /// Call before any parallel work.
-    pub fn start_threads(&self) -> Result<(), Failure> {
+    /// Sets this process's device and threads. Call before any parallel work.
+    pub fn apply(&self) -> Result<(), Failure> {
+        self.device.apply(&[self.backend])?;
         crate::linear::start_threads(self.threads.map(usize::from)).map_err(Failure::Input)
     }
 }

@@ -47,13 +47,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
     let path = arguments.folder.folder(&arguments.job.path)?;
     let settings = arguments.job.overrides.iter().map(|setting| format!("--set={setting}"));
-    let task = Task {
-        job: arguments.job.path.clone(),
-        folder: path.clone(),
-        arguments: settings.chain(arguments.solver.choices()).collect(),
-    };
     let batch = Batch {
-        name: arguments.job.path.file_stem().unwrap_or_default().to_string_lossy().into(),
+        job: arguments.job.path.clone(),
+        common: settings.chain(arguments.solver.choices()?).collect(),
         resources,
         unknowns: built.model.unknowns(),
         // Beside the folder, which does not exist yet when a printed script is submitted by hand.
@@ -63,7 +59,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             path.join("slurm-")
         },
         overwrite: arguments.folder.overwrite,
-        tasks: vec![task],
+        tasks: vec![Task { folder: path.clone(), arguments: Vec::new() }],
+        array_limit: 1,
         afterwards: Vec::new(),
     };
     if !arguments.dry_run {

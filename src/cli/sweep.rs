@@ -8,7 +8,7 @@ use super::study_args;
 use crate::job::Job;
 use crate::output::progress::{say, warn};
 use crate::output::summary::Status;
-use crate::study::slurm::{Batch, Resources, absolute};
+use crate::study::slurm::{Batch, Resources, USUAL_ARRAY_LIMIT, absolute, array_limit};
 use crate::study::stop::Stop;
 use crate::study::sweep::{Grid, Row, Sweep, SweepFolder, TABLE, first_size};
 use std::num::NonZeroUsize;
@@ -52,6 +52,9 @@ pub struct Arguments {
     /// Prepare the folder, and print the script instead of submitting it
     #[arg(long, requires = "slurm", help_heading = "Slurm")]
     dry_run: bool,
+    /// Most tasks in the array; further runs follow others in their tasks [default: the cluster's limit]
+    #[arg(long, value_name = "N", requires = "slurm", help_heading = "Slurm")]
+    array_size: Option<NonZeroUsize>,
     #[command(flatten)]
     resources: SlurmArgs,
 }
@@ -76,14 +79,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if !arguments.slurm && resources != plain {
         return Err(Failure::input("the Slurm options take effect only with --slurm; add it, or drop them"));
     }
+    let settings = arguments.job.overrides.iter().map(|setting| format!("--set={setting}"));
+    let common = settings.chain(arguments.solver.choices()?).collect();
     let unknowns = first_size(&job, &grid, resources.ranks)?;
     let folder = SweepFolder::open(&path, &job, grid, arguments.folder.existing()).map_err(Failure::input)?;
-    let settings = arguments.job.overrides.iter().map(|setting| format!("--set={setting}"));
-    let sweep = Sweep {
-        folder,
-        job: &arguments.job.path,
-        common: settings.chain(arguments.solver.choices()).collect(),
-    };
+    let sweep = Sweep { folder, job: &arguments.job.path, common };
     if arguments.slurm {
         return submit(arguments, &job, &sweep, resources);
     }
@@ -115,14 +115,28 @@ fn submit(arguments: &Arguments, job: &Job, sweep: &Sweep, resources: Resources)
     }
     let [file, folder] = [&arguments.job.path, path].map(|path| absolute(path).map_err(Failure::Input));
     let batch = Batch {
-        name: arguments.job.path.file_stem().unwrap_or_default().to_string_lossy().into(),
+        job: sweep.job.into(),
+        common: sweep.common.clone(),
         resources,
         unknowns,
         log: path.join("slurm-"),
         overwrite: false,
         tasks,
+        array_limit: match arguments.array_size {
+            Some(size) => size.get(),
+            // A dry run needs no Slurm.
+            None if arguments.dry_run => USUAL_ARRAY_LIMIT,
+            None => array_limit(),
+        },
         afterwards: ["sweep", &file?, "--collect", "--quiet", "--out", &folder?].map(String::from).into(),
     };
+    let (runs, size) = (batch.tasks.len(), batch.array_size());
+    if runs > size && !arguments.quiet {
+        say(&format!(
+            "An array holds {size} of the {runs} runs, so a task does up to {} in turn.",
+            runs.div_ceil(size)
+        ));
+    }
     super::submit::hand_over(&batch, path, arguments.dry_run)
 }
 

@@ -7,7 +7,9 @@ mod memory;
 mod scatter;
 
 pub(crate) use dispatch::vectorised;
-pub use gpu::{Adapter, adapters, quiet_drivers};
+#[cfg(feature = "mpi")]
+pub use gpu::named_devices;
+pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
 pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Block, Patch, Scatter, Slot};
 

@@ -75,6 +75,34 @@ fn with_no_adapter_gpu_is_refused_and_auto_takes_the_cpu() {
 }
 
 #[test]
+fn a_named_device_is_taken_or_refused_by_every_command() {
+    let sandbox = beam();
+    if !has_adapter(&sandbox) {
+        return;
+    }
+    let listing = sandbox.cicatrix(&["devices"]).stdout;
+    let lines: Vec<_> = listing.lines().collect();
+    let usable = lines.iter().position(|line| line.contains("usable: yes")).unwrap();
+    let (name, number) = (lines[usable - 3], lines[usable - 1].strip_prefix("  device: ").unwrap());
+    run(&sandbox, "named", &["--device", number], &[]).succeeds();
+    assert_eq!(sandbox.json("named/summary.json")["device"], name);
+
+    run(&sandbox, "absent", &["--device", "99"], &[])
+        .refuses("--device 99")
+        .says(&format!("{number}: {name}"));
+    let words = |text: &str| sandbox.cicatrix(&text.split(' ').collect::<Vec<_>>());
+    words("sweep beam.toml --vary title=a --device absent").exits(1).says("--device absent");
+    words("bench --backend gpu --threads 1 --sizes 80 --device absent").exits(1).says("--device absent");
+    assert!(words("submit beam.toml --dry-run --device 1").succeeds().stdout.contains(" --device=1"));
+    let fit = "fit beam.toml --data a.csv --stage load --x cmod --y F --vary title";
+    for command in
+        ["run beam.toml", "submit beam.toml --dry-run", "sweep beam.toml --vary title=a", fit, "bench"]
+    {
+        words(&format!("{command} --backend cpu --device 0")).refuses("drop one of them");
+    }
+}
+
+#[test]
 fn a_limit_that_is_no_number_is_named() {
     run(&beam(), "gpu", &["--backend", "gpu"], &[("CICATRIX_GPU_MAX_BYTES", "1 MB")])
         .refuses("CICATRIX_GPU_MAX_BYTES");

@@ -1,6 +1,6 @@
 //! Runs under OpenMPI's mpirun: the serial answer on any number of ranks, stopping, and failures.
 
-use crate::support::{Outcome, PROGRAM, Sandbox, Table, find_program, gap, largest, skip};
+use crate::support::{Outcome, PROGRAM, Sandbox, Table, find_program, gap, largest, repository, skip};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -160,11 +160,53 @@ fn each_rank_opens_its_own_gpu() {
         return skip("no GPU adapter has f64");
     }
     Outcome::of(&mut mpirun(&sandbox, 2, "", &["--backend", "gpu"])).succeeds();
-    assert_agrees(&sandbox, &serial(&sandbox, &["--backend", "cpu"]));
+    let serial = serial(&sandbox, &["--backend", "cpu"]);
+    assert_agrees(&sandbox, &serial);
 
     let no_driver = "[ $rank = 1 ] && export VK_DRIVER_FILES=none.json VK_ICD_FILENAMES=none.json";
     let failed = Outcome::of(&mut mpirun(&sandbox, 3, no_driver, &["--backend", "gpu", "--overwrite"]));
     assert_one_message(&failed.exits(1).says("rank 1 on "));
+
+    // Under `auto`, that rank uses its CPU. Rank 0 is given a device, since it would take none for so small a mesh.
+    Outcome::of(&mut mpirun(&sandbox, 3, no_driver, &["--device", "0", "--overwrite"])).succeeds();
+    assert_eq!(sandbox.json("plate.out/summary.json")["backend"], "gpu");
+    assert_agrees(&sandbox, &serial);
+}
+
+/// The prelude that puts `faulty_libraries.c` before MPI and MUMPS.
+fn faulty_libraries(sandbox: &Sandbox) -> &'static str {
+    let mut compiler = Command::new(option_env!("MPICC").unwrap_or("mpicc"));
+    compiler.args(option_env!("MUMPS_DIR").map(|folder| format!("-I{folder}/include")));
+    compiler.args(["-shared", "-fPIC", "-o"]).arg(sandbox.path("faulty.so"));
+    Outcome::of(compiler.arg(repository("tests/cli/faulty_libraries.c"))).succeeds();
+    "export LD_PRELOAD=$PWD/faulty.so"
+}
+
+#[test]
+fn an_mpi_without_threads_is_refused() {
+    let Some(sandbox) = plate() else { return };
+    let prelude = format!("{}; [ $rank = 1 ] && export NO_THREADS=1", faulty_libraries(&sandbox));
+    assert_one_message(
+        &Outcome::of(&mut mpirun(&sandbox, 2, &prelude, &[])).refuses("MPI_THREAD_SERIALIZED"),
+    );
+}
+
+#[test]
+fn a_solve_that_lacks_workspace_is_tried_again_with_more() {
+    let Some(sandbox) = plate() else { return };
+    if option_env!("MUMPS_LIBS").is_some() {
+        return skip("MUMPS is not a shared library");
+    }
+    let (faulty, serial) = (faulty_libraries(&sandbox), serial(&sandbox, &[]));
+    let run = |error: i32, margin: u32| {
+        let prelude = format!("{faulty} SOLVE_ERROR={error} MARGIN_NEEDED={margin}");
+        Outcome::of(&mut mpirun(&sandbox, 3, &prelude, &["--overwrite"]))
+    };
+    for error in [-11, -14] {
+        run(error, 100).succeeds().says("a solve is made to fail");
+        assert_agrees(&sandbox, &serial);
+    }
+    assert_one_message(&run(-11, 1_000_000).exits(1).says("(error -11"));
 }
 
 #[test]

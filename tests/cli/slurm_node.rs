@@ -1,9 +1,9 @@
-//! A one-node Slurm for a test, with its own configuration, munge key and state in a temporary folder.
+//! A Slurm on this one machine for a test, with its own configuration, munge key and state in a temporary folder.
 //!
 //! Slurm listens on every address that it finds, whatever it is told. So the test's thread first moves into a
 //! network namespace that has only the loopback device, where no other Slurm can be reached either.
 
-use crate::strip::{send, wait_until};
+use crate::strip::{send, wait_for_step, wait_until};
 use crate::support::{Outcome, Sandbox, find_program};
 use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
@@ -18,12 +18,17 @@ pub struct Slurm {
 impl Slurm {
     /// Gives the reason if this machine cannot run the daemons.
     pub fn start() -> Result<Self, String> {
+        Self::start_with(1, "")
+    }
+
+    /// With a daemon for each of the nodes `n1`, `n2`, …, and further settings for `slurm.conf`.
+    pub fn start_with(nodes: usize, settings: &str) -> Result<Self, String> {
         for program in ["munged", "slurmctld", "slurmd", "sbatch", "ip"] {
             find_program(program).ok_or(format!("{program} is not installed"))?;
         }
         enter_private_network()?;
         let mut slurm = Self { home: Sandbox::new(), daemons: Vec::new() };
-        slurm.configure();
+        slurm.configure(nodes, settings);
         let file = |option: &str, name: &str| format!("--{option}={}", slurm.home.path(name).display());
         let files = [
             ("socket", "munge.socket"),
@@ -36,14 +41,14 @@ impl Slurm {
         slurm.spawn("munged", &options);
         slurm.wait("munged listens", |slurm| slurm.home.path("munge.socket").exists());
         slurm.spawn("slurmctld", &["-D".into()]);
-        slurm.spawn("slurmd", &["-D".into()]);
-        slurm.wait("the node is idle", |slurm| {
+        (1..=nodes).for_each(|node| slurm.spawn("slurmd", &["-D".into(), format!("-Nn{node}")]));
+        slurm.wait("the nodes are idle", |slurm| {
             slurm.ask(&["sinfo", "--noheader", "--format=%T"]).stdout == "idle\n"
         });
         Ok(slurm)
     }
 
-    fn configure(&self) {
+    fn configure(&self, nodes: usize, further: &str) {
         let mut key = [0; 128];
         std::fs::File::open("/dev/urandom").unwrap().read_exact(&mut key).unwrap();
         std::fs::set_permissions(self.home.write("munge.key", key), PermissionsExt::from_mode(0o600))
@@ -54,16 +59,19 @@ impl Slurm {
         let settings = format!(
             "ClusterName=test SlurmctldHost=localhost(127.0.0.1) SlurmUser=root
              AuthInfo=socket={home}munge.socket,cred_expire=5
-             StateSaveLocation={home}state SlurmdSpoolDir={home}spool TmpFS={home}
-             SlurmctldPidFile={home}slurmctld.pid SlurmdPidFile={home}slurmd.pid MailProg=/bin/true
+             StateSaveLocation={home}state SlurmdSpoolDir={home}spool-%n TmpFS={home}
+             SlurmctldPidFile={home}slurmctld.pid SlurmdPidFile={home}slurmd-%n.pid MailProg=/bin/true
              ProctrackType=proctrack/linuxproc TaskPlugin=task/none SlurmdParameters=config_overrides
              SelectType=select/cons_tres SelectTypeParameters=CR_Core_Memory
-             SchedulerParameters=sched_interval=1,batch_sched_delay=0 KillWait=5"
+             SchedulerParameters=sched_interval=1,batch_sched_delay=0 KillWait=5 {further}"
         );
-        let node = "NodeName=localhost NodeAddr=127.0.0.1 CPUs=4 RealMemory=4000\n\
-                    PartitionName=test Nodes=localhost Default=YES\n";
+        let node = format!(
+            "NodeName=n[1-{nodes}] NodeHostname=localhost NodeAddr=127.0.0.1 Port=[7001-{}] CPUs=4 RealMemory=4000\n\
+             PartitionName=test Nodes=ALL Default=YES\n",
+            7000 + nodes
+        );
         self.home
-            .write("slurm.conf", settings.split_whitespace().collect::<Vec<_>>().join("\n") + "\n" + node);
+            .write("slurm.conf", settings.split_whitespace().collect::<Vec<_>>().join("\n") + "\n" + &node);
     }
 
     fn spawn(&mut self, daemon: &str, options: &[String]) {
@@ -92,6 +100,10 @@ impl Slurm {
                 command.env_remove(name);
             }
         }
+        // Open MPI names its shared memory by host and job, which are the same in every test's Slurm.
+        for name in ["OMPI_MCA_btl_vader_backing_directory", "OMPI_MCA_btl_sm_backing_directory", "TMPDIR"] {
+            command.env(name, self.home.path(""));
+        }
         command.env("SLURM_CONF", self.home.path("slurm.conf"))
     }
 
@@ -101,6 +113,29 @@ impl Slurm {
 
     pub fn is_empty(&self) -> bool {
         self.ask(&["squeue", "--noheader"]).stdout.is_empty()
+    }
+
+    /// Holds a run still, as a long factorization does, and warns its job of the end of its time. Gives the process.
+    pub fn warn_while_held(&self, sandbox: &Sandbox, folder: &str, job: &str) -> u32 {
+        wait_for_step(sandbox, folder, 5);
+        let process = sandbox.read(&format!("{folder}/.lock")).split(' ').nth(1).unwrap().parse().unwrap();
+        send(process, libc::SIGSTOP);
+        self.ask(&["scancel", "--batch", "--signal=USR1", job]).succeeds();
+        wait_until("the signal has reached the run", || {
+            let Ok(status) = std::fs::read_to_string(format!("/proc/{process}/status")) else { return true };
+            let pending = status.lines().find_map(|line| line.strip_prefix("ShdPnd:")).unwrap();
+            u64::from_str_radix(pending.trim(), 16).unwrap() >> (libc::SIGUSR1 - 1) & 1 == 1
+        });
+        process
+    }
+
+    /// Hands a command of cicatrix to this Slurm, and gives the job's number.
+    pub fn submit(&self, command: &mut Command) -> String {
+        Outcome::of(self.aim(command)).succeeds().stdout.split_whitespace().last().unwrap().into()
+    }
+
+    pub fn show(&self, job: &str) -> String {
+        self.ask(&["scontrol", "show", "job", job]).stdout
     }
 
     #[track_caller]

@@ -1,6 +1,6 @@
 //! `submit`: the script that it writes, and a job on a real Slurm.
 
-use crate::strip::{assert_same_results, long_strip, send, strip, wait_for_step, wait_until};
+use crate::strip::{assert_same_results, long_strip, send, strip};
 use crate::support::{Outcome, skip};
 use std::process::Command;
 
@@ -12,7 +12,7 @@ fn the_script_asks_for_what_was_given() {
     let words = "submit strip.toml --dry-run --nodes 2 --ranks 8 --threads 4 --gpus 2 --partition big --account dams \
                  --time 90min --sbatch=--qos=long";
     let script = sandbox.cicatrix(&words.split(' ').collect::<Vec<_>>()).succeeds().stdout;
-    let expected = "--nodes=2 --ntasks=8 --cpus-per-task=4 --gres=gpu:2 --partition=big --account=dams \
+    let expected = "--nodes=2 --ntasks=8 --ntasks-per-node=4 --cpus-per-task=4 --gres=gpu:2 --partition=big --account=dams \
                     --time=01:30:00 --signal=B:USR1@300 --requeue --qos=long";
     for option in expected.split(' ') {
         assert!(script.contains(&format!("\n#SBATCH {option}\n")), "no {option} in:\n{script}");
@@ -23,6 +23,18 @@ fn the_script_asks_for_what_was_given() {
         .cicatrix(&["submit", "strip.toml", "--dry-run", "--nodes", "3", "--ranks", "2"])
         .refuses("--ranks");
     sandbox.cicatrix(&["submit", "strip.toml", "--dry-run", "--set", "section.thickness=3"]).refuses("unit");
+}
+
+#[test]
+fn the_memory_is_that_of_the_most_ranks_on_a_node() {
+    let sandbox = strip();
+    let [one, three] = [("7", 1), ("3", 3)].map(|(nodes, most)| {
+        let words = ["submit", "strip.toml", "--dry-run", "--ranks", "7", "--nodes", nodes];
+        let script = sandbox.cicatrix(&words).succeeds().stdout;
+        assert!(script.contains(&format!("\n#SBATCH --ntasks-per-node={most}\n")), "{script}");
+        script.split_once("--mem=").unwrap().1.split_once('M').unwrap().0.parse::<u64>().unwrap()
+    });
+    assert_eq!(three.div_ceil(3), one);
 }
 
 #[test]
@@ -61,26 +73,83 @@ fn a_submitted_job_goes_through_a_requeue() {
     let ranks = if cfg!(feature = "mpi") { 2 } else { 1 };
     let mut submit =
         sandbox.command(&["submit", "strip.toml", "--out", AWKWARD, "--overwrite", "--time", "1h"]);
-    let printed = Outcome::of(slurm.aim(submit.args(["--ranks", &ranks.to_string()]))).succeeds().stdout;
-    let number = printed.split_whitespace().last().unwrap();
-
-    // The run is held still until Slurm has passed it the signal that warns of the end of its time.
-    wait_for_step(&sandbox, AWKWARD, 5);
-    let process: u32 = sandbox.read(&format!("{AWKWARD}/.lock")).split(' ').nth(1).unwrap().parse().unwrap();
-    send(process, libc::SIGSTOP);
-    slurm.ask(&["scancel", "--batch", "--signal=USR1", number]).succeeds();
-    wait_until("the signal has reached the run", || {
-        let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
-        let pending = status.lines().find_map(|line| line.strip_prefix("ShdPnd:")).unwrap();
-        u64::from_str_radix(pending.trim(), 16).unwrap() >> (libc::SIGUSR1 - 1) & 1 == 1
-    });
-    send(process, libc::SIGCONT);
+    let number = &slurm.submit(submit.args(["--ranks", &ranks.to_string()]));
+    send(slurm.warn_while_held(&sandbox, AWKWARD, number), libc::SIGCONT);
 
     slurm.wait("the job has left the queue", |slurm| slurm.is_empty());
     let log = sandbox.read(&format!("{AWKWARD}.slurm-{number}.log"));
-    let job = slurm.ask(&["scontrol", "show", "job", number]).stdout;
+    let job = slurm.show(number);
     assert!(job.contains("JobState=COMPLETED") && job.contains("Restarts=1"), "{job}\n{log}");
     assert!(log.contains("Stopped by SIGUSR1") && log.contains("resuming after step"), "{log}");
     assert_same_results(&sandbox, AWKWARD, "unbroken");
     assert_eq!(sandbox.json(&format!("{AWKWARD}/summary.json"))["ranks"], ranks);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_run_too_busy_to_stop_is_requeued_all_the_same() {
+    let mut slurm = match crate::slurm_node::Slurm::start() {
+        Ok(slurm) => slurm,
+        Err(reason) => return skip(&reason),
+    };
+    let sandbox = long_strip();
+    sandbox.cicatrix(&["run", "strip.toml", "--out", "unbroken"]).succeeds();
+    let mut submit = sandbox.command(&["submit", "strip.toml", "--time", "UNLIMITED", "--notice", "4s"]);
+    submit.args(["--ranks", if cfg!(feature = "mpi") { "2" } else { "1" }]);
+    let number = &slurm.submit(submit.arg("--sbatch=--comment 'a dam' -J strip-1"));
+    slurm.warn_while_held(&sandbox, "strip.out", number);
+
+    slurm.wait("the job has left the queue", |slurm| slurm.is_empty());
+    let (log, job) = (sandbox.read(&format!("strip.out.slurm-{number}.log")), slurm.show(number));
+    for words in
+        ["JobState=COMPLETED", "Restarts=1", "TimeLimit=UNLIMITED", "Comment=a dam", "JobName=strip-1"]
+    {
+        assert!(job.contains(words), "no {words} in:\n{job}\n{log}");
+    }
+    assert!(log.contains("did not stop") && log.contains("resuming after step"), "{log}");
+    assert_same_results(&sandbox, "strip.out", "unbroken");
+}
+
+#[cfg(all(target_os = "linux", feature = "mpi"))]
+#[test]
+fn an_interactive_shell_neither_hides_ranks_nor_makes_them_up() {
+    let mut slurm = match crate::slurm_node::Slurm::start() {
+        Ok(slurm) => slurm,
+        Err(reason) => return skip(&reason),
+    };
+    let sandbox = strip();
+    let shell = [("SLURM_PTY_PORT", "1"), ("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PROCID", "0")];
+    let run = |out: &str| format!("'{}' run strip.toml --threads 1 --out {out}", crate::support::PROGRAM);
+    for ranks in ["1", "2"] {
+        slurm
+            .submit(sandbox.command(&["submit", "strip.toml", "--ranks", ranks, "--out", ranks]).envs(shell));
+    }
+    let srun = "srun --mpi=pmix";
+    let own =
+        format!("{}\n{srun} {}\n{srun} sh -c \"{}; true\"", run("alone"), run("direct"), run("wrapped"));
+    let mut sbatch = Command::new("sbatch");
+    slurm.submit(sbatch.args(["--ntasks=2", "--wrap", &own]).current_dir(sandbox.path("")).envs(shell));
+
+    slurm.wait("the jobs have left the queue", |slurm| slurm.is_empty());
+    for (folder, ranks) in [("1", 1), ("2", 2), ("alone", 1), ("direct", 2), ("wrapped", 2)] {
+        assert_eq!(sandbox.json(&format!("{folder}/summary.json"))["ranks"], ranks, "{folder}");
+    }
+}
+
+#[cfg(all(target_os = "linux", feature = "mpi"))]
+#[test]
+fn ranks_are_spread_evenly_over_the_nodes() {
+    let mut slurm = match crate::slurm_node::Slurm::start_with(3, "") {
+        Ok(slurm) => slurm,
+        Err(reason) => return skip(&reason),
+    };
+    let sandbox = strip();
+    for (ranks, expected) in [("6", [2, 2, 2]), ("7", [3, 2, 2])] {
+        let mut submit = sandbox.command(&["submit", "strip.toml", "--nodes", "3", "--ranks", ranks]);
+        let number = slurm.submit(submit.args(["--launcher", "srun sh -c 'echo on $SLURMD_NODENAME'"]));
+        slurm.wait("the job has left the queue", |slurm| slurm.is_empty());
+        let log = sandbox.read(&format!("strip.out.slurm-{number}.log"));
+        assert_eq!(["on n1", "on n2", "on n3"].map(|node| log.matches(node).count()), expected, "{log}");
+        assert!(!log.contains("can't honor"), "{log}");
+    }
 }

@@ -121,3 +121,44 @@ fn an_array_on_slurm_gives_the_same_table() {
     assert_eq!(there.texts("status"), ["finished", "failed", "finished"]);
     assert_eq!(there.texts("crack_max_pull_reaction_N"), here.texts("crack_max_pull_reaction_N"));
 }
+
+#[test]
+fn a_dry_run_keeps_within_slurms_usual_array_size() {
+    let sandbox = strip();
+    let titles = format!("title={}", Vec::from_iter((0..1002).map(|run| format!("t{run}"))).join(","));
+    let script = sandbox
+        .cicatrix(&["sweep", "strip.toml", "--vary", &titles, "--slurm", "--dry-run"])
+        .succeeds()
+        .stdout;
+    assert!(script.contains("\n#SBATCH --array=0-1000\n"));
+    let mut first_task = std::process::Command::new("bash");
+    Outcome::of(first_task.arg(sandbox.write("script", script)).env("SLURM_ARRAY_TASK_ID", "0")).succeeds();
+    let table = sandbox.table("strip.sweep/sweep.csv");
+    let runs = table.texts("title").into_iter().zip(table.texts("status"));
+    let done: Vec<_> = runs.filter(|(_, status)| *status != "pending").collect();
+    assert_eq!(done, [("t0", "finished"), ("t1001", "finished")]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn runs_beyond_the_array_size_share_tasks_and_a_task_is_requeued_alone() {
+    let mut slurm = match crate::slurm_node::Slurm::start_with(1, "MaxArraySize=2") {
+        Ok(slurm) => slurm,
+        Err(reason) => return skip(&reason),
+    };
+    let sandbox = long_strip();
+    let words = ["sweep", "strip.toml", "--vary", "title=a,b,c,d,e", "--slurm", "--time", "1h"];
+    let array = slurm.submit(&mut sandbox.command(&words));
+    // The last task bears the number of the whole array. This is its second run.
+    send(slurm.warn_while_held(&sandbox, "strip.sweep/run-004", &format!("{array}_1")), libc::SIGCONT);
+
+    slurm.wait("the array has left the queue", |slurm| slurm.is_empty());
+    assert_eq!(sandbox.table("strip.sweep/sweep.csv").texts("status"), ["finished"; 5]);
+    for (task, restarts) in [(0, 0), (1, 1)] {
+        let job = slurm.show(&format!("{array}_{task}"));
+        assert!(job.contains("JobState=COMPLETED") && job.contains(&format!("Restarts={restarts}")), "{job}");
+    }
+    let log = sandbox.read(&format!("strip.sweep/slurm-{array}_1.log"));
+    assert_eq!(log.matches("resuming after step").count(), 1, "{log}");
+    assert!(!sandbox.path(&format!("strip.sweep/slurm-{array}_1.next")).exists());
+}

@@ -1,9 +1,10 @@
 //! Finds the machine's adapters, and picks one.
 
 use super::Gpu;
+use super::choice::{self, AMD, Card, NVIDIA};
 use super::limits::Limits;
 use crate::kernels::DeviceError;
-use wgpu::DeviceType;
+use std::sync::OnceLock;
 
 /// Below this many cells, starting a driver and compiling the shaders takes longer than all the element work.
 const CELLS_THAT_PAY: usize = 100_000;
@@ -11,20 +12,45 @@ const CELLS_THAT_PAY: usize = 100_000;
 const CURE: &str = "Install the GPU's Vulkan driver (on Debian, `mesa-vulkan-drivers` also gives a software \
                     adapter), or use `--backend cpu`";
 
+static NAMED: OnceLock<Vec<String>> = OnceLock::new();
+
+/// Keeps this process to these adapters, each a number or a part of a name. Call it before any is opened.
+pub fn name_devices(named: &[String]) {
+    NAMED.get_or_init(|| named.to_vec());
+}
+
+pub fn named_devices() -> &'static [String] {
+    NAMED.get().map_or(&[], Vec::as_slice)
+}
+
 pub struct Adapter {
     pub(super) handle: wgpu::Adapter,
     info: wgpu::AdapterInfo,
+    card: Card,
 }
 
 impl Adapter {
+    fn new(handle: wgpu::Adapter) -> Self {
+        let info = handle.get_info();
+        let is_software = info.device_type == wgpu::DeviceType::Cpu;
+        let card = Card {
+            name: format!("{}{}", info.name, if is_software { " (software adapter)" } else { "" }),
+            kind: info.device_type,
+            vendor: info.vendor,
+            address: info.device_pci_bus_id.clone(),
+            uuid: uuid(info.vendor, &info.device_pci_bus_id),
+        };
+        Self { handle, info, card }
+    }
+
     /// Whether it is only a program that runs on the CPU.
     pub fn is_software(&self) -> bool {
-        self.info.device_type == DeviceType::Cpu
+        self.card.is_software()
     }
 
     /// Its name, saying so if it is a software one.
     pub fn name(&self) -> String {
-        format!("{}{}", self.info.name, if self.is_software() { " (software adapter)" } else { "" })
+        self.card.name.clone()
     }
 
     /// The graphics interface, and the driver behind it.
@@ -36,16 +62,18 @@ impl Adapter {
     pub fn open(&self) -> Result<Gpu, DeviceError> {
         Gpu::open(self, Limits::from_environment()?)
     }
+}
 
-    /// Lower is better.
-    fn rank(&self) -> usize {
-        match self.info.device_type {
-            DeviceType::DiscreteGpu => 0,
-            DeviceType::VirtualGpu => 1,
-            DeviceType::IntegratedGpu => 2,
-            DeviceType::Other => 3,
-            DeviceType::Cpu => 4,
+/// As the maker's own libraries write it.
+fn uuid(vendor: u32, address: &str) -> Option<String> {
+    let read = |path: String| std::fs::read_to_string(path).ok();
+    match vendor {
+        NVIDIA => {
+            let facts = read(format!("/proc/driver/nvidia/gpus/{address}/information"))?;
+            Some(facts.lines().find_map(|line| line.strip_prefix("GPU UUID:"))?.trim().into())
         }
+        AMD => Some(format!("GPU-{}", read(format!("/sys/bus/pci/devices/{address}/unique_id"))?.trim())),
+        _ => None,
     }
 }
 
@@ -54,10 +82,19 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
     let found = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(wgpu::Backends::all()));
-    let mut adapters: Vec<_> =
-        found.into_iter().map(|handle| Adapter { info: handle.get_info(), handle }).collect();
-    adapters.sort_by_key(Adapter::rank);
+    let mut adapters: Vec<_> = found.into_iter().map(Adapter::new).collect();
+    // Every rank of a node must find the same order.
+    adapters.sort_by_key(|adapter| (adapter.card.rank(), adapter.driver(), adapter.card.address.clone()));
     adapters
+}
+
+fn cards(adapters: &[Adapter]) -> Vec<Card> {
+    adapters.iter().map(|adapter| adapter.card.clone()).collect()
+}
+
+/// For each adapter, its number for `--device`, or why this process may not use it.
+pub fn allocation(adapters: &[Adapter]) -> Vec<Result<usize, String>> {
+    choice::allocation(&cards(adapters), |name| std::env::var(name).ok())
 }
 
 /// The best adapter that works, software included. `turn` picks among equals.
@@ -65,28 +102,31 @@ pub fn open_any(turn: usize) -> Result<Gpu, DeviceError> {
     open_best(adapters(), turn, Limits::from_environment()?)
 }
 
-/// A real GPU that works, if the mesh is large enough to pay for it.
+/// The adapter that was named, or else a real GPU that works, if the mesh is large enough to pay for it.
 pub fn open_if_it_pays(cells: usize, turn: usize) -> Result<Option<Gpu>, DeviceError> {
+    if !named_devices().is_empty() {
+        return open_any(turn).map(|gpu| Some(gpu.optional()));
+    }
     if cells < CELLS_THAT_PAY || !may_have_gpu() {
         return Ok(None);
     }
     let real = adapters().into_iter().filter(|adapter| !adapter.is_software()).collect();
-    Ok(open_best(real, turn, Limits::from_environment()?).ok())
+    Ok(open_best(real, turn, Limits::from_environment()?).ok().map(Gpu::optional))
 }
 
-pub(super) fn open_best(mut adapters: Vec<Adapter>, turn: usize, limits: Limits) -> Result<Gpu, DeviceError> {
+pub(super) fn open_best(adapters: Vec<Adapter>, turn: usize, limits: Limits) -> Result<Gpu, DeviceError> {
+    if adapters.is_empty() {
+        return Err(DeviceError(format!("no GPU adapter was found\n{CURE}")));
+    }
+    let order = choice::candidates(&cards(&adapters), &allocation(&adapters), named_devices(), turn);
     let mut reasons = String::new();
-    for equals in adapters.chunk_by_mut(|a, b| a.rank() == b.rank()) {
-        equals.rotate_left(turn % equals.len());
-        for adapter in equals {
-            match Gpu::open(adapter, limits) {
-                Ok(gpu) => return Ok(gpu),
-                Err(reason) => reasons += &format!("\n  {}: {reason}", adapter.name()),
-            }
+    for adapter in order.map_err(DeviceError)?.into_iter().map(|index| &adapters[index]) {
+        match Gpu::open(adapter, limits) {
+            Ok(gpu) => return Ok(gpu),
+            Err(reason) => reasons += &format!("\n  {}: {reason}", adapter.name()),
         }
     }
-    let fault = if adapters.is_empty() { "no GPU adapter was found" } else { "no GPU adapter can be used" };
-    Err(DeviceError(format!("{fault}{reasons}\n{CURE}")))
+    Err(DeviceError(format!("no GPU adapter can be used{reasons}\n{CURE}")))
 }
 
 /// Looks for a GPU's device file, which costs far less than loading the drivers.

@@ -15,6 +15,8 @@ const SMALLEST_BUFFER: usize = 1024;
 
 pub struct Gpu {
     pub name: String,
+    /// Whether `auto` took it, so that a rank without one may use its CPU.
+    pub(crate) is_optional: bool,
     pub(super) limits: Limits,
     pub(super) device: wgpu::Device,
     queue: wgpu::Queue,
@@ -118,10 +120,23 @@ impl Gpu {
         }));
         let layout = device
             .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries });
-        let gpu =
-            Self { name: adapter.name(), limits, device, queue, layout, fault, workspace: Mutex::default() };
+        let gpu = Self {
+            name: adapter.name(),
+            is_optional: false,
+            limits,
+            device,
+            queue,
+            layout,
+            fault,
+            workspace: Mutex::default(),
+        };
         arithmetic::check(&gpu)?;
         Ok(gpu)
+    }
+
+    pub(super) fn optional(mut self) -> Self {
+        self.is_optional = true;
+        self
     }
 
     /// Puts values on the device, to stay there.

@@ -3,6 +3,7 @@
 mod adapters;
 mod arithmetic;
 mod bulk;
+mod choice;
 mod cracks;
 mod device;
 mod limits;
@@ -11,7 +12,9 @@ mod shaders;
 #[cfg(test)]
 mod tests;
 
-pub use adapters::{Adapter, adapters, open_any, open_if_it_pays, quiet_drivers};
+#[cfg(feature = "mpi")]
+pub use adapters::named_devices;
+pub use adapters::{Adapter, adapters, allocation, name_devices, open_any, open_if_it_pays, quiet_drivers};
 pub use bulk::GpuBulk;
 pub use cracks::GpuCracks;
 pub use device::Gpu;

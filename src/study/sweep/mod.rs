@@ -46,8 +46,7 @@ pub struct Sweep<'a> {
 impl Sweep<'_> {
     fn task(&self, run: usize) -> Task {
         let settings = self.folder.grid.settings(run).into_iter().map(|setting| format!("--set={setting}"));
-        let arguments = self.common.iter().cloned().chain(settings).collect();
-        Task { job: self.job.into(), folder: self.folder.run_folder(run), arguments }
+        Task { folder: self.folder.run_folder(run), arguments: settings.collect() }
     }
 
     /// The runs left that can start, and the size of the largest. The others are marked as failed.
@@ -83,7 +82,7 @@ impl Sweep<'_> {
             }
             let path = self.folder.log(run);
             let mut log = File::create(&path).writing(&path)?;
-            match start_and_wait(&self.task(run), threads, &log, stop) {
+            match self.command(run, threads).and_then(|command| start_and_wait(command, &log, stop)) {
                 // These are the endings that the run explains itself.
                 Ok(status) if matches!(status.code(), Some(0..=3)) || stop.load(Ordering::Relaxed) => Ok(()),
                 Ok(status) => writeln!(log, "error: the run ended abruptly ({status})"),
@@ -97,12 +96,19 @@ impl Sweep<'_> {
         });
         outcomes.into_iter().collect()
     }
+
+    fn command(&self, run: usize, threads: usize) -> io::Result<Command> {
+        let (task, mut command) = (self.task(run), Command::new(std::env::current_exe()?));
+        command
+            .args(["run", "--resume", &format!("--threads={threads}")])
+            .args(&self.common)
+            .args(task.arguments);
+        command.arg("--out").arg(std::path::absolute(task.folder)?).arg("--").arg(self.job);
+        Ok(command)
+    }
 }
 
-fn start_and_wait(task: &Task, threads: usize, log: &File, stop: &AtomicBool) -> io::Result<ExitStatus> {
-    let mut command = Command::new(std::env::current_exe()?);
-    command.args(["run", "--resume", &format!("--threads={threads}")]).args(&task.arguments);
-    command.arg("--out").arg(std::path::absolute(&task.folder)?).arg("--").arg(&task.job);
+fn start_and_wait(mut command: Command, log: &File, stop: &AtomicBool) -> io::Result<ExitStatus> {
     command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(log.try_clone()?);
     // Should the sweep be killed, its runs stop too, and free their folders for --resume.
     // SAFETY: `prctl` is a bare system call, which may be made between `fork` and `exec`.

@@ -4,10 +4,10 @@ use super::factored::{Factored, add_rows};
 use super::link::{self, Link, workers};
 use super::mumps::{Failure, Mumps, Triplets};
 use super::partition::partition;
-use super::protocol::{Command, Id};
+use super::protocol::{Command, GpuOrder, Id};
 use super::share::{Inside, Share};
 use super::split::{Home, Split};
-use crate::kernels::{Bulk, Device};
+use crate::kernels::{Bulk, Device, named_devices};
 use crate::linear::distributed::usage::usage;
 use crate::linear::{
     Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work, default_threads, ranks,
@@ -58,7 +58,15 @@ impl Distributed {
         let (held, threads) = (Held::new(), rayon::current_num_threads());
         let link = link::lock();
         let threads = (default_threads().map(usize::from) != Some(threads)).then_some(threads);
-        link.command(&Command::Order { matrix: held.id, on_gpu: matches!(device, Device::Gpu(_)), threads });
+        let gpu = match device {
+            Device::Cpu => None,
+            Device::Gpu(gpu) => Some(GpuOrder {
+                is_optional: gpu.is_optional,
+                named: named_devices().into(),
+                cells: bulk.mesh.cells.len(),
+            }),
+        };
+        link.command(&Command::Order { matrix: held.id, gpu, threads });
         let mut own = None;
         let deliver = |rank, part| if rank == 0 { own = Some(part) } else { link.send_part(rank, &part) };
         let split = clock.time(Work::Order, || Split::new(bulk, unknowns, &owners, ranks(), deliver));

@@ -19,7 +19,7 @@ pub enum Command {
     /// Without `threads` it takes its share of its own node.
     Order {
         matrix: Id,
-        on_gpu: bool,
+        gpu: Option<GpuOrder>,
         threads: Option<usize>,
     },
     /// The worker gets its corrections, eliminates the inside of its part, and answers with the diagonal of what
@@ -46,6 +46,16 @@ pub enum Command {
     },
     Free(Id),
     Finish,
+}
+
+/// How rank 0 came by its GPU, so that the workers look for theirs alike.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct GpuOrder {
+    /// Under `auto`, a worker without one uses its CPU.
+    pub is_optional: bool,
+    pub named: Vec<String>,
+    /// Of the whole mesh.
+    pub cells: usize,
 }
 
 /// How a worker fares.

@@ -2,9 +2,9 @@
 
 use super::link::{self, Link};
 use super::mumps::Mumps;
-use super::protocol::{Command, Condition, Id};
+use super::protocol::{Command, Condition, GpuOrder, Id};
 use super::share::{Inside, Share};
-use crate::kernels::{Backend, Device};
+use crate::kernels::{Backend, Device, DeviceError, name_devices};
 use crate::linear::substitution::Swept;
 use crate::linear::{LinearError, peak_memory, start_threads};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1};
@@ -42,8 +42,8 @@ pub fn serve(rank: usize, turn: usize) {
         Worker { link, rank, turn, signal, has_threads: false, shares, insides, interfaces, pending };
     loop {
         match link.hear(0) {
-            Command::Order { matrix, on_gpu, threads } => {
-                let flops = worker.order(matrix, on_gpu, threads);
+            Command::Order { matrix, gpu, threads } => {
+                let flops = worker.order(matrix, gpu, threads);
                 link.tell(0, &flops.map_err(|error| worker.named(error)));
             }
             Command::Factor { matrix, factor, definite } => worker.factor(matrix, factor, definite),
@@ -76,15 +76,28 @@ fn catch_signals() -> std::io::Result<Arc<AtomicUsize>> {
 }
 
 impl Worker<'_> {
-    fn order(&mut self, matrix: Id, on_gpu: bool, threads: Option<usize>) -> Result<f64, LinearError> {
+    fn order(
+        &mut self,
+        matrix: Id,
+        gpu: Option<GpuOrder>,
+        threads: Option<usize>,
+    ) -> Result<f64, LinearError> {
         let part = self.link.receive_part();
         if !std::mem::replace(&mut self.has_threads, true) {
             start_threads(threads).map_err(LinearError::Failed)?;
         }
-        let backend = if on_gpu { Backend::Gpu } else { Backend::Cpu };
-        let device = Device::open(backend, part.bulk.mesh.cells.len(), self.turn)?;
+        let device = self.open_device(gpu)?;
         let share = Share::new(part, &device, &Arc::default())?;
         Ok(self.shares.entry(matrix).or_insert(share).flops())
+    }
+
+    fn open_device(&self, gpu: Option<GpuOrder>) -> Result<Device, DeviceError> {
+        let Some(GpuOrder { is_optional, named, cells }) = gpu else { return Ok(Device::Cpu) };
+        name_devices(&named);
+        if is_optional {
+            return Ok(Device::open(Backend::Auto, cells, self.turn).unwrap_or(Device::Cpu));
+        }
+        Device::open(Backend::Gpu, cells, self.turn)
     }
 
     fn factor(&mut self, matrix: Id, factor: Id, definite: bool) {
