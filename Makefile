@@ -5,13 +5,15 @@ TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium
 PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
 PEER_PACKAGES = python3-venv libblas3 liblapack3
 PEER_TOOLS = openseespy==3.7.1.2 numpy
+REFERENCE_TOOLS = numpy scipy
 
 CICATRIX = target/release/cicatrix
 VENV = target/venv
 PEER_VENV = target/compare-venv
+REFERENCE_VENV = target/reference-venv
 PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
 
-.PHONY: demo test install-check soak compare ratios lint test-packages rust
+.PHONY: demo test install-check soak compare ratios beam-reference lint test-packages rust
 .NOTPARALLEL:
 
 # Solves the paper's self-healing dam into demo/.
@@ -53,6 +55,16 @@ compare: rust $(PEER_VENV)/ready
 ratios: rust
 	cargo build --release --locked
 	python3 -B benches/ratios.py $(ARGS)
+
+# Computes the beam's reference curve again, and compares. To replace the stored one, add ARGS=--write.
+beam-reference: $(REFERENCE_VENV)/ready
+	$(REFERENCE_VENV)/bin/python -B scripts/beam_reference/rebuild.py $(ARGS)
+
+$(REFERENCE_VENV)/ready: Makefile
+	@scripts/install-packages python3-venv
+	python3 -m venv $(REFERENCE_VENV)
+	$(REFERENCE_VENV)/bin/pip install --quiet --disable-pip-version-check $(REFERENCE_TOOLS)
+	touch $@
 
 $(PEER_VENV)/ready: Makefile
 	@scripts/install-packages $(BUILD_PACKAGES) $(PEER_PACKAGES)
