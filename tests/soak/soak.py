@@ -2,8 +2,8 @@
 """Runs seeded valid jobs. Each must finish, or stop at a true collapse, with its energies in balance.
 
 A collapse under a rising force counts as true if the same job, steered by the movement of the force instead,
-never reaches the force that was asked for. Any other collapse must have cut a piece loose, or a dam's joint
-must have cracked through nine tenths of its section, since it has no friction.
+falls short of the force that was asked for, by the rule of docs/theory.md. Any other collapse must have cut a
+piece loose, or a dam's joint must have cracked through nine tenths of its section, since it has no friction.
 """
 
 import argparse
@@ -19,9 +19,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
+from energy import Rows, against_area, column, gap, held
 from specimens import SPECIMENS, Specimen, jittered_mesh
 
-BALANCE = 0.03
+TOLERANCES = {
+    # The stored energy without snapshots, against the energy of the stresses.
+    "stresses": 1e-6,
+    # Stored + dissipated, with the energy of the stresses, against the program's own work.
+    "work": 0.02,
+    # The same against the area under force and displacement.
+    "area": 0.03,
+    # The share of the energy that the area leaves out, since it passed in snap-backs.
+    "snapped": 0.4,
+}
 CURVES = ["exponential", "linear", "bilinear", "hyperbolic"]
 Table = dict[str, object]
 
@@ -35,6 +45,8 @@ class Job:
     mesh: str | None
     # The crack opening, in mm, that the stages reach.
     opening: float
+    # Whether the rows of the history lie close enough to give the area under them.
+    has_short_steps: bool
 
 
 def inline(value: object) -> str:
@@ -80,6 +92,18 @@ def history(rng: Random, specimen: Specimen, opening: float) -> list[Table]:
             rest = {"duration": f"{rng.choice([1, 24, 200])} h", "temperature": f"{rng.randint(5, 35)} °C"}
             stages.append({"name": f"rest{number}", **rest, "steps": rng.choice([1, 2])})
     return stages
+
+
+def with_short_steps(stages: list[Table], opening: float) -> list[Table]:
+    """The same way in many steps. They are shortest where an opening starts, as its peak comes early."""
+    divided: list[Table] = []
+    for stage in stages:
+        name, targets = str(stage["name"]), stage.get("to")
+        if name.startswith("open") and isinstance(targets, dict):
+            start = dict.fromkeys(targets, f"{0.15 * opening} mm")
+            divided.append({**stage, "name": f"start-{name}", "to": start, "steps": 20, "duration": "0 h"})
+        divided.append(stage | {"steps": 40} if targets else stage)
+    return divided
 
 
 def generate(seed: int) -> Job:
@@ -130,10 +154,14 @@ def generate(seed: int) -> Job:
                 "to": {"P": f"{strength * specimen.ligament * 100} N"},
                 "steps": 8,
             }
-    return Job(family.__name__, specimen, tables, stages, mesh, opening)
+    # Weight and water have no column of movement. Of the other jobs, every second keeps its long steps.
+    has_short_steps = specimen.kind != "water" and seed // len(SPECIMENS) % 2 == 0
+    if has_short_steps:
+        stages = with_short_steps(stages, opening)
+    return Job(family.__name__, specimen, tables, stages, mesh, opening, has_short_steps)
 
 
-def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, list[dict[str, str]]]:
+def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, Rows]:
     """The summary and the history of a run."""
     (folder / f"{name}.toml").write_text(text, encoding="utf-8")
     words = [
@@ -156,19 +184,20 @@ def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, list[di
         )
 
 
-def imbalance(rows: list[dict[str, str]]) -> float:
-    """The largest gap between the work and the energy in the body, as a share of the most work so far."""
-    worst, most = 0.0, 0.0
-    for row in rows[1:]:
-        work, stored, spent = (
-            float(row[name]) for name in ("external_work_J", "stored_energy_J", "dissipated_J")
-        )
-        most = max(most, abs(work))
-        worst = max(worst, abs(work - stored - spent) / most if most else 0.0)
-    return worst
+def falls_short(rows: Rows, asked: float) -> bool:
+    """Whether the force stays below `asked`, at least until the body stores five times its peak's energy."""
+    peak, energy_at_peak = -math.inf, math.inf
+    for force, energy in zip(column(rows, "P_N"), column(rows, "stored_energy_J"), strict=True):
+        if force / asked >= 1:
+            return False
+        if force / asked > peak:
+            peak, energy_at_peak = force / asked, energy
+        elif energy > 5 * energy_at_peak:
+            return True
+    return bool(rows)
 
 
-def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: list[dict[str, str]]) -> bool:
+def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: Rows) -> bool:
     steps = [
         (index, left)
         for index, stage in enumerate(job.stages)
@@ -187,7 +216,33 @@ def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: 
     reach = math.copysign(3 * job.opening + 3e3 * max(abs(float(row["u_m"])) for row in rows), asked)
     twin = {**stage, "name": "twin", "to": {"u": f"{reach} mm"}, "by": "P", "steps": 100}
     _, steered = run(binary, folder, "twin", toml(job.tables, [*job.stages[:index], twin]))
-    return max((float(row["P_N"]) / asked for row in steered if row["stage"] == "twin"), default=1) < 1
+    return falls_short([row for row in steered if row["stage"] == "twin"], asked)
+
+
+def conjugates(job: Job) -> list[tuple[str, str]]:
+    """The columns of each load's force and movement."""
+    loads = {name[5:]: table["kind"] for name, table in job.tables.items() if name.startswith("load.")}
+    return [
+        (f"{name}_N", "u_m") if kind == "force" else (f"{name}_reaction_N", f"{name}_m")
+        for name, kind in loads.items()
+    ]
+
+
+def energy_gaps(binary: str, folder: Path, job: Job, rows: Rows) -> dict[str, float]:
+    """The figures that `TOLERANCES` bounds, as far as the job allows them."""
+    gaps, stressed, work = {}, rows, column(rows, "external_work_J")
+    # Only under self-weight does a run without snapshots integrate the stresses.
+    if "load.weight" not in job.tables:
+        with_snapshots: dict[str, Table] = job.tables | {"output": {"every": 10_000}}
+        _, stressed = run(binary, folder, "stressed", toml(with_snapshots, job.stages))
+        if len(stressed) != len(rows):
+            return {"stresses": math.inf}
+        gaps["stresses"] = gap(column(rows, "stored_energy_J"), column(stressed, "stored_energy_J"), work)
+    gaps["work"] = gap(held(stressed), work, work)
+    if job.has_short_steps:
+        check = against_area(stressed, conjugates(job))
+        gaps |= {"area": check.gap, "snapped": 1 - check.coverage}
+    return gaps
 
 
 def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
@@ -196,14 +251,15 @@ def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
     if job.mesh:
         (folder / "mesh.msh").write_text(job.mesh, encoding="utf-8")
     summary, rows = run(binary, folder, "job", toml(job.tables, job.stages))
-    status, gap = summary["status"], imbalance(rows)
-    holds = status == "finished" or (
+    status = summary["status"]
+    ends_well = status == "finished" or (
         status == "collapsed" and is_true_collapse(binary, folder, job, summary, rows)
     )
-    iterations = summary.get("newton_iterations", 0)
+    gaps = energy_gaps(binary, folder, job, rows) if rows else {}
+    figures = "".join(f"; {name} {value:.1e}" for name, value in gaps.items())
     return (
-        holds and gap <= BALANCE,
-        f"seed {seed} ({job.family}): {status}; imbalance {gap:.2%}; {iterations} iterations",
+        ends_well and all(value <= TOLERANCES[name] for name, value in gaps.items()),
+        f"seed {seed} ({job.family}): {status}{figures}; {summary.get('newton_iterations', 0)} iterations",
     )
 
 
