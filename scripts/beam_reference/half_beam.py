@@ -1,4 +1,4 @@
-"""The elastic half of the notched beam, on bilinear rectangles, reduced to the nodes of its crack. In N and mm.
+"""Half the elastic beam, on bilinear rectangles, reduced to the nodes of its crack. In N and mm.
 
       F/2
       ↓┌──────────────────┐
@@ -26,7 +26,7 @@ X, Y = 0, 1
 
 @dataclass(frozen=True)
 class Effect:
-    """What a unit of some cause does: the traction at each node of the crack, and the opening of the mouth."""
+    """What a unit of some cause does: the traction at each node of the crack, and the mouth's opening."""
 
     traction: np.ndarray
     cmod: np.ndarray
@@ -34,7 +34,7 @@ class Effect:
 
 @dataclass(frozen=True)
 class Response:
-    """The effects of the force and of pressure in the notch while the crack is shut, and of each node's opening."""
+    """The effects of the force and of pressure in the notch on a shut crack, and of each node's opening."""
 
     force: Effect
     pressure: Effect

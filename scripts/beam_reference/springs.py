@@ -59,7 +59,7 @@ class CrackedBeam:
         )
 
     def open_to(self, cmod: float) -> float:
-        """The force that holds the mouth this far open, by Newton's method on the springs that are not shut."""
+        """The force that holds the mouth this far open, by Newton's method on the open springs."""
         beam, opening = self.beam, self.opening.copy()
         # With the mouth held, an opening lowers the force too.
         relief = np.outer(beam.force.traction, beam.opening.cmod) / beam.force.cmod - beam.opening.traction

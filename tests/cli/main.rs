@@ -9,6 +9,7 @@ mod mesh;
 mod mpi;
 mod new;
 mod output;
+mod readme;
 mod report;
 mod restart;
 #[cfg(target_os = "linux")]
@@ -17,6 +18,7 @@ mod strip;
 mod submit;
 mod support;
 mod sweep;
+mod tolerance;
 mod tutorials;
 mod verification;
 mod viewers;

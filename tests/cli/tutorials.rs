@@ -1,11 +1,12 @@
 //! The manual's commands, typed as a user would type them.
 
-use crate::support::{Outcome, PROGRAM, Sandbox, assert_near, find_program, largest, repository, skip};
+use crate::support::{Outcome, PROGRAM, Sandbox, find_program, largest, repository, skip};
+use crate::tolerance::assert_close;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-fn page(name: &str) -> String {
+pub fn page(name: &str) -> String {
     fs::read_to_string(repository("docs").join(name)).unwrap()
 }
 
@@ -24,14 +25,14 @@ fn type_in(sandbox: &Sandbox, block: &str) {
 }
 
 /// Runs the first command under a heading of the validation page.
-fn study(heading: &str) -> Sandbox {
+pub fn study(heading: &str) -> Sandbox {
     let (text, sandbox) = (page("validation.md"), Sandbox::new());
     let (_, section) = text.split_once(&format!("# {heading}\n")).expect(heading);
     type_in(&sandbox, shell_blocks(section)[0]);
     sandbox
 }
 
-fn swept(sandbox: &Sandbox, job: &str, column: &str) -> Vec<f64> {
+pub fn swept(sandbox: &Sandbox, job: &str, column: &str) -> Vec<f64> {
     let table = sandbox.table(&format!("{job}.sweep/sweep.csv"));
     assert!(table.texts("status").iter().all(|status| *status == "finished"));
     assert!(sandbox.path(&format!("{job}.sweep/report.html")).is_file());
@@ -43,28 +44,23 @@ fn assert_rises(values: &[f64]) {
     assert!(values.len() > 1 && values.is_sorted_by(|a, b| a < b), "{values:?}");
 }
 
+/// A reader who works through them stays in one folder, so none may stumble on another's files.
 #[test]
-fn every_tutorial_runs_and_meets_its_own_assertions() {
+fn the_tutorials_run_in_one_folder_and_meet_their_own_assertions() {
     if find_program("python3").is_none() {
         return skip("python3 is not installed");
     }
-    for entry in fs::read_dir(repository("docs/tutorials")).unwrap() {
-        let file = entry.unwrap().path();
-        let (text, sandbox) = (fs::read_to_string(&file).unwrap(), Sandbox::new());
+    let entries = fs::read_dir(repository("docs/tutorials")).unwrap();
+    let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    let sandbox = Sandbox::new();
+    for file in files {
+        let text = fs::read_to_string(&file).unwrap();
         let blocks = shell_blocks(&text);
         assert!(blocks.last().unwrap().contains("assert "), "{file:?} must end in an assertion");
         for block in blocks {
             type_in(&sandbox, block);
         }
-    }
-}
-
-#[test]
-fn the_beam_peaks_at_the_reference_on_three_meshes() {
-    let peaks = swept(&study("Three meshes"), "beam", "load_max_F_N");
-    assert_eq!(peaks.len(), 3);
-    for peak in peaks {
-        assert_near(peak, 2956.0, 0.002);
     }
 }
 
@@ -81,7 +77,7 @@ fn a_crack_that_curves_more_carries_more() {
 #[test]
 fn only_the_healed_beam_reloads_to_the_reference() {
     let peaks = swept(&study("Reloading"), "beam", "reload_max_F_N");
-    assert_near(peaks[1], 895.0, 0.01);
+    assert_close(peaks[1], 895.0, 1e-3);
     assert!(peaks[1] > 3.0 * peaks[0]);
 }
 
@@ -95,12 +91,6 @@ fn the_plate_gains_the_more_from_healing_the_wider_its_cracks() {
 #[test]
 fn the_slower_dam_carries_more() {
     assert_rises(&swept(&study("The dam"), "dam-model", "open_max_F_N"));
-}
-
-#[test]
-fn the_panel_peaks_near_the_measurement() {
-    let history = study("Against measurements").table("l-panel.out/history.csv");
-    assert_near(largest(&history.column("F_N")), 7219.0, 0.03);
 }
 
 #[test]

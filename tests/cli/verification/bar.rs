@@ -8,12 +8,14 @@
 //! ```
 
 use super::{Case, Run};
+use crate::tolerance::assert_within;
 
 pub const YOUNG: f64 = 30e9;
 pub const STRENGTH: f64 = 3e6;
 pub const ENERGY: f64 = 100.0;
 pub const LENGTH: f64 = 0.1;
 pub const SECTION: f64 = 0.02 * 0.05;
+pub const CURVES: [&str; 4] = ["exponential", "linear", "bilinear", "hyperbolic"];
 
 pub fn bar() -> Case {
     Case::new(
@@ -52,8 +54,6 @@ pub fn openings_and_stresses(run: &Run, stage: &str) -> Vec<(f64, f64)> {
 pub fn assert_follows(states: &[(f64, f64)], law: impl Fn(f64) -> f64, share: f64) {
     let open: Vec<_> = states.iter().filter(|(opening, _)| *opening > 1e-7).collect();
     assert!(2 * open.len() > states.len(), "the crack hardly opens: {states:?}");
-    for &(opening, stress) in open {
-        let expected = law(opening);
-        assert!((stress - expected).abs() <= share * STRENGTH, "{stress} Pa at {opening} m, not {expected}");
-    }
+    let errors = open.iter().map(|&&(opening, stress)| (stress - law(opening)).abs() / STRENGTH);
+    assert_within(errors.max_by(f64::total_cmp).unwrap(), 0.0, share);
 }

@@ -1,8 +1,9 @@
 //! The uncracked body.
 
 use super::grid::{Grid, Shape};
-use super::{Case, Point, Run, assert_within};
-use crate::support::{assert_near, gap};
+use super::{Case, Point, Run};
+use crate::support::gap;
+use crate::tolerance::{assert_close, assert_within};
 
 const YOUNG: f64 = 30e9;
 const POISSON: f64 = 0.25;
@@ -69,7 +70,7 @@ to = {{ right = '{value}', top = '1 MPa' }}"
 
         let exact =
             |[x, y]: Point| turned([strain[0] * (cos * x + sin * y), strain[1] * (cos * y - sin * x)]);
-        assert_within(displacement_error(&run, exact), 0.0, 1e-9);
+        assert_within(displacement_error(&run, exact), 0.0, 1e-12);
         let stresses = [
             ("stress_xx", first * cos * cos + second * sin * sin),
             ("stress_yy", first * sin * sin + second * cos * cos),
@@ -77,15 +78,15 @@ to = {{ right = '{value}', top = '1 MPa' }}"
             ("largest_principal_stress", first),
         ];
         for (name, expected) in stresses {
-            for stress in run.dataset(SNAPSHOT, &format!("body/{name}")) {
-                assert_within(stress - expected, -1e-9 * first, 1e-9 * first);
-            }
+            let found = run.dataset(SNAPSHOT, &format!("body/{name}"));
+            let errors = found.iter().map(|stress| (stress - expected).abs() / first);
+            assert_within(errors.max_by(f64::total_cmp).unwrap(), 0.0, 1e-12);
         }
-        assert_near(run.last("left_reaction_N"), -first * 0.03 * 0.01, 1e-9);
-        assert_near(run.last("bottom_reaction_N"), -second * 0.04 * 0.01, 1e-9);
+        assert_close(run.last("left_reaction_N"), -first * 0.03 * 0.01, 1e-12);
+        assert_close(run.last("bottom_reaction_N"), -second * 0.04 * 0.01, 1e-12);
         let energy = 0.5 * (first * strain[0] + second * strain[1]) * 0.04 * 0.03 * 0.01;
-        assert_near(run.last("stored_energy_J"), energy, 1e-9);
-        assert_near(run.last("external_work_J"), energy, 1e-9);
+        assert_close(run.last("stored_energy_J"), energy, 1e-12);
+        assert_close(run.last("external_work_J"), energy, 1e-12);
     }
 }
 
@@ -129,7 +130,7 @@ to = {{ p = '1 MPa' }}"
     });
     println!("errors in displacement and energy: {errors:?}");
     for [coarse, fine] in errors.array_windows() {
-        assert_within((coarse[0] / fine[0]).log2(), 2.8, 4.5);
-        assert_within((coarse[1] / fine[1]).log2(), 3.7, 4.5);
+        assert_within((coarse[0] / fine[0]).log2(), 3.8, 4.1);
+        assert_within((coarse[1] / fine[1]).log2(), 3.9, 4.1);
     }
 }

@@ -2,10 +2,9 @@
 
 use super::bar::*;
 use super::grid::{Grid, Shape};
-use super::{Case, area_under, assert_within};
-use crate::support::{assert_near, gap};
-
-const CURVES: [&str; 4] = ["exponential", "linear", "bilinear", "hyperbolic"];
+use super::{Case, area_under};
+use crate::support::gap;
+use crate::tolerance::{assert_close, assert_within};
 
 /// Each envelope, written from its definition.
 fn traction(curve: &str, opening: f64) -> f64 {
@@ -43,30 +42,29 @@ fn a_bar_of_rectangles_follows_each_curve_and_dissipates_its_fracture_energy() {
             println!("{counts:?}");
             let grid = Grid::rectangle([100.0, 20.0], counts, Shape::Quadrilaterals, 0.0);
             let run = parted(curve).on(&grid).solve();
-            assert_follows(&openings_and_stresses(&run, "soften"), |opening| traction(curve, opening), 1e-4);
-            assert_near(run.last("dissipated_J"), ENERGY * SECTION, 0.003);
-            assert_near(run.last("crack_length_m"), 0.02, 1e-3);
-            run.assert_energy_balances(0.03);
+            assert_follows(&openings_and_stresses(&run, "soften"), |opening| traction(curve, opening), 1e-7);
+            assert_close(run.last("dissipated_J"), ENERGY * SECTION, 0.003);
+            assert_close(run.last("crack_length_m"), 0.02, 1e-9);
         }
     }
 }
 
-/// Cells that lie askew to the crack cost accuracy: 0.1 J to 5% on distorted cells, and to 10% on triangles.
+/// Cells that lie askew to the crack cost accuracy: 0.1 J to 0.3% on distorted cells, and to 6% on triangles.
 /// The finer distorted mesh is allowed 15%: a cell that the crack clips at the boundary can be bypassed.
 #[test]
 fn a_bar_of_distorted_cells_or_triangles_dissipates_its_fracture_energy() {
     let meshes = [
-        ([20, 4], Shape::Quadrilaterals, 0.2, 0.05),
+        ([20, 4], Shape::Quadrilaterals, 0.2, 0.003),
         ([40, 8], Shape::Quadrilaterals, 0.2, 0.15),
-        ([10, 2], Shape::Triangles, 0.0, 0.1),
-        ([20, 4], Shape::Triangles, 0.15, 0.1),
+        ([10, 2], Shape::Triangles, 0.0, 0.06),
+        ([20, 4], Shape::Triangles, 0.15, 0.06),
     ];
     for curve in CURVES {
         for (counts, shape, disorder, share) in meshes {
             println!("{counts:?} {shape:?}");
             let run = parted(curve).on(&Grid::rectangle([100.0, 20.0], counts, shape, disorder)).solve();
-            assert_near(run.last("dissipated_J"), ENERGY * SECTION, share);
-            assert_within(run.last("pull_reaction_N").abs(), 0.0, 1e-3 * STRENGTH * SECTION);
+            assert_close(run.last("dissipated_J"), ENERGY * SECTION, share);
+            assert_within(run.last("pull_reaction_N").abs() / (STRENGTH * SECTION), 0.0, 1e-5);
         }
     }
 }
@@ -76,7 +74,7 @@ fn a_bar_of_distorted_cells_or_triangles_dissipates_its_fracture_energy() {
 fn the_classic_element_and_a_tracked_crack_follow_the_curve_too() {
     for change in ["cracking.formulation=classic", "crack.main={ start = [47.3, 0] }"] {
         let run = bar().set(change).solve();
-        assert_follows(&openings_and_stresses(&run, "soften"), exponential, 2e-3);
+        assert_follows(&openings_and_stresses(&run, "soften"), exponential, 1e-6);
     }
 }
 
@@ -103,9 +101,9 @@ steps = 12
     let (widest, _) = openings_and_stresses(&run, "soften")[4];
     let law = |opening: f64| exponential(opening.max(widest)) * (opening / widest).min(1.0);
     let pressed = openings_and_stresses(&run, "press");
-    assert_follows(&pressed, law, 1e-4);
-    assert_near(pressed[4].1, -YOUNG * 1e-5 / LENGTH, 1e-6);
-    assert_follows(&openings_and_stresses(&run, "reopen"), law, 1e-4);
+    assert_follows(&pressed, law, 1e-7);
+    assert_close(pressed[4].1, -YOUNG * 1e-5 / LENGTH, 1e-12);
+    assert_follows(&openings_and_stresses(&run, "reopen"), law, 1e-7);
 }
 
 /// A bar longer than E Gf/ft² = 333 mm snaps back. At 1 m, just past u = 0.1 mm, the force must drop from 3 kN to
@@ -133,11 +131,11 @@ fn a_long_bar_snaps_back_onto_the_far_branch() {
         let stress =
             |pull: f64| if pull < STRENGTH / YOUNG { YOUNG * pull } else { exponential(far_root(pull)) };
         let expected: Vec<f64> = (0..=14).map(|step| SECTION * stress(15e-6 * f64::from(step))).collect();
-        assert_within(gap(&run.column(force), &expected), 0.0, 1e-4);
+        assert_within(gap(&run.column(force), &expected), 0.0, 1e-7);
 
         let opening = far_root(0.21e-3);
         let left = exponential(opening) * (ENERGY / STRENGTH + 0.5 * opening);
-        assert_near(run.last("dissipated_J"), SECTION * (ENERGY - left), 1e-3);
+        assert_close(run.last("dissipated_J"), SECTION * (ENERGY - left), 1e-9);
     }
 }
 
@@ -172,7 +170,7 @@ steps = 38
         Case::new(job).on(&Grid::rectangle([40.0, 20.0], [20, 10], Shape::Quadrilaterals, 0.15)).solve();
     let work =
         |load| area_under(&run.column(&format!("{load}_m")), &run.column(&format!("{load}_reaction_N")));
-    assert_near(work("slide") + work("lift"), 4.004e-3, 0.06);
-    assert_within(run.last("slide_reaction_N").abs(), 0.0, 1.2);
-    run.assert_energy_balances(0.01);
+    assert_close(work("slide") + work("lift"), 4.004e-3, 0.005);
+    assert_within(run.last("slide_reaction_N").abs(), 0.0, 0.3);
+    run.assert_energy_balances(0.002);
 }

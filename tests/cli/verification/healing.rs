@@ -2,7 +2,7 @@
 
 use super::bar::*;
 use super::{Case, Run};
-use crate::support::assert_near;
+use crate::tolerance::assert_close;
 
 const AGENT: &str = "material.concrete.healing";
 
@@ -65,9 +65,9 @@ fn the_agent_matures_by_the_temperature_of_each_stage() {
             let concrete = exponential(opening.max(widest)) * (opening / widest).min(1.0);
             concrete + maturity(temperatures) * mature_agent(widest, opening)
         };
-        assert_follows(&openings_and_stresses(&run, "reload"), law, 1e-4);
+        assert_follows(&openings_and_stresses(&run, "reload"), law, 1e-7);
         let degree = run.summary()["cracks"][0]["mean_healing_degree"].as_f64().unwrap();
-        assert_near(degree, maturity(temperatures), 1e-4);
+        assert_close(degree, maturity(temperatures), 1e-12);
     }
 }
 
@@ -75,7 +75,7 @@ fn the_agent_matures_by_the_temperature_of_each_stage() {
 #[test]
 fn no_agent_is_released_above_the_threshold() {
     let run = healed("0.06 mm", [20.0; 2]).set(format!("{AGENT}.threshold=0.1")).solve();
-    assert_follows(&openings_and_stresses(&run, "reload"), exponential, 1e-4);
+    assert_follows(&openings_and_stresses(&run, "reload"), exponential, 1e-7);
     assert_eq!(run.summary()["cracks"][0]["healed_share"], 0.0);
 }
 
@@ -85,7 +85,7 @@ fn the_papers_agent_pulls_an_open_crack_shut() {
     let run = healed("0.06 mm", [20.0; 2]).solve();
     let (before, after) = (openings_and_stresses(&run, "move")[0], openings_and_stresses(&run, "rest")[0]);
     let concrete = before.1 * after.0 / before.0;
-    assert_near(after.1 - concrete, maturity([20.0; 2]) * mature_agent(before.0, after.0), 0.02);
+    assert_close(after.1 - concrete, maturity([20.0; 2]) * mature_agent(before.0, after.0), 0.01);
 }
 
 /// An agent that cures in place changes nothing while it rests, and then resists only the opening gained since.
@@ -93,8 +93,8 @@ fn the_papers_agent_pulls_an_open_crack_shut() {
 fn an_agent_that_cures_in_place_counts_from_where_it_set() {
     let run = healed("0.06 mm", [20.0; 2]).set(format!("{AGENT}.cures=in-place")).solve();
     let widest = widest_before_rest(&run);
-    assert_near(openings_and_stresses(&run, "rest")[0].1, exponential(widest), 1e-5);
+    assert_close(openings_and_stresses(&run, "rest")[0].1, exponential(widest), 1e-9);
     let law = |opening| exponential(opening) + maturity([20.0; 2]) * mature_agent(widest, opening - widest);
-    assert_follows(&openings_and_stresses(&run, "reload"), law, 1e-4);
-    run.assert_energy_balances(0.03);
+    assert_follows(&openings_and_stresses(&run, "reload"), law, 1e-7);
+    run.assert_energy_balances(0.012);
 }

@@ -1,8 +1,8 @@
 //! Cracks that start by themselves.
 
 use super::bar::*;
-use super::{Case, assert_within, crossing, example, span};
-use crate::support::assert_near;
+use super::{Case, crossing, example, span};
+use crate::tolerance::{assert_close, assert_within};
 
 /// Winkler's panel cracks from its inner corner, named or not. Measured by Winkler: a peak of 7219 N.
 ///
@@ -16,14 +16,14 @@ use crate::support::assert_near;
 fn a_crack_starts_at_the_inner_corner_of_a_panel() {
     let panel = Case::new(example("l-panel"));
     let (named, found) = (panel.solve(), panel.set("crack=none").solve());
-    assert_near(named.peak("F_N"), 7219.0, 0.08);
-    assert_near(found.peak("F_N"), named.peak("F_N"), 0.05);
+    assert_close(named.peak("F_N"), 7219.0, 0.03);
+    assert_close(found.peak("F_N"), named.peak("F_N"), 1e-4);
     let cracks = found.cracks();
     assert_eq!(cracks.len(), 1, "{cracks:?}");
-    assert_within(crossing(&cracks[0], 0, 245.0), 245.0, 258.0);
-    assert_near(crossing(&cracks[0], 0, 100.0), crossing(&named.cracks()[0], 0, 100.0), 0.03);
-    named.assert_energy_balances(0.03);
-    found.assert_energy_balances(0.03);
+    assert_within(crossing(&cracks[0], 0, 245.0), 251.0, 256.0);
+    assert_close(crossing(&cracks[0], 0, 100.0), crossing(&named.cracks()[0], 0, 100.0), 1e-4);
+    named.assert_energy_balances(0.003);
+    found.assert_energy_balances(0.003);
 }
 
 /// From a weak spot or a named point inside the bar, one crack grows both ways and parts it: Gf A = 0.1 J.
@@ -44,9 +44,9 @@ fn a_crack_that_starts_inside_grows_at_both_tips() {
         let cracks = run.cracks();
         assert_eq!(cracks.len(), 1, "{cracks:?}");
         let [bottom, top] = span(&cracks[0], 1);
-        assert_near(top - bottom, 20.0, 1e-3);
+        assert_close(top - bottom, 20.0, 1e-9);
         assert_within(crossing(&cracks[0], 1, 10.0), 44.0, 48.0);
-        assert_near(run.last("dissipated_J"), ENERGY * SECTION, 0.03);
+        assert_close(run.last("dissipated_J"), ENERGY * SECTION, 0.002);
     }
 }
 
@@ -73,7 +73,7 @@ fn cracks_keep_their_spacing() {
         places
             .windows(2)
             .for_each(|pair| assert_within(pair[1] - pair[0], spacing - 5.0, 2.0 * spacing + 10.0));
-        run.assert_energy_balances(0.03);
+        run.assert_energy_balances(1e-4);
     }
 }
 
@@ -96,6 +96,6 @@ fn a_notched_beam_gets_one_crack() {
     let run = beam.stages("[[stage]]\nto = { cmod = '0.2 mm' }\nby = 'F'\nsteps = 40").solve();
     let cracks = run.cracks();
     assert_eq!(cracks.len(), 1, "{cracks:?}");
-    assert_within(crossing(&cracks[0], 1, 70.0), -8.0, 8.0);
-    assert_near(run.peak("F_N"), 2956.0, 0.07);
+    assert_within(crossing(&cracks[0], 1, 70.0), -3.5, 3.5);
+    assert_close(run.peak("F_N"), 2956.0, 0.01);
 }

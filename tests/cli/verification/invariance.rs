@@ -1,8 +1,9 @@
 //! What must not change the answer.
 
 use super::grid::{Grid, Shape};
-use super::{Case, Run, assert_within, example};
+use super::{Case, Run, example};
 use crate::support::gap;
+use crate::tolerance::assert_within;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
@@ -27,7 +28,7 @@ fn both_strategies_give_the_same_answer() {
             assert_eq!(run.summary()["strategy"], strategy);
             run
         });
-        assert_same(&condensed, &refactor, 1e-4);
+        assert_same(&condensed, &refactor, 1e-7);
     }
 }
 
@@ -88,7 +89,7 @@ steps = 12
         let original = case.clone().on(&grid).solve();
         for _ in 0..3 {
             let other = shuffled(&grid).new_tree(&mut seeded).unwrap().current();
-            assert_same(&case.clone().on(&other).solve(), &original, 1e-5);
+            assert_same(&case.clone().on(&other).solve(), &original, 1e-9);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::bar::*;
 use super::grid::{Grid, Shape};
-use super::{Case, assert_within, example, span};
-use crate::support::assert_near;
+use super::{Case, example, span};
+use crate::tolerance::{assert_close, assert_within};
 
 /// A joint of 1 MPa and 20 N/m across the middle of the bar, on its mesher's cells and on two grids with edges there.
 fn jointed(bar: Case) -> Vec<Case> {
@@ -28,8 +28,8 @@ fn joint_traction(opening: f64) -> f64 {
 fn a_joint_along_element_edges_follows_its_own_law() {
     for case in [bar(), bar().set("material.concrete.fracture=none")].into_iter().flat_map(jointed) {
         let run = case.solve();
-        assert_follows(&openings_and_stresses(&run, "soften"), joint_traction, 1e-3);
-        assert_near(run.last("dissipated_J"), 20.0 * SECTION, 0.005);
+        assert_follows(&openings_and_stresses(&run, "soften"), joint_traction, 1e-7);
+        assert_close(run.last("dissipated_J"), 20.0 * SECTION, 1e-12);
     }
 }
 
@@ -47,8 +47,8 @@ fn a_joint_along_a_material_border_follows_its_own_law() {
         let run = case.solve();
         let mut states = openings_and_stresses(&run, "soften");
         states.iter_mut().for_each(|(opening, stress)| *opening -= *stress * 0.5 * LENGTH / YOUNG);
-        assert_follows(&states, joint_traction, 1e-3);
-        assert_near(run.last("dissipated_J"), 20.0 * SECTION, 0.005);
+        assert_follows(&states, joint_traction, 1e-7);
+        assert_close(run.last("dissipated_J"), 20.0 * SECTION, 1e-12);
     }
 }
 
@@ -65,10 +65,10 @@ fn a_tracked_crack_stops_at_a_material_that_cannot_crack() {
         "{ region = [[-420, 50], [420, 50], [420, 100], [-420, 100]], young = '30 GPa', poisson = 0.2 }";
     let case = Case::new(example("beam-coarse")).set("crack.main={ start = [0, 10] }");
     let case = case.stages("[[stage]]\nto = { cmod = '0.2 mm' }\nby = 'F'\nsteps = 20");
-    assert_within(span(&case.solve().cracks()[0], 1)[1], 80.0, 100.0);
+    assert_within(span(&case.solve().cracks()[0], 1)[1], 90.0, 100.0);
     let run = case.set(format!("material.layer={layer}")).solve();
-    assert_near(span(&run.cracks()[0], 1)[1], 50.0, 1e-3);
-    run.assert_energy_balances(0.03);
+    assert_close(span(&run.cracks()[0], 1)[1], 50.0, 1e-9);
+    run.assert_energy_balances(0.004);
 }
 
 /// The top of a plate is lifted off, and then torn in two by a crack that runs into the first. Nothing may be left
@@ -81,8 +81,7 @@ fn a_tracked_crack_stops_at_a_material_that_cannot_crack() {
 ///  └─────────┘
 ///  ///////////
 /// ```
-#[test]
-fn a_crack_that_meets_another_does_not_lock() {
+fn assert_junction_parts(second: &str, [lifting, tearing]: [usize; 2], imbalance: f64) {
     let job = r#"
 mesh = { unit = "mm", outline = [[0, 0], [60, 0], [60, 60], [0, 60]], size = 4 }
 section.thickness = "10 mm"
@@ -95,20 +94,35 @@ crack.first.path = [[0, 29], [60, 29]]
 
 [[stage]]
 to = { lift = "0.3 mm" }
-steps = 30
 
 [[stage]]
 to = { tear = "0.3 mm" }
-steps = 60
 "#;
     let grid = Grid::rectangle([60.0, 60.0], [15, 15], Shape::Quadrilaterals, 0.0);
-    for second in ["start = [30.5, 60]", "path = [[30.5, 60], [30.5, 29]]", "path = [[30.5, 60], [30.5, 0]]"]
-    {
-        let case = Case::new(job).set(format!("crack.second={{ {second} }}"));
-        for run in [case.solve(), case.on(&grid).solve()] {
-            assert_within(run.last("tear_reaction_N").abs(), 0.0, 0.01 * run.peak("tear_reaction_N"));
-            assert_near(run.last("dissipated_J"), 0.091, 0.05);
-            run.assert_energy_balances(0.03);
-        }
+    let case = Case::new(job).set(format!("crack.second={{ {second} }}"));
+    let case = case.set(format!("stage.1.steps={lifting}")).set(format!("stage.2.steps={tearing}"));
+    for run in [case.solve(), case.on(&grid).solve()] {
+        assert_within(run.last("tear_reaction_N").abs() / run.peak("tear_reaction_N"), 0.0, 4e-4);
+        assert_close(run.last("dissipated_J"), 0.091, 0.04);
+        run.assert_energy_balances(imbalance);
     }
+}
+
+#[test]
+fn a_path_that_meets_another_does_not_lock() {
+    for path in ["path = [[30.5, 60], [30.5, 29]]", "path = [[30.5, 60], [30.5, 0]]"] {
+        assert_junction_parts(path, [100, 100], 0.002);
+    }
+}
+
+/// The first peak lies between two rows, so the trapezoids miss 5% of the area.
+#[test]
+fn a_tracked_crack_that_meets_a_path_in_long_steps_does_not_lock() {
+    assert_junction_parts("start = [30.5, 60]", [30, 60], 0.06);
+}
+
+#[test]
+#[ignore = "known fault: the plate holds on and then jumps, which dissipates up to 17 times the fracture energy"]
+fn a_tracked_crack_that_meets_a_path_in_short_steps_does_not_lock() {
+    assert_junction_parts("start = [30.5, 60]", [100, 100], 0.002);
 }

@@ -2,7 +2,7 @@
 
 use super::bar::*;
 use super::{Case, example};
-use crate::support::assert_near;
+use crate::tolerance::assert_close;
 
 /// The run collapses after `steps`, and gives about this load as the last that it carried.
 #[track_caller]
@@ -12,7 +12,7 @@ fn assert_collapses(case: Case, steps: usize, load: f64, share: f64) {
     let summary = run.summary();
     assert_eq!(summary["status"], "collapsed");
     assert_eq!(run.history().rows.len(), steps + 1);
-    assert_near(summary["last_load_carried"][0]["value"].as_f64().unwrap(), load, share);
+    assert_close(summary["last_load_carried"][0]["value"].as_f64().unwrap(), load, share);
 }
 
 /// The bar carries ft A = 3 kN. Steps of 0.8 kN pass that in the fourth.
@@ -22,7 +22,7 @@ fn an_overloaded_bar_gives_its_strength_as_the_last_load_carried() {
     for change in
         ["crack.main.path=[[47.3, 0], [47.3, 20]]", "crack.main={ start = [47.3, 0] }", "crack=none"]
     {
-        assert_collapses(forced.clone().set(change), 3, STRENGTH * SECTION, 0.01);
+        assert_collapses(forced.clone().set(change), 3, STRENGTH * SECTION, 1e-3);
     }
 }
 
@@ -30,7 +30,7 @@ fn an_overloaded_bar_gives_its_strength_as_the_last_load_carried() {
 #[test]
 fn an_overloaded_beam_gives_its_peak_as_the_last_load_carried() {
     let beam = Case::new(example("beam")).stages("[[stage]]\nto = { F = '4 kN' }\nsteps = 5");
-    assert_collapses(beam, 3, 2956.0, 0.015);
+    assert_collapses(beam, 3, 2956.0, 0.002);
 }
 
 /// Suction pulls the end off the bar. The linear curve ends at 2 Gf/ft = 0.067 mm, and then nothing holds that end.
@@ -53,7 +53,7 @@ fn an_oversized_element_on_a_path_or_at_a_start_is_refused_before_solving() {
     for case in [bar(), bar().set("crack.main={ start = [47.3, 0] }")] {
         let (outcome, run) = case.set("material.concrete.fracture.energy=2 N/m").attempt();
         outcome.refuses("too large").says("0.0028 m");
-        assert!(!run.0.path("job.out/history.csv").exists());
+        assert!(!run.sandbox.path("job.out/history.csv").exists());
     }
     let (outcome, _) = bar().set("material.concrete.fracture.energy=5 N/m").attempt();
     outcome.succeeds().says("coarse");
@@ -74,7 +74,7 @@ fn an_oversized_element_that_a_crack_reaches_stops_the_run() {
 #[test]
 fn a_far_too_large_step_still_finds_the_peak() {
     let beam = Case::new(example("beam-coarse")).stages("[[stage]]\nto = { F = '10 MN' }");
-    assert_collapses(beam, 0, 2956.0, 0.015);
+    assert_collapses(beam, 0, 2956.0, 0.003);
 }
 
 /// A shut joint across the crack's way must not hold the rest of the section, so the beam fails as it does without it.
@@ -82,7 +82,7 @@ fn a_far_too_large_step_still_finds_the_peak() {
 fn a_tracked_crack_goes_on_beyond_a_shut_joint() {
     let beam = Case::new(example("beam")).stages("[[stage]]\nto = { F = '4 kN' }\nsteps = 5");
     let jointed = beam.set("crack={ main = { start = [0, 10] }, joint = { path = [[-15, 51], [15, 51]] } }");
-    assert_collapses(jointed, 3, 2956.0, 0.05);
+    assert_collapses(jointed, 3, 2956.0, 0.008);
 }
 
 /// A crack from a clamped corner must run along the clamp, and break the cantilever as a path there does.
@@ -109,5 +109,5 @@ steps = 3
     );
     let (_, along_path) = cantilever.clone().set("crack.main.path=[[0, 100], [0, 0]]").attempt();
     let carried = along_path.summary()["last_load_carried"][0]["value"].as_f64().unwrap();
-    assert_collapses(cantilever.set("crack.main.start=[0, 100]"), 0, carried, 0.03);
+    assert_collapses(cantilever.set("crack.main.start=[0, 100]"), 0, carried, 0.002);
 }

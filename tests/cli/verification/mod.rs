@@ -2,6 +2,7 @@
 
 mod bar;
 mod elastic;
+mod energy;
 mod fracture;
 mod grid;
 mod healing;
@@ -15,7 +16,7 @@ mod statics;
 use crate::support::{Outcome, Sandbox, Table, largest, repository};
 use grid::Grid;
 
-type Point = [f64; 2];
+pub type Point = [f64; 2];
 
 /// The text of a built-in example.
 fn example(name: &str) -> String {
@@ -66,7 +67,7 @@ impl Case {
         // The harness shows this only if the test fails, and the last line then names the case.
         println!("{:?}", self.arguments);
         let outcome = Outcome::of(sandbox.command(&["run", "job.toml", "--quiet"]).args(&self.arguments));
-        (outcome, Run(sandbox))
+        (outcome, Run { case: self.clone(), sandbox })
     }
 
     #[track_caller]
@@ -77,16 +78,19 @@ impl Case {
     }
 }
 
-/// What a case wrote.
-struct Run(Sandbox);
+/// A case, and what it wrote.
+struct Run {
+    case: Case,
+    sandbox: Sandbox,
+}
 
 impl Run {
     fn history(&self) -> Table {
-        self.0.table("job.out/history.csv")
+        self.sandbox.table("job.out/history.csv")
     }
 
     fn summary(&self) -> serde_json::Value {
-        self.0.json("job.out/summary.json")
+        self.sandbox.json("job.out/summary.json")
     }
 
     #[track_caller]
@@ -106,7 +110,7 @@ impl Run {
 
     /// The vertices of each crack that has opened, in millimetres.
     fn cracks(&self) -> Vec<Vec<Point>> {
-        let table = self.0.table("job.out/cracks.csv");
+        let table = self.sandbox.table("job.out/cracks.csv");
         let points = table.column("x_m").into_iter().zip(table.column("y_m"));
         let rows: Vec<_> = table.texts("crack").into_iter().zip(points).collect();
         let cracks = rows.chunk_by(|a, b| a.0 == b.0);
@@ -115,22 +119,9 @@ impl Run {
 
     /// A dataset of one of the HDF5 files, row after row.
     fn dataset(&self, file: &str, name: &str) -> Vec<f64> {
-        let file = hdf5::File::open(self.0.path("job.out").join(file)).unwrap();
+        let file = hdf5::File::open(self.sandbox.path("job.out").join(file)).unwrap();
         file.dataset(name).unwrap().read_raw().unwrap()
     }
-
-    /// In every step, work = stored + dissipated, to this share of the largest work.
-    #[track_caller]
-    fn assert_energy_balances(&self, share: f64) {
-        let (stored, spent) = (self.column("stored_energy_J"), self.column("dissipated_J"));
-        let held: Vec<f64> = stored.iter().zip(&spent).map(|(stored, spent)| stored + spent).collect();
-        assert_within(crate::support::gap(&held, &self.column("external_work_J")), 0.0, share);
-    }
-}
-
-#[track_caller]
-fn assert_within(value: f64, low: f64, high: f64) {
-    assert!((low..=high).contains(&value), "{value} is not between {low} and {high}");
 }
 
 /// The least and the largest coordinate of a crack along one axis.
@@ -140,7 +131,7 @@ fn span(crack: &[Point], axis: usize) -> [f64; 2] {
 
 /// The other coordinate where a polyline first reaches `at` along `axis`.
 #[track_caller]
-fn crossing(line: &[Point], axis: usize, at: f64) -> f64 {
+pub fn crossing(line: &[Point], axis: usize, at: f64) -> f64 {
     let reaches = |[a, b]: &&[Point; 2]| a[axis] != b[axis] && (a[axis] - at) * (b[axis] - at) <= 0.0;
     let Some([a, b]) = line.array_windows().find(reaches) else { panic!("{line:?} never reaches {at}") };
     a[1 - axis] + (b[1 - axis] - a[1 - axis]) * (at - a[axis]) / (b[axis] - a[axis])

@@ -1,11 +1,12 @@
 //! The paper's three analyses, as the built-in examples give them.
 //!
-//! `tests/data/beam_reference.csv` was computed by another method: cohesive springs on a fine grid of half the beam.
+//! `scripts/beam_reference/` computes `tests/data/beam_reference.csv` by another method: cohesive springs.
 //! The paper's own curves are not at hand. Values marked "in Python" come from a separate program of this
 //! method, on other meshes: they check the code, not the method.
 
-use super::{Case, Point, area_under, assert_within, crossing, example};
-use crate::support::{Sandbox, assert_near, gap, largest};
+use super::{Case, Point, area_under, crossing, example};
+use crate::support::{Sandbox, gap, largest};
+use crate::tolerance::{assert_close, assert_within};
 
 const NO_HEALING: &str = "material.concrete.healing.rate=0 /h";
 
@@ -27,20 +28,20 @@ fn reference(column: &str) -> Vec<f64> {
 fn the_beam_follows_the_reference_before_and_after_healing() {
     let run = Case::new(example("beam")).solve();
     let history = run.history();
-    assert_within(gap(&history.in_stage("load", "cmod_m"), &reference("cmod_m")), 0.0, 1e-6);
-    assert_within(gap(&history.in_stage("load", "F_N"), &reference("load_N")), 0.0, 0.01);
-    assert_within(gap(&history.in_stage("reload", "F_N"), &reference("reload_N")), 0.0, 0.015);
-    run.assert_energy_balances(0.01);
+    assert_within(gap(&history.in_stage("load", "cmod_m"), &reference("cmod_m")), 0.0, 1e-12);
+    assert_within(gap(&history.in_stage("load", "F_N"), &reference("load_N")), 0.0, 0.0025);
+    assert_within(gap(&history.in_stage("reload", "F_N"), &reference("reload_N")), 0.0, 0.004);
+    run.assert_energy_balances(0.006);
 }
 
 /// A crack that finds its own way runs straight up, and gives the reference's peaks on cells that are not aligned.
 #[test]
 fn the_beam_with_a_tracked_crack_stays_near_the_reference() {
     let run = Case::new(example("beam")).set("crack.main={ start = [0, 10] }").solve();
-    assert_near(run.peak("F_N"), largest(&reference("load_N")), 0.05);
-    assert_near(largest(&run.history().in_stage("reload", "F_N")), largest(&reference("reload_N")), 0.12);
-    assert_within(crossing(&run.cracks()[0], 1, 70.0), -6.0, 6.0);
-    run.assert_energy_balances(0.01);
+    assert_close(run.peak("F_N"), largest(&reference("load_N")), 0.01);
+    assert_close(largest(&run.history().in_stage("reload", "F_N")), largest(&reference("reload_N")), 0.035);
+    assert_within(crossing(&run.cracks()[0], 1, 70.0), -2.0, 2.0);
+    run.assert_energy_balances(0.006);
 }
 
 /// After a day at 5 °C the reference reloads to 639 N only.
@@ -48,7 +49,7 @@ fn the_beam_with_a_tracked_crack_stays_near_the_reference() {
 fn the_beam_heals_less_in_the_cold() {
     let beam = Case::new(example("beam")).set("material.concrete.healing.activation_energy=40 kJ/mol");
     let history = beam.set("stage.rest.temperature=5 °C").solve().history();
-    assert_within(gap(&history.in_stage("reload", "F_N"), &reference("reload_cold_N")), 0.0, 0.015);
+    assert_within(gap(&history.in_stage("reload", "F_N"), &reference("reload_cold_N")), 0.0, 0.004);
 }
 
 /// With 0.3 MPa in its notch and crack, the reference peaks at 2820 N, and must be held back from 0.18 mm on.
@@ -65,8 +66,8 @@ fn the_beam_follows_the_reference_with_water_in_its_crack() {
         reference("cmod_m").into_iter().zip(reference("load_wet_N")).map(Into::into).collect();
     let expected: Vec<f64> =
         run.column("cmod_m")[4..].iter().map(|&at| crossing(&curve, 0, at.min(3e-4))).collect();
-    assert_within(gap(&run.column("F_N")[4..], &expected), 0.0, 0.03);
-    run.assert_energy_balances(0.03);
+    assert_within(gap(&run.column("F_N")[4..], &expected), 0.0, 0.003);
+    run.assert_energy_balances_under_fluid(0.002);
 }
 
 /// Two curved cracks pass each other. In Python: a peak of 18.2 kN, and 15 to 40% more on reloading if healed.
@@ -83,14 +84,15 @@ fn the_beam_follows_the_reference_with_water_in_its_crack() {
 fn the_plate_in_tension_and_shear_gains_from_healing() {
     let plate = Case::new(example("tension-shear"));
     let (healed, plain) = (plate.solve(), plate.set(NO_HEALING).solve());
-    assert_near(plain.peak("Fn_N"), 18_200.0, 0.06);
-    assert_within(plain.last("Fn_N"), 1200.0, 2600.0);
+    assert_close(plain.peak("Fn_N"), 18_200.0, 0.015);
+    // A regression value.
+    assert_close(plain.last("Fn_N"), 1880.0, 0.05);
     let cracks = plain.cracks();
-    assert_near(crossing(&cracks[1], 0, 100.0) - crossing(&cracks[0], 0, 100.0), 61.0, 0.15);
+    assert_close(crossing(&cracks[1], 0, 100.0) - crossing(&cracks[0], 0, 100.0), 61.0, 0.05);
     let [with, without] = [&healed, &plain].map(|run| largest(&run.history().in_stage("reload", "Fn_N")));
     assert_within(with / without, 1.15, 1.4);
-    healed.assert_energy_balances(0.03);
-    plain.assert_energy_balances(0.03);
+    healed.assert_energy_balances(0.002);
+    plain.assert_energy_balances(0.001);
 }
 
 /// In Python, the plain dam peaks at 760 kN, with 205 J under its curve, and its crack dives to y = 410 mm at
@@ -109,10 +111,13 @@ fn the_dam_gains_from_healing_while_it_cracks() {
     let runs = runs.map(|change| dam.clone().set(change).solve());
     let [plain, fast, slow] =
         runs.each_ref().map(|run| area_under(&run.column("cmod_m"), &run.column("F_N")));
-    assert_near(runs[0].peak("F_N"), 760e3, 0.06);
-    assert_near(plain, 205.0, 0.06);
-    assert_within(crossing(&runs[0].cracks()[0], 0, 1000.0), 380.0, 440.0);
-    assert_within(fast / plain, 1.01, 1.08);
-    assert_within(slow / plain, (fast / plain - 0.01).max(1.02), 1.1);
-    runs.iter().for_each(|run| run.assert_energy_balances(0.03));
+    assert_close(runs[0].peak("F_N"), 760e3, 0.005);
+    assert_close(plain, 205.0, 0.02);
+    assert_within(crossing(&runs[0].cracks()[0], 0, 1000.0), 400.0, 420.0);
+    // Regression values.
+    assert_within(fast / plain, 1.03, 1.045);
+    assert_within(slow / plain, 1.045, 1.065);
+    for run in &runs {
+        run.assert_energy_balances(0.015);
+    }
 }

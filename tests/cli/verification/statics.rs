@@ -13,8 +13,8 @@
 
 use super::bar::{self, LENGTH, YOUNG, assert_follows, exponential, openings_and_stresses};
 use super::grid::{Grid, Shape};
-use super::{Case, Run, assert_within};
-use crate::support::assert_near;
+use super::{Case, Run};
+use crate::tolerance::{assert_close, assert_within};
 
 const GRAVITY: f64 = 9.80665;
 const WATER: f64 = 1000.0 * GRAVITY;
@@ -54,11 +54,10 @@ to = {{ q = {target} }}
 #[track_caller]
 fn assert_balances(run: &Run, [along, up]: [f64; 2], [x, y]: [f64; 2]) {
     let prop = ((x - 4.0) * up - y * along) / 4.0;
-    let tolerance = 1e-8 * along.hypot(up);
     for (column, expected) in
         [("prop_reaction_N", prop), ("reaction_x_N", -along), ("reaction_y_N", -up - prop)]
     {
-        assert_within(run.last(column), expected - tolerance, expected + tolerance);
+        assert_within((run.last(column) - expected).abs() / along.hypot(up), 0.0, 1e-11);
     }
 }
 
@@ -107,8 +106,8 @@ fn a_water_level_can_follow_a_gauge() {
     let run = wall
         .stages(&format!("[[stage]]\nto = {{ crest = '{deflection:e} m' }}\nby = 'q'\nsteps = 3"))
         .solve();
-    assert_near(run.last("q_m"), 7.3, 1e-6);
-    run.assert_energy_balances(0.03);
+    assert_close(run.last("q_m"), 7.3, 1e-11);
+    run.assert_energy_balances_under_fluid(1e-11);
 }
 
 /// Fluid on top of the bar enters its crack, so the bar carries σ = T(w) − p min(1, w/w₀), and ends in compression.
@@ -131,11 +130,11 @@ fn pressure_in_a_crack_pushes_it_open() {
             assert_follows(
                 &states,
                 |opening| exponential(opening) - in_crack * (opening / 50e-6).min(1.0),
-                1e-3,
+                1e-7,
             );
-            run.assert_energy_balances(0.03);
+            run.assert_energy_balances_under_fluid(0.0012);
             // With the pressure missing from the tangent, convergence would be linear.
-            assert_within(run.column("iterations").iter().sum::<f64>() / 50.0, 0.0, 5.0);
+            assert_within(run.column("iterations").iter().sum::<f64>() / 50.0, 0.0, 3.0);
         }
     }
 }
