@@ -20,6 +20,7 @@ mod stability;
 mod state;
 pub mod step;
 mod substep;
+mod warnings;
 mod water;
 
 pub use body::Body;
@@ -28,6 +29,7 @@ pub use memory::{crack_memory, estimated_memory};
 pub use restraints::unknowns;
 pub use run::Analysis;
 pub use state::State;
+pub use warnings::FAR_ABOVE;
 
 use crate::crack::Oversized;
 use crate::kernels::DeviceError;

@@ -10,6 +10,7 @@ use super::overstress::Overstress;
 use super::state::{Points, StageStart};
 use super::step::{Halt, Step};
 use super::substep::{Settled, Stepper, keep_larger};
+use super::warnings::released;
 use super::{Body, SetupError, State, Strategy};
 use crate::jumps::Chord;
 use crate::law::Event;
@@ -20,14 +21,14 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 const BROKEN: f64 = 1e-6;
 
 pub struct Analysis<'a> {
-    stepper: Stepper<'a>,
+    pub(super) stepper: Stepper<'a>,
     /// The last finished step, but for what the stepper holds.
-    state: State,
+    pub(super) state: State,
     is_fresh: bool,
     /// For each gauge, once a stage has steered by it.
     influences: Vec<Option<Influence>>,
     /// Cracks that have been reported as too coarsely meshed.
-    warned: Vec<usize>,
+    pub(super) warned: Vec<usize>,
 }
 
 impl<'a> Analysis<'a> {
@@ -162,11 +163,14 @@ impl<'a> Analysis<'a> {
 
         cracked.set_temperature(stage.temperature);
         self.stepper.iterations = 0;
-        self.stepper.pass(Event::Begin { seconds, release: stage.release && number == 1 })?;
+        let (release, before) = (stage.release && number == 1, released(&self.stepper.settled));
+        self.stepper.pass(Event::Begin { seconds, release })?;
+        let is_idle = release && released(&self.stepper.settled) == before;
         Ladder::new(&mut self.stepper, &increment, stop).climb()?;
         self.stepper.pass(Event::End)?;
 
         let mut warnings = self.coarse_cells(laid);
+        warnings.extend(self.idle_release(stage).filter(|_| is_idle));
         warnings.extend(self.jump_warning());
         let settled = &self.stepper.settled;
         self.state.loads.clone_from(&settled.position.loads);
@@ -174,45 +178,10 @@ impl<'a> Analysis<'a> {
             (self.state.step + 1, time, settled.shaken_off);
         self.state.strongest.clone_from(&self.stepper.strongest);
         keep_larger(&mut self.state.strongest_shown, &self.state.loads);
-        warnings.extend(self.missed_peak(stage).filter(|_| number == stage.steps));
-        Ok(self.step_end(Some(index), warnings))
-    }
-
-    fn missed_peak(&self, stage: &Stage) -> Option<String> {
-        let index = stage.control?.load;
-        let (load, peak) = (&self.stepper.cracked.model.loads[index], self.state.strongest[index]);
-        (peak.abs() > 1.05 * self.state.strongest_shown[index].abs()).then(|| {
-            let (name, unit, stage) = (&load.name, load.unit(), &stage.name);
-            format!("`{name}` peaks at {peak:.3e} {unit} between two steps of stage `{stage}`: add steps to see it")
-        })
-    }
-
-    fn jump_warning(&self) -> Option<String> {
-        let settled = &self.stepper.settled;
-        let dissipated = settled.over_cracks(|point| point.dissipated);
-        let (jump, step) = (settled.shaken_off - self.state.shaken_off, self.state.step + 1);
-        (jump > 0.01 * dissipated.abs()).then(|| {
-            format!(
-                "in step {step} the structure jumped, and set free {jump:.4} J, which count as dissipated"
-            )
-        })
-    }
-
-    /// A warning for each crack that has first reached a coarse cell, among the pieces from `first` on.
-    fn coarse_cells(&mut self, first: usize) -> Vec<String> {
-        let (cracked, mut warnings) = (&self.stepper.cracked, Vec::new());
-        for piece in &cracked.network.pieces[first..] {
-            if let Some(coarse) = cracked
-                .medium
-                .law(piece.crack, piece.cell)
-                .and_then(|law| cracked.medium.oversized(law, piece.cell))
-                .filter(|_| !self.warned.contains(&piece.crack))
-            {
-                self.warned.push(piece.crack);
-                warnings.push(format!("crack `{}`: {coarse}", cracked.network.cracks[piece.crack].name));
-            }
+        if number == stage.steps {
+            warnings.extend(self.missed_peak(stage).into_iter().chain(self.odd_level(stage)));
         }
-        warnings
+        Ok(self.step_end(Some(index), warnings))
     }
 
     /// Ends the run if broken pieces have cut off a part that nothing holds. A force that a gauge steers holds its place.

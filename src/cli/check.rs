@@ -48,7 +48,7 @@ fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {
     let can_start = model.cracking.initiate && model.materials.iter().any(|material| material.law.is_some());
     let cracks = model.cracks.iter().map(|crack| crack.name.as_str());
     let cracks: Vec<&str> = cracks.chain(can_start.then_some("wherever the strength is reached")).collect();
-    let needed = memory::spell(memory::needed(model.unknowns(), ranks));
+    let needed = memory::spell(memory::Size::of(model).bytes(1, ranks));
     let each = memory::on_each_of(ranks);
     let limit = memory::limit().map(|(limit, source)| format!("; {source} {}", memory::spell(limit)));
     let rows = [

@@ -57,7 +57,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
     let solver =
         Solver { backend: arguments.solver.backend, strategy: arguments.solver.strategy, stop: stop.flag() };
-    let (_, workers) = study_args::cores_and_workers(arguments.solver.threads, fit.unknowns());
+    let (_, workers) = study_args::cores_and_workers(arguments.solver.threads, fit.size());
     let findings = fit.solve(solver, workers, &tell)?;
     findings.write(&path).map_err(Failure::failed)?;
     tell(&format!("\n{}\nResults are in {}", findings.text, path.display()));

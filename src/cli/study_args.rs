@@ -1,7 +1,6 @@
 //! What `fit` and `sweep` make of their arguments alike.
 
 use super::failure::Failure;
-use crate::analysis::estimated_memory;
 use crate::job::memory;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -18,8 +17,8 @@ pub fn folder(out: Option<&Path>, job: &Path, command: &str) -> Result<PathBuf, 
 }
 
 /// The cores to use, and how many runs of this size fit on them and into the memory.
-pub fn cores_and_workers(threads: Option<NonZeroUsize>, unknowns: usize) -> (usize, usize) {
+pub fn cores_and_workers(threads: Option<NonZeroUsize>, size: memory::Size) -> (usize, usize) {
     let cores = threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
-    let fitting = memory::limit().map_or(cores, |(bytes, _)| (bytes / estimated_memory(unknowns)) as usize);
+    let fitting = memory::limit().map_or(cores, |(bytes, _)| (bytes / size.bytes(1, 1)) as usize);
     (cores, fitting.clamp(1, cores))
 }

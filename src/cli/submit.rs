@@ -4,6 +4,7 @@ use super::failure::Failure;
 use super::job_args::JobArgs;
 use super::run_args::{FolderArgs, SolverArgs};
 use super::slurm_args::SlurmArgs;
+use crate::job::memory::Size;
 use crate::output::progress::{say, warn};
 use crate::output::{Folder, history};
 use crate::study::slurm::{Batch, Task};
@@ -51,7 +52,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         job: arguments.job.path.clone(),
         common: settings.chain(arguments.solver.choices()?).collect(),
         resources,
-        unknowns: built.model.unknowns(),
+        size: Size::of(&built.model),
         // Beside the folder, which does not exist yet when a printed script is submitted by hand.
         log: if path.file_name().is_some() {
             path.with_added_extension("slurm-")

@@ -81,14 +81,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }
     let settings = arguments.job.overrides.iter().map(|setting| format!("--set={setting}"));
     let common = settings.chain(arguments.solver.choices()?).collect();
-    let unknowns = first_size(&job, &grid, resources.ranks)?;
+    let size = first_size(&job, &grid, resources.ranks)?;
     let folder = SweepFolder::open(&path, &job, grid, arguments.folder.existing()).map_err(Failure::input)?;
     let sweep = Sweep { folder, job: &arguments.job.path, common };
     if arguments.slurm {
         return submit(arguments, &job, &sweep, resources);
     }
 
-    let (cores, workers) = study_args::cores_and_workers(arguments.solver.threads, unknowns);
+    let (cores, workers) = study_args::cores_and_workers(arguments.solver.threads, size);
     sweep.folder.collect().map_err(Failure::failed)?;
     let ran = sweep.run_here(arguments.jobs.map_or(workers, NonZeroUsize::get), cores, stop.flag(), &tell);
     let rows = ran.and(sweep.folder.collect()).map_err(Failure::failed)?;
@@ -106,7 +106,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn submit(arguments: &Arguments, job: &Job, sweep: &Sweep, resources: Resources) -> Result<(), Failure> {
     let path = sweep.folder.path();
-    let (tasks, unknowns) = sweep.tasks(job, resources.ranks).map_err(Failure::failed)?;
+    let (tasks, size) = sweep.tasks(job, resources.ranks).map_err(Failure::failed)?;
     let rows = sweep.folder.collect().map_err(Failure::failed)?;
     warn_of_failures(&rows, &sweep.folder);
     if tasks.is_empty() {
@@ -118,7 +118,7 @@ fn submit(arguments: &Arguments, job: &Job, sweep: &Sweep, resources: Resources)
         job: sweep.job.into(),
         common: sweep.common.clone(),
         resources,
-        unknowns,
+        size,
         log: path.join("slurm-"),
         overwrite: false,
         tasks,

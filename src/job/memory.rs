@@ -1,6 +1,7 @@
 //! How much memory a job needs, and how much this process may have.
 
-use crate::analysis::estimated_memory;
+use crate::analysis::model::Model;
+use crate::analysis::{crack_memory, estimated_memory};
 use std::path::Path;
 
 /// Peak bytes of making a mesh with its topology.
@@ -11,6 +12,30 @@ pub fn for_mesh(unknowns: usize) -> u64 {
 /// Estimated peak bytes of the largest of `ranks` processes, each of which holds the whole mesh.
 pub fn needed(unknowns: usize, ranks: usize) -> u64 {
     estimated_memory(unknowns.div_ceil(ranks.max(1))) + if ranks > 1 { for_mesh(unknowns) } else { 0 }
+}
+
+/// What sets the memory of a job whose mesh is made.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Size {
+    pub unknowns: usize,
+    /// Bytes that rank 0 takes for the cracks, beyond what every rank [`needed`].
+    pub cracks: u64,
+}
+
+impl Size {
+    pub fn of(model: &Model) -> Self {
+        Self { unknowns: model.unknowns(), cracks: crack_memory(model) }
+    }
+
+    /// Enough for either.
+    pub fn or(self, other: Self) -> Self {
+        Self { unknowns: self.unknowns.max(other.unknowns), cracks: self.cracks.max(other.cracks) }
+    }
+
+    /// Peak bytes of rank 0 and of those that share its node: `together` of all `ranks`.
+    pub fn bytes(self, together: usize, ranks: usize) -> u64 {
+        together as u64 * needed(self.unknowns, ranks) + self.cracks
+    }
 }
 
 /// The words that follow an amount from [`needed`].

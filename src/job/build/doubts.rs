@@ -1,13 +1,11 @@
 //! Loads and gauges that are valid, but may not be what was meant.
 
 use super::site::Site;
+use crate::analysis::FAR_ABOVE;
 use crate::analysis::loads::Action;
 use crate::analysis::model::Model;
 use crate::job::spec::{LoadKind, Spec};
 use crate::mesh::geometry::bounds;
-
-/// Water is far above the crest from this share of the body's height on.
-const FAR_ABOVE: f64 = 0.5;
 
 /// Names each group of several kinds over which a load or a gauge is spread.
 pub fn mixed_groups(spec: &Spec, site: &Site) -> Vec<String> {

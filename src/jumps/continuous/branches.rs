@@ -15,6 +15,9 @@ const SHORTEST: f64 = 0.4;
 const REACH: f64 = 0.75;
 /// So many cells along itself a crack counts as another one, which it may cross or join.
 const LOOP: f64 = 3.0;
+/// The jump falls to a tip as a root, but the points give it a straight line, which shortens the crack by about so many
+/// cells. So a tip that the job draws is put that much further.
+const TIP_ALLOWANCE: f64 = 0.25;
 /// The cosine of the turn from which a kink is sharp: 15°. One point for both legs would lose 1% of its area.
 const SHARP: f64 = 0.966;
 
@@ -218,6 +221,15 @@ impl Branch {
         [first.place, middle.place, last.place]
     }
 
+    fn allow_for_tip(&mut self, end: usize, drawn: Vertex) {
+        let last = self.vertices.len() - 1;
+        let [tip, before] = [[0, 1], [last, last - 1]][end].map(|index| self.vertices[index]);
+        if self.ends[end] == End::Tip && tip.place == drawn.place {
+            self.vertices[end * last] =
+                tip.toward(&before, -TIP_ALLOWANCE / (tip.count - before.count).abs());
+        }
+    }
+
     /// Whether it runs where `other` does. Two cracks in one place would spend the fracture energy twice.
     fn doubles(&self, other: &Self, medium: &Medium) -> bool {
         let ([a, middle, b], [c, other_middle, d]) = (self.places(), other.places());
@@ -251,6 +263,11 @@ pub fn branches(medium: &Medium, stretches: &[Stretch]) -> Vec<Branch> {
     for end in branches.iter_mut().flat_map(|branch| &mut branch.ends) {
         if matches!(end, End::Junction(_)) && ends.iter().filter(|other| *other == end).count() == 1 {
             *end = End::Tip;
+        }
+    }
+    for stretch in stretches {
+        for end in (0..2).filter(|&end| stretch.as_drawn[end]) {
+            branches.iter_mut().for_each(|branch| branch.allow_for_tip(end, stretch.end(end)));
         }
     }
     branches

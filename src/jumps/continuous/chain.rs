@@ -14,6 +14,26 @@ use rustc_hash::FxHashMap;
 /// A point keeps this share of the spacing from the end of its branch.
 const CLEAR_OF_AN_END: f64 = 0.5;
 
+/// A crack that has nearly parted a bent body turns about a hinge at its mouth, far smaller than a cell. One more point,
+/// so many cells from the mouth, lets it.
+const NEAR_A_MOUTH: f64 = 0.2;
+
+/// Where the points stand between the ends of a branch, counted in cells.
+fn point_counts([first, last]: [f64; 2], ends: [End; 2], spacing: f64) -> Vec<f64> {
+    let [before, after] = ends.map(|end| {
+        (matches!(end, End::Mouth { .. }) && last - first > 2.0 * spacing).then_some(NEAR_A_MOUTH)
+    });
+    let (from, to) = (first + before.unwrap_or(0.0), last - after.unwrap_or(0.0));
+    let numbers =
+        (from / spacing + CLEAR_OF_AN_END).ceil() as i64..=(to / spacing - CLEAR_OF_AN_END).floor() as i64;
+    before
+        .map(|_| from)
+        .into_iter()
+        .chain(numbers.map(|number| number as f64 * spacing))
+        .chain(after.map(|_| to))
+        .collect()
+}
+
 /// A point with unknowns.
 #[derive(Clone, Copy)]
 pub struct FreePoint {
@@ -41,10 +61,8 @@ impl Chain {
         let course = Course::new(medium, branch)?;
         let line = &course.vertices;
         let (first, last) = (line[0], line[line.len() - 1]);
-        let numbers = (first.count / branch.spacing + CLEAR_OF_AN_END).ceil() as i64
-            ..=(last.count / branch.spacing - CLEAR_OF_AN_END).floor() as i64;
-        let inner =
-            numbers.map(|number| vertex_at(line, number as f64 * branch.spacing, |vertex| vertex.count));
+        let counts = point_counts([first.count, last.count], course.ends, branch.spacing);
+        let inner = counts.into_iter().map(|count| vertex_at(line, count, |vertex| vertex.count));
         let vertices = Vec::from_iter([first].into_iter().chain(inner).chain([last]));
         let stations = Vec::from_iter(vertices.iter().map(|vertex| vertex.station));
         let facets =

@@ -176,7 +176,7 @@ impl Cut {
             let [from, to] =
                 clip.stations.map(|station| station.clamp(chain.stations[facet], chain.stations[facet + 1]));
             let part = (to - from) / (clip.stations[1] - clip.stations[0]);
-            let stiffness = part * share * (1.0 - share) * volume * cell.elasticity.constrained_modulus();
+            let stiffness = part * share * (1.0 - share) * volume * cell.elasticity.plane_modulus();
             // J is the stretch of the jump along the facet, which no rigid movement has.
             let stretch = |(unknown, corner, jump): (usize, usize, Point)| {
                 (unknown, dot(chain.facets[facet].slopes[corner], jump))

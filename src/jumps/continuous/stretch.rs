@@ -1,6 +1,6 @@
 //! The unbroken stretches of the laid cracks, measured in cells.
 
-use crate::crack::{Medium, Network, Piece, Route};
+use crate::crack::{HAIR, Medium, Network, Piece, Route};
 use crate::element::quad8::size_along;
 use crate::mesh::Point;
 use crate::mesh::geometry::{distance, lerp, sub};
@@ -40,6 +40,8 @@ pub struct Stretch {
     pub vertices: Vec<Vertex>,
     /// Whether each end lies on the boundary.
     pub mouths: [bool; 2],
+    /// Whether each end is where the job drew it.
+    pub as_drawn: [bool; 2],
     /// Points stand at the whole multiples of this count of cells.
     pub spacing: f64,
 }
@@ -91,7 +93,14 @@ impl Stretch {
         };
         let mouths =
             ends.map(|end| mouths.iter().any(|&mouth| distance(mouth, end.place) < medium.resolution()));
-        (vertices.len() > 1).then_some(Self { crack, is_prescribed, vertices, mouths, spacing })
+        let as_drawn = [0, 1].map(|end| match medium.specs.get(crack).map(|spec| &spec.route) {
+            Some(Route::Path(path)) => {
+                let gap = distance(path[end * (path.len() - 1)], ends[end].place);
+                !mouths[end] && gap < 10.0 * HAIR * medium.mesh().cell_size(ends[end].cell)
+            }
+            _ => false,
+        });
+        (vertices.len() > 1).then_some(Self { crack, is_prescribed, vertices, mouths, as_drawn, spacing })
     }
 }
 

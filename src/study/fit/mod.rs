@@ -17,6 +17,7 @@ use crate::analysis::SetupError;
 use crate::analysis::model::Model;
 use crate::analysis::step::Halt;
 use crate::job::Job;
+use crate::job::memory::Size;
 use crate::mesh::Point;
 use crate::output::report::quantity::show;
 use curve::Curve;
@@ -109,8 +110,8 @@ impl<'a> Fit<'a> {
         Ok(Self { job, question, model: built.model, parameters, curve, measured })
     }
 
-    pub fn unknowns(&self) -> usize {
-        self.model.unknowns()
+    pub fn size(&self) -> Size {
+        Size::of(&self.model)
     }
 
     /// Runs up to `workers` analyses at once, and hands `tell` a line for each better point.

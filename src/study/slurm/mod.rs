@@ -85,7 +85,7 @@ pub struct Batch {
     pub common: Vec<String>,
     pub resources: Resources,
     /// Of the largest run, for the estimate of memory.
-    pub unknowns: usize,
+    pub size: memory::Size,
     /// The start of each log's path; the job's number and `.log` are added. Its folder must exist.
     pub log: PathBuf,
     /// Whether the first start replaces earlier results. Every other start resumes.
@@ -183,7 +183,7 @@ impl Batch {
 
     /// Bytes on the fullest node, with a quarter to spare.
     fn node_memory(&self) -> u64 {
-        self.resources.ranks_on_a_node() as u64 * memory::needed(self.unknowns, self.resources.ranks) / 4 * 5
+        self.size.bytes(self.resources.ranks_on_a_node(), self.resources.ranks) / 4 * 5
     }
 
     /// The lines that do the runs. Slurm takes 4 MB of script, so a run's line holds only what is its own.

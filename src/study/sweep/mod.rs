@@ -12,6 +12,7 @@ pub use table::Row;
 
 use super::side_by_side::side_by_side;
 use super::slurm::Task;
+use crate::job::memory::Size;
 use crate::job::{Job, JobError};
 use crate::output::files::{self, AtPath, OutputError, write_whole};
 use std::fs::File;
@@ -26,14 +27,14 @@ use std::time::Duration;
 const GLANCE: Duration = Duration::from_millis(5);
 
 /// The size of a run, or the mistake that keeps it from starting.
-pub fn unknowns(job: &Job, grid: &Grid, run: usize, ranks: usize) -> Result<usize, JobError> {
-    Ok(job.with(&grid.settings(run))?.build(ranks)?.model.unknowns())
+fn size(job: &Job, grid: &Grid, run: usize, ranks: usize) -> Result<Size, JobError> {
+    Ok(Size::of(&job.with(&grid.settings(run))?.build(ranks)?.model))
 }
 
 /// The size of the first run that can start. If none can, the mistake of the first.
-pub fn first_size(job: &Job, grid: &Grid, ranks: usize) -> Result<usize, JobError> {
-    let sizes = (1..grid.runs()).map(|run| unknowns(job, grid, run, ranks));
-    unknowns(job, grid, 0, ranks).or_else(|mistake| sizes.flatten().next().ok_or(mistake))
+pub fn first_size(job: &Job, grid: &Grid, ranks: usize) -> Result<Size, JobError> {
+    let sizes = (1..grid.runs()).map(|run| size(job, grid, run, ranks));
+    size(job, grid, 0, ranks).or_else(|mistake| sizes.flatten().next().ok_or(mistake))
 }
 
 pub struct Sweep<'a> {
@@ -50,14 +51,14 @@ impl Sweep<'_> {
     }
 
     /// The runs left that can start, and the size of the largest. The others are marked as failed.
-    pub fn tasks(&self, job: &Job, ranks: usize) -> Result<(Vec<Task>, usize), OutputError> {
-        let (mut tasks, mut largest) = (Vec::new(), 0);
+    pub fn tasks(&self, job: &Job, ranks: usize) -> Result<(Vec<Task>, Size), OutputError> {
+        let (mut tasks, mut largest) = (Vec::new(), Size::default());
         for run in self.folder.runs_left() {
-            match unknowns(job, &self.folder.grid, run, ranks) {
+            match size(job, &self.folder.grid, run, ranks) {
                 Ok(size) => {
                     files::remove(&self.folder.log(run))?;
                     tasks.push(self.task(run));
-                    largest = size.max(largest);
+                    largest = size.or(largest);
                 }
                 Err(mistake) => write_whole(&self.folder.log(run), format!("error: {mistake}\n"))?,
             }
