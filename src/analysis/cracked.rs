@@ -138,7 +138,9 @@ impl<'a> Cracked<'a> {
         let (unknowns, nodes) = (self.mesh.coupling.unknowns(), self.model.mesh.nodes.len());
         match self.asked_for {
             Strategy::Auto => {
-                Condensed::cost(unknowns) > self.body.system.flops() + REFACTOR_OVERHEAD * nodes as f64
+                // For `continuous` an iteration takes a hundred sparse solves, so only memory speaks for it.
+                let factoring = self.body.system.flops() + REFACTOR_OVERHEAD * nodes as f64;
+                (!self.medium.is_continuous() && Condensed::cost(unknowns) > factoring)
                     || Condensed::bytes(unknowns) > dense_budget(nodes)
             }
             asked_for => asked_for == Strategy::Refactor,
@@ -165,11 +167,13 @@ impl<'a> Cracked<'a> {
                 let (water, Model { mesh, thickness, .. }) = (&self.model.loads[load], self.model);
                 let forces =
                     [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
+                let direct = [Load::direct_forces, Load::direct_force_rates]
+                    .map(|of| of(water, self.model, &self.mesh, level));
                 let coupling = &self.mesh.coupling;
                 let solution = self.body.elastic.solve(&forces, &coupling.nodes)?;
                 let trials = [0, 1].map(|column| {
                     let mut work = coupling.work_of_solution(&solution, column);
-                    add_scaled(&mut work, 1.0, &self.mesh.forces_at_mouths(&forces[column], true));
+                    add_scaled(&mut work, 1.0, &direct[column]);
                     coupling.over_areas(work)
                 });
                 Flooded { load, level, trials }

@@ -7,7 +7,7 @@ use super::step::Halt;
 use crate::element::quad8::CellStress;
 use crate::jumps::CrackMesh;
 use crate::kernels::Deformation;
-use crate::linear::Work;
+use crate::linear::{Solution, Work};
 use crate::mesh::geometry::add;
 use crate::mesh::{NodalVector, Point};
 use rayon::prelude::*;
@@ -21,7 +21,7 @@ pub struct Deformed<'a> {
 
 impl Deformed<'_> {
     /// The forces that the unit fields do not cover: those of the cracks, and of water.
-    fn further_forces(&self) -> NodalVector {
+    pub fn further_forces(&self) -> NodalVector {
         let (model, mut forces) = (self.model, self.cracks.coupling.forces(&self.position.openings));
         for (load, &level) in
             model.loads.iter().zip(&self.position.loads).filter(|(load, _)| !load.is_linear())
@@ -39,27 +39,33 @@ impl Deformed<'_> {
         Ok(nodes.iter().enumerate().map(whole).collect())
     }
 
-    /// The displacement of these nodes, and zero for the others.
-    pub fn partial_field(&self, nodes: &[u32]) -> Result<Vec<Point>, Halt> {
-        let mut field = vec![[0.0; 2]; self.model.mesh.nodes.len()];
+    /// The displacement of every node, from the `column` of a solution that answers [`Self::further_forces`]. If that is
+    /// only for some `nodes`, the others are left at zero.
+    pub fn field(&self, solution: &Solution, column: usize, nodes: Option<&[u32]>) -> Vec<Point> {
+        let whole = |index: usize, node: usize| {
+            add(solution.at(index, column), self.body.elastic_displacement(&self.position.loads, node))
+        };
+        let count = self.model.mesh.nodes.len();
+        let Some(nodes) = nodes else {
+            return (0..count).into_par_iter().with_min_len(1 << 14).map(|node| whole(node, node)).collect();
+        };
+        let mut field = vec![[0.0; 2]; count];
         nodes
             .iter()
-            .zip(self.displacement_of(nodes)?)
-            .for_each(|(&node, moved)| field[node as usize] = moved);
-        Ok(field)
+            .enumerate()
+            .for_each(|(index, &node)| field[node as usize] = whole(index, node as usize));
+        field
     }
 
     /// The displacement of every node, and the stress of every cell.
     pub fn fields(&self) -> Result<(Vec<Point>, Vec<CellStress>), Halt> {
-        let (body, mut displacement) = (self.body, self.body.elastic.field(self.further_forces())?);
-        displacement.par_iter_mut().enumerate().with_min_len(1 << 14).for_each(|(node, moved)| {
-            *moved = add(*moved, body.elastic_displacement(&self.position.loads, node));
-        });
-        let deformation = Deformation {
-            displacement: &displacement,
-            cracked: &self.cracks.strains(&self.position.openings),
-        };
-        let stresses = body.clock.time(Work::Elements, || body.kernels.stress(deformation))?;
+        let displacement = self.field(&self.body.elastic.fields(&[self.further_forces()])?, 0, None);
+        let cracked = &self.cracks.strains(&self.position.openings);
+        let stresses = self.stresses(Deformation { displacement: &displacement, cracked })?;
         Ok((displacement, stresses))
+    }
+
+    pub fn stresses(&self, deformation: Deformation) -> Result<Vec<CellStress>, Halt> {
+        Ok(self.body.clock.time(Work::Elements, || self.body.kernels.stress(deformation))?)
     }
 }

@@ -1,16 +1,21 @@
 //! Lays cracks where an equilibrium asks for them.
 
-use super::cracked::{Cracked, Position};
+use super::cracked::Cracked;
 use super::loads::Action;
 use super::model::{Hold, Model};
 use super::step::Halt;
-use crate::crack::{self, Network, Oversized, Route, Survey};
-use crate::jumps::Chord;
+use super::substep::Settled;
+use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
+use crate::jumps::{Chord, cracks_left_out};
+use crate::mesh::geometry::{dot, sub, unit};
 use crate::mesh::{Parts, Point};
 use std::sync::Arc;
 
 /// A support or load on up to this many nodes counts as a point.
 const POINT_NODES: usize = 9;
+
+/// The cosine of the turn from which the two legs of a path share several cells: 170°.
+const TURNS_BACK: f64 = -0.985;
 
 /// Whether the named crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
 pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String> {
@@ -31,6 +36,33 @@ pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String
         Some(worst) if worst.is_fatal() => Err(worst.to_string()),
         worst => Ok(worst.map(|worst| worst.to_string())),
     }
+}
+
+/// Warnings of the prescribed paths that cannot open as drawn.
+pub fn path_warnings(model: &Model) -> Vec<String> {
+    let medium = model.medium(Arc::new(model.bulk()));
+    if !medium.is_continuous() {
+        return Vec::new();
+    }
+    let left_out = cracks_left_out(&medium, &Network::new(&medium)).into_iter().map(|crack| {
+        format!(
+            "crack `{}` is left out: it is too short for its elements, or lies on another crack that is no stronger. \
+             Refine the mesh there, to at least two elements along it",
+            model.cracks[crack].name
+        )
+    });
+    let turns_back = |spec: &&CrackSpec| {
+        let Route::Path(path) = &spec.route else { return false };
+        path.windows(3)
+            .any(|three| dot(unit(sub(three[1], three[0])), unit(sub(three[2], three[1]))) < TURNS_BACK)
+    };
+    let folded = model.cracks.iter().filter(turns_back).map(|spec| {
+        format!(
+            "the path of crack `{}` turns back on itself, and may lock there. Check the order of its points",
+            spec.name
+        )
+    });
+    left_out.chain(folded).collect()
 }
 
 /// The nodes of point supports and point loads.
@@ -74,14 +106,18 @@ pub enum Growth {
 
 impl Cracked<'_> {
     /// Extends the tips, or if none moves starts a new crack.
-    pub fn grow(&mut self, position: &Position, singular_points: &[Point]) -> Result<Growth, Halt> {
+    pub fn grow(&mut self, settled: &Settled, singular_points: &[Point]) -> Result<Growth, Halt> {
         let (mesh, before) = (&self.model.mesh, self.network.pieces.len());
+        let position = &settled.position;
         let cells = Survey::cells(&self.medium, &self.network);
         let mut outcome = Ok(());
         if !cells.is_empty() {
             let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.cells[cell as usize]).collect();
             let displacement = self.deformed(position).displacement_of(&nodes)?;
-            let survey = Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index]);
+            let mut survey = Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index]);
+            survey
+                .open_tips
+                .extend(self.mesh.tips.iter().filter(|tip| settled.has_opened(tip.1)).map(|tip| tip.0));
             outcome = crack::grow(&self.medium, &mut self.network, &survey);
         }
         let can_start = self.model.cracking.initiate && self.medium.laws.iter().any(Option::is_some);

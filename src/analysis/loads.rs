@@ -3,7 +3,7 @@
 use super::model::Model;
 use crate::element::quad8::edge_shape;
 use crate::jumps::CrackMesh;
-use crate::mesh::geometry::{bounds, distance_to_segment, left, scale};
+use crate::mesh::geometry::{add, bounds, distance_to_segment, dot, left, scale};
 use crate::mesh::{Edge, Mesh, NodalVector, Point};
 
 /// Standard gravity, in m/s².
@@ -67,6 +67,11 @@ impl Span {
         sums
     }
 
+    /// The body lies to the left of its boundary, so a pressure always pushes that way.
+    fn press(&self, mesh: &Mesh, line_load: impl Fn(f64) -> f64) -> [(u32, Point); 3] {
+        self.integrate(mesh, |at, along| scale(left(along), line_load(at[1])))
+    }
+
     /// The span cut wherever it crosses the height `level`, so that each part is all wet or all dry.
     fn cut_at(&self, mesh: &Mesh, level: f64) -> Vec<Self> {
         let [start, middle, end] = mesh.edge_points(self.edge).map(|point| point[1] - level);
@@ -78,6 +83,16 @@ impl Span {
         cuts.sort_by(f64::total_cmp);
         cuts.windows(2).map(|ends| Self { edge: self.edge, from: ends[0], to: ends[1] }).collect()
     }
+}
+
+/// The force on a unit of an edge's natural coordinate that gives its mid-side node its share of `forces`. Zero unless
+/// both corners are pushed the same way, which a point load never does.
+fn even_traction(mesh: &Mesh, forces: &NodalVector, edge: Edge) -> Point {
+    let sum = |node: u32| {
+        forces.iter().filter(|entry| entry.0 == node).fold([0.0; 2], |sum, entry| add(sum, entry.1))
+    };
+    let [start, middle, end] = mesh.edge_nodes(edge).map(sum);
+    scale(middle, if dot(start, middle).min(dot(end, middle)) > 0.0 { 0.75 } else { 0.0 })
 }
 
 impl Face {
@@ -158,12 +173,44 @@ impl Load {
     /// The forces on the unknowns of the cracks at this value, beyond those that the nodal forces pass on.
     pub fn direct_forces(&self, model: &Model, cracks: &CrackMesh, value: f64) -> Vec<f64> {
         let Model { mesh, thickness, materials, cell_materials, .. } = model;
-        if !matches!(self.action, Action::Gravity(_)) {
-            return cracks.forces_at_mouths(&self.forces(mesh, *thickness, value), self.face().is_some());
-        }
         let density =
             |cell: u32| materials[cell_materials[cell as usize] as usize].density.unwrap_or_default();
-        cracks.body_forces(mesh, |cell| [0.0, -value * GRAVITY * thickness * density(cell)])
+        match &self.action {
+            Action::Gravity(_) => {
+                cracks.body_forces(mesh, |cell| [0.0, -value * GRAVITY * thickness * density(cell)])
+            }
+            Action::Force(forces) => cracks.forces_at_mouths(|edge, [from, to]| {
+                let traction = scale(even_traction(mesh, forces, edge), value);
+                Span { edge, from, to }.integrate(mesh, |_, _| traction).map(|(_, force)| force)
+            }),
+            _ => self
+                .pressure_at_mouths(mesh, cracks, value, |height| thickness * self.pressure(value, height).0),
+        }
+    }
+
+    /// Their derivative by a water level.
+    pub fn direct_force_rates(&self, model: &Model, cracks: &CrackMesh, level: f64) -> Vec<f64> {
+        self.pressure_at_mouths(&model.mesh, cracks, level, |height| {
+            model.thickness * self.pressure(level, height).1
+        })
+    }
+
+    fn pressure_at_mouths(
+        &self,
+        mesh: &Mesh,
+        cracks: &CrackMesh,
+        level: f64,
+        line_load: impl Fn(f64) -> f64,
+    ) -> Vec<f64> {
+        cracks.forces_at_mouths(|edge, [from, to]| {
+            let spans = self.face().into_iter().flat_map(|face| &face.spans).filter(|span| span.edge == edge);
+            let parts = spans.map(|span| Span { edge, from: span.from.max(from), to: span.to.min(to) });
+            let parts = parts.filter(|part| part.from < part.to).flat_map(|part| part.cut_at(mesh, level));
+            parts.fold([[0.0; 2]; 3], |sums, part| {
+                let forces = part.press(mesh, &line_load);
+                [0, 1, 2].map(|node| add(sums[node], forces[node].1))
+            })
+        })
     }
 
     /// Derivative of the nodal forces by the value.
@@ -172,8 +219,7 @@ impl Load {
     }
 
     fn nodal(&self, mesh: &Mesh, level: f64, factor: f64, line_load: impl Fn(f64) -> f64) -> NodalVector {
-        // The body lies to the left of its boundary, so a pressure always pushes that way.
-        let press = |span: &Span| span.integrate(mesh, |at, along| scale(left(along), line_load(at[1])));
+        let press = |span: &Span| span.press(mesh, &line_load);
         match &self.action {
             Action::Force(forces) | Action::Gravity(forces) => {
                 forces.iter().map(|&(node, force)| (node, scale(force, factor))).collect()

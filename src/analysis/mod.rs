@@ -20,11 +20,12 @@ mod stability;
 mod state;
 pub mod step;
 mod substep;
+mod viewer;
 mod warnings;
 mod water;
 
 pub use body::Body;
-pub use growth::check_crack;
+pub use growth::{check_crack, path_warnings};
 pub use memory::{crack_memory, estimated_memory};
 pub use restraints::unknowns;
 pub use run::Analysis;

@@ -2,6 +2,7 @@
 
 use super::control::{Control, Measure, Meter};
 use super::cracked::{Cracked, Position, Trials};
+use super::loads::Action;
 use super::step::Halt;
 use super::substep::Settled;
 use crate::kernels::Responses;
@@ -20,6 +21,8 @@ const NEWTON_ITERATIONS: usize = 40;
 const RELAXED_ITERATIONS: usize = 400;
 /// A push away from an unstable state takes back this multiple of what the cracks that it closes have just opened.
 const PUSH: f64 = 1.5;
+/// A prescribed movement opens no crack by more than this multiple of itself.
+const LEVER: f64 = 100.0;
 const SEARCHES: usize = 8;
 /// The furthest that a search goes, in Newton steps.
 const LONGEST: f64 = 4.0;
@@ -146,7 +149,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         let (mut least, mut viscosity) = (f64::INFINITY, if is_relaxed { 1.0 } else { 0.0 });
         for _ in 0..if is_relaxed { RELAXED_ITERATIONS } else { NEWTON_ITERATIONS } {
             if now.error <= 1.0 && now.on_target {
-                return Ok(Some(now.position));
+                return Ok(self.is_within_reach(&now.position).then_some(now.position));
             }
             if stop.load(Relaxed) {
                 return Err(Halt::Interrupted);
@@ -161,6 +164,15 @@ impl<'a, 'b> Solver<'a, 'b> {
             now = next;
         }
         Ok(None)
+    }
+
+    /// Whether no crack is wider than the body and all prescribed movements. A part that has flown off further seems
+    /// to be in equilibrium, since rounding then hides its load.
+    fn is_within_reach(&self, position: &Position) -> bool {
+        let loads = self.cracked.model.loads.iter().zip(&position.loads);
+        let moved: f64 =
+            loads.filter(|(load, _)| load.action == Action::Displacement).map(|(_, value)| value.abs()).sum();
+        position.openings.iter().all(|opening| opening.abs() < self.cracked.medium.extent + LEVER * moved)
     }
 
     /// The equilibrium that the body falls into from this one, if this one is unstable and that one is found.

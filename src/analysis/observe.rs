@@ -25,28 +25,33 @@ pub struct StepEnd<'a> {
 }
 
 impl StepEnd<'_> {
-    /// `with_stress` asks for the stresses even in a run without snapshots.
-    pub fn into_step(self, with_stress: bool) -> Result<Step, Halt> {
-        let (&Self { model, body, .. }, position) = (&self, &self.settled.position);
-        let deformed = Deformed { model, body, cracks: &self.settled.cracks, position };
+    pub fn deformed(&self) -> Deformed<'_> {
+        Deformed {
+            model: self.model,
+            body: self.body,
+            cracks: &self.settled.cracks,
+            position: &self.settled.position,
+        }
+    }
+
+    /// Stresses need the `displacement` of every node.
+    pub fn into_step(self, displacement: Vec<Point>, with_stress: bool) -> Result<Step, Halt> {
+        let (model, position, deformed) = (self.model, &self.settled.position, self.deformed());
         let loads = model.loads.iter().zip(&position.loads);
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
-        let (displacement, stress) = match self.nodes_seen(&forces).filter(|_| !with_stress) {
-            Some(nodes) => (deformed.partial_field(&nodes)?, Vec::new()),
-            None => deformed.fields()?,
-        };
         let deformation = Deformation {
             displacement: &displacement,
             cracked: &deformed.cracks.strains(&position.openings),
         };
+        let stress = if with_stress { deformed.stresses(deformation)? } else { Vec::new() };
         let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
         let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
         let in_bulk = if stress.is_empty() {
             work_on_bulk
         } else {
             stress.iter().map(|cell| cell.energy).sum::<f64>()
-                + deformed.cracks.stretching_energy(&position.openings)
+                + deformed.cracks.hidden_energy(&position.openings)
         };
 
         let cracks = crack_lines(model, &self.settled, &displacement);
@@ -70,21 +75,6 @@ impl StepEnd<'_> {
             _ => deformed.cracks.shards(&model.mesh, &displacement, &self.settled.histories.openings),
         };
         Ok(Step { record, displacement, stress, cracks, shards, state: self.state, warnings: self.warnings })
-    }
-
-    /// Without snapshots, the nodes that the history, the cracks and the body's outline need. None stands for all.
-    fn nodes_seen(&self, forces: &NodalVector) -> Option<Vec<u32>> {
-        let Self { model, body, .. } = self;
-        if model.snapshot_every > 0 || model.materials.len() > 1 || forces.len() >= model.mesh.nodes.len() {
-            return None;
-        }
-        let mut nodes = self.settled.cracks.coupling.nodes.clone();
-        nodes.extend(body.restrained.iter().flat_map(|&cell| model.mesh.cells[cell as usize]));
-        nodes.extend(model.topology.boundary.iter().flat_map(|&edge| model.mesh.edge_nodes(edge)));
-        nodes.extend(
-            model.gauges.iter().flat_map(|gauge| &gauge.weights).chain(forces).map(|&(node, _)| node),
-        );
-        Some(nodes)
     }
 
     /// The sum over the supports, and the force along each load.

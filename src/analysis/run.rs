@@ -6,19 +6,23 @@ use super::ladder::{Increment, Ladder, Steering, between};
 use super::loads::Action;
 use super::model::{GaugeControl, Model, Stage};
 use super::observe::StepEnd;
-use super::overstress::Overstress;
 use super::state::{Points, StageStart};
 use super::step::{Halt, Step};
 use super::substep::{Settled, Stepper, keep_larger};
+use super::viewer::Viewer;
 use super::warnings::released;
 use super::{Body, SetupError, State, Strategy};
 use crate::jumps::Chord;
 use crate::law::Event;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 /// A point with less than this share of its strength left holds nothing.
 const BROKEN: f64 = 1e-6;
+
+/// Finished steps wait no longer than this to be shown together, since a kill would lose them.
+const LONGEST_WAIT: Duration = Duration::from_secs(1);
 
 pub struct Analysis<'a> {
     pub(super) stepper: Stepper<'a>,
@@ -71,42 +75,49 @@ impl<'a> Analysis<'a> {
         let stages = model.stages.iter().enumerate();
         let steps = stages.flat_map(|(index, stage)| (1..=stage.steps).map(move |number| (index, number)));
         let mut steps = steps.skip(self.state.step);
-        let (mut step_end, mut is_new) = (self.step_end(None, Vec::new()), self.is_fresh);
-        let mut overstress = Overstress::new(model, self.state.overstressed);
-        let stage_ends = Vec::from_iter(model.stages.iter().scan(0, |end, stage| {
-            *end += stage.steps;
-            Some(*end)
-        }));
+        let mut viewer = Viewer::new(model, body, self.state.overstressed);
+        let (mut ends, mut outcome) =
+            (Vec::from_iter(self.is_fresh.then(|| self.step_end(None, Vec::new()))), None);
         // A step's whole field fills the gaps that the next step's dense work leaves the threads. Ranks and
         // devices serve one caller at a time.
         let side_by_side = rayon::current_num_threads() > 1 && body.ranks() == 1 && body.device().is_none();
         loop {
-            let show = || {
-                if !is_new {
-                    return Ok::<_, Halt>(false);
-                }
-                let is_due =
-                    overstress.is_due(&step_end.state.loads, stage_ends.contains(&step_end.state.step));
-                let mut step = step_end.into_step(is_due)?;
-                step.warnings.extend(overstress.warning(&step));
-                step.state.overstressed = overstress.has_warned;
-                Ok(observer(step).is_break())
-            };
-            let mut solve =
-                || steps.next().map(|(stage, number)| self.take_step(stage, number, stop)).transpose();
-            let (has_enough, next) = if side_by_side {
-                let (next, has_enough) = rayon::join(solve, show);
-                (has_enough?, next)
-            } else if show()? {
-                (true, Ok(None))
+            let show = || viewer.show(ends, observer);
+            if let Some(outcome) = outcome {
+                return if show()?.is_break() { Ok(()) } else { outcome };
+            }
+            let mut solve = || self.take_steps(&mut steps, stop);
+            let next = if side_by_side {
+                let (next, shown) = rayon::join(solve, show);
+                shown?.is_continue().then_some(next)
             } else {
-                (false, solve())
+                show()?.is_continue().then(&mut solve)
             };
-            match if has_enough { None } else { next? } {
-                Some(next) => (step_end, is_new) = (next, true),
-                None => return Ok(()),
+            let Some(next) = next else { return Ok(()) };
+            (ends, outcome) = next;
+        }
+    }
+
+    /// Takes a batch of steps within one stage, or fewer if they are slow. Also gives the run's outcome, once it has one.
+    fn take_steps(
+        &mut self,
+        steps: &mut impl Iterator<Item = (usize, usize)>,
+        stop: &AtomicBool,
+    ) -> (Vec<StepEnd<'a>>, Option<Result<(), Halt>>) {
+        let (model, started, mut ends) = (self.stepper.cracked.model, Instant::now(), Vec::new());
+        for (stage, number) in steps {
+            match self.take_step(stage, number, stop) {
+                Ok(end) => ends.push(end),
+                Err(halt) => return (ends, Some(Err(halt))),
+            }
+            if ends.len() == Viewer::batch(model)
+                || number == model.stages[stage].steps
+                || started.elapsed() > LONGEST_WAIT
+            {
+                return (ends, None);
             }
         }
+        (ends, Some(Ok(())))
     }
 
     /// After a collapse within a step: the state at the last load carried, and the mechanism if one was found. They are
@@ -119,13 +130,18 @@ impl<'a> Analysis<'a> {
             .enumerate()
             .flat_map(|(index, stage)| std::iter::repeat_n(index, stage.steps));
         let stage = stages.nth(self.state.step);
-        let step = |(step, settled): (usize, &Settled)| {
+        let end = |(step, settled): (usize, &Settled)| {
             let (state, settled) =
                 (State { step, time: self.state.time, ..State::default() }, settled.clone());
             StepEnd { model, body, settled, state, stage, iterations: 0, warnings: Vec::new() }
-                .into_step(false)
         };
-        (self.state.step + 1..).zip(&self.stepper.collapse).map(step).collect()
+        let (ends, mut steps) =
+            ((self.state.step + 1..).zip(&self.stepper.collapse).map(end).collect(), Vec::new());
+        let mut keep = |step| {
+            steps.push(step);
+            ControlFlow::Continue(())
+        };
+        Viewer::new(model, body, true).show(ends, &mut keep).map(|_| steps)
     }
 
     /// Goes to the end of step `number` of the stage, counted from 1.

@@ -18,6 +18,8 @@ use std::sync::atomic::AtomicBool;
 const OF_THE_MOVE: f64 = 0.01;
 const OF_THE_BODY: f64 = 0.002;
 const OF_THE_FRACTURE: f64 = 1e-5;
+/// `continuous` allows this share of the first two, since the errors of a whole run must add up to under 1%.
+const CONTINUOUS_SHARE: f64 = 0.4;
 
 /// An agent that is released within a move acts only from its end on. By then it may have this maturity.
 const LATEST_RELEASE: f64 = 0.05;
@@ -173,7 +175,7 @@ impl<'a> Stepper<'a> {
             if found.energy_error > 1.0 && goal.method == Method::Newton {
                 return Ok(Err(Refusal::TooLong));
             }
-            let growth = self.cracked.grow(&found.settled.position, &self.singular_points)?;
+            let growth = self.cracked.grow(&found.settled, &self.singular_points)?;
             if matches!(growth, Growth::None) {
                 let softens = |(now, then): (&History, &History)| {
                     now.memory.largest > then.memory.largest
@@ -252,7 +254,8 @@ impl<'a> Stepper<'a> {
         }
         let energy =
             now.over_cracks(|point| point.stored + point.dissipated).abs() + now.bulk_energy.max(0.0);
-        let allowed = OF_THE_MOVE * moved + OF_THE_BODY * energy + OF_THE_FRACTURE * fracture;
+        let strictness = if self.cracked.medium.is_continuous() { CONTINUOUS_SHARE } else { 1.0 };
+        let allowed = strictness * (OF_THE_MOVE * moved + OF_THE_BODY * energy) + OF_THE_FRACTURE * fracture;
         let energy_error = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
         now.cohesive_work += work;
         now.shaken_off += if energy_error > 1.0 { (work - taken).max(0.0) } else { 0.0 };

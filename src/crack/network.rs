@@ -3,10 +3,10 @@
 use super::crossing::Crossing;
 use super::seed::Seed;
 use super::tracking::Tip;
-use super::{Medium, Route, prescribed};
+use super::{CrackSpec, Medium, Route, prescribed};
 use crate::element::Cut;
 use crate::mesh::Point;
-use crate::mesh::geometry::{left, sub, unit};
+use crate::mesh::geometry::{distance, left, sub, unit};
 use serde::{Deserialize, Serialize};
 
 /// The straight part of a crack in one cell.
@@ -65,7 +65,29 @@ impl Network {
     pub fn new(medium: &Medium) -> Self {
         let mut network = Self::default();
         (0..medium.specs.len()).for_each(|crack| network.add_named(medium, crack));
+        if medium.is_continuous() {
+            (0..medium.specs.len()).for_each(|crack| network.wait_at_inner_ends(medium, crack));
+        }
         network
+    }
+
+    /// A crack that is to start at the inner end of a path goes on from there. With `initiate`, one waits at every such
+    /// end, since none starts by itself beside another crack.
+    fn wait_at_inner_ends(&mut self, medium: &Medium, crack: usize) {
+        for (number, end) in (1..).zip(self.inner_ends(medium, crack)) {
+            let reach = 0.5 * medium.mesh().cell_size(end.cell);
+            let starts_here = |spec: &CrackSpec| matches!(spec.route, Route::Start(start) if distance(start, end.point) < reach);
+            let seed = Some(Seed::Onward(end));
+            if let Some(named) = medium.specs.iter().position(starts_here) {
+                self.cracks[named].seed = seed;
+            } else if medium.cracking.initiate && !self.touches_another(medium, crack, &end) {
+                self.cracks.push(Crack {
+                    name: format!("{}-tip{number}", medium.specs[crack].name),
+                    seed,
+                    ..Crack::default()
+                });
+            }
+        }
     }
 
     /// The cells that a named crack takes before anything is solved, or in which it will start.

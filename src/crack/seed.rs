@@ -14,6 +14,18 @@ pub enum Seed {
         cell: u32,
         point: Point,
     },
+    Onward(Onward),
+}
+
+/// The inner end of a prescribed path, as the start of a crack that goes on from it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Onward {
+    pub cell: u32,
+    pub point: Point,
+    /// That of the path.
+    pub heading: Point,
+    /// Along the crack that goes on. It is negative for a tip that counts backwards.
+    pub station: f64,
 }
 
 impl Seed {
@@ -44,14 +56,14 @@ impl Seed {
     pub fn cells(&self) -> Vec<u32> {
         match self {
             Self::Boundary(edges) => edges.iter().map(|crossing| crossing.edge.cell).collect(),
-            Self::Inside { cell, .. } => vec![*cell],
+            Self::Inside { cell, .. } | Self::Onward(Onward { cell, .. }) => vec![*cell],
         }
     }
 
     pub fn point(&self, medium: &Medium) -> Point {
         match self {
             Self::Boundary(edges) => edges[0].point(medium.mesh()),
-            Self::Inside { point, .. } => *point,
+            Self::Inside { point, .. } | Self::Onward(Onward { point, .. }) => *point,
         }
     }
 }

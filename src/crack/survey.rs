@@ -14,6 +14,9 @@ const AVERAGING_RADIUS: f64 = 1.5;
 /// C : total strain at the Gauss points of the cells around tips and seeds.
 pub struct Survey {
     stresses: BTreeMap<u32, [Sample; 4]>,
+    /// The tips of `continuous` cracks whose last point has opened. They must go on, so that cracks only ever change
+    /// where they are still shut, which costs no energy.
+    pub open_tips: Vec<Point>,
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +52,7 @@ impl Survey {
             });
             (number, samples)
         };
-        Self { stresses: cells.iter().enumerate().map(sample).collect() }
+        Self { stresses: cells.iter().enumerate().map(sample).collect(), open_tips: Vec::new() }
     }
 
     /// The Gauss point of this cell where `measure` is largest, and its value there.

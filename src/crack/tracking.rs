@@ -1,11 +1,11 @@
 //! Grows cracks square to the largest principal stress around their tips.
 
 use super::crossing::{self, Crossing, HAIR};
-use super::seed::Seed;
+use super::seed::{Onward, Seed};
 use super::{Medium, Network, Oversized, Piece, Survey};
 use crate::element::{Voigt, largest_principal};
 use crate::law::CohesiveLaw;
-use crate::mesh::geometry::{add, cross, distance, dot, left, scale, sub, unit};
+use crate::mesh::geometry::{add, cross, distance, dot, left, lerp, scale, sub, unit};
 use crate::mesh::{Edge, Point};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
@@ -18,6 +18,8 @@ const TURN_FROM_LAST: f64 = 45f64.to_radians();
 const TURN_FROM_INWARD: f64 = 80f64.to_radians();
 /// A crack that meets a material that cannot crack at more than this angle stops there.
 const GLANCING: f64 = 20f64.to_radians();
+/// A `continuous` crack of less than this share of a cell has no points yet, and so is not bound to its heading.
+const TOO_SHORT_TO_OPEN: f64 = 0.4;
 /// A crack that shares more cells in a row with another has merged with it.
 const CROSSING_CELLS: usize = 2;
 
@@ -30,6 +32,13 @@ pub struct Tip {
     /// Its station along the crack. The second tip of an inner crack counts backwards.
     pub(super) station: f64,
     pub(super) backwards: bool,
+}
+
+impl Tip {
+    /// That of its last piece.
+    pub(super) fn heading(&self) -> Point {
+        unit(self.trail[self.trail.len() - 1])
+    }
 }
 
 /// a·σ·b.
@@ -57,12 +66,16 @@ fn within(heading: Point, of: Point, limit: f64) -> Point {
 /// Starts and extends every crack whose strength is reached. Fails at a cell that is too large to crack.
 pub fn grow(medium: &Medium, network: &mut Network, survey: &Survey) -> Result<(), Oversized> {
     for crack in 0..network.cracks.len() {
+        // A seed that a tip leaves in this round has not been surveyed.
+        let was_waiting = network.cracks[crack].seed.is_some();
         let mut grower = Grower { medium, network, survey, crack };
         for tip in std::mem::take(&mut grower.network.cracks[crack].tips) {
             let tip = grower.advance(tip)?;
             grower.network.cracks[crack].tips.extend(tip);
         }
-        grower.start()?;
+        if was_waiting {
+            grower.start()?;
+        }
     }
     Ok(())
 }
@@ -118,8 +131,9 @@ impl Grower<'_> {
                 self.lay(tip, heading, entry.inward(mesh))?.into_iter().collect()
             }
             Seed::Inside { cell, point } => self.lay_across(cell, point, heading)?,
+            Seed::Onward(end) => self.lay_onward(end, heading)?.into_iter().collect(),
         };
-        self.network.cracks[self.crack].tips = tips;
+        self.network.cracks[self.crack].tips.extend(tips);
         Ok(())
     }
 
@@ -150,6 +164,35 @@ impl Grower<'_> {
         Ok([(exit, 1.0), (entry, -1.0)].into_iter().filter_map(tip).collect())
     }
 
+    /// The first piece beyond the end of a path, and its tip.
+    fn lay_onward(&mut self, end: Onward, heading: Point) -> Result<Option<Tip>, Oversized> {
+        let (mesh, cell) = (self.medium.mesh(), end.cell);
+        let heading =
+            within(scale(heading, 1f64.copysign(dot(heading, end.heading))), end.heading, TURN_FROM_INWARD);
+        // Off the edges, which the end may lie on.
+        let from = lerp(end.point, mesh.centre(cell), 10.0 * HAIR);
+        let (Some(exit), Some(law)) = (crossing::exit(mesh, cell, from, heading, None), self.law_ahead(cell))
+        else {
+            return Ok(None);
+        };
+        self.refuse_oversized(&law, cell)?;
+        let (to, backwards) = (exit.point(mesh), end.station < 0.0);
+        let (span, ends) = (distance(from, to), if backwards { [to, from] } else { [from, to] });
+        self.network.pieces.push(Piece::between(
+            self.crack,
+            cell,
+            ends,
+            end.station + (0.5 * span).copysign(end.station),
+        ));
+        let (trail, station) = (vec![scale(heading, span)], end.station.abs() + span);
+        Ok(self.network.way_on(self.medium, self.crack, exit).map(|entry| Tip {
+            entry,
+            trail,
+            station,
+            backwards,
+        }))
+    }
+
     /// The law with which the crack would go on into this cell. Even a joint stops where it would leave its own
     /// material for one that cannot crack.
     fn law_ahead(&self, cell: u32) -> Option<CohesiveLaw> {
@@ -164,9 +207,14 @@ impl Grower<'_> {
     fn advance(&mut self, mut tip: Tip) -> Result<Option<Tip>, Oversized> {
         let (mesh, cell) = (self.medium.mesh(), tip.entry.edge.cell);
         let Some(law) = self.law_ahead(cell) else { return Ok(None) };
-        let (along, strength) = (unit(tip.trail[tip.trail.len() - 1]), law.concrete.strength);
+        let (along, strength) = (tip.heading(), law.concrete.strength);
         let normal = left(along);
-        if self.survey.highest(cell, |stress| project(stress, normal, normal)).1 < strength {
+        let is_here = |&place: &Point| distance(place, tip.entry.point(mesh)) < 0.1 * mesh.cell_size(cell);
+        let is_open = self.survey.open_tips.iter().any(is_here);
+        let is_fresh = self.medium.is_continuous() && tip.station < TOO_SHORT_TO_OPEN * mesh.cell_size(cell);
+        let pull =
+            |stress| if is_fresh { largest_principal(stress) } else { project(stress, normal, normal) };
+        if !is_open && self.survey.highest(cell, pull).1 < strength {
             return Ok(Some(tip));
         }
         let stress = self.survey.average(self.medium, vec![cell], tip.entry.point(mesh));
@@ -176,14 +224,18 @@ impl Grower<'_> {
             project(stress, normal, along),
         );
         let mean = unit(tip.trail.iter().fold([0.0; 2], |sum, &piece| add(sum, piece)));
-        let heading = within(within(turned(along, turn), mean, TURN_FROM_MEAN), along, TURN_FROM_LAST);
+        let mut heading = within(within(turned(along, turn), mean, TURN_FROM_MEAN), along, TURN_FROM_LAST);
+        if is_fresh {
+            let square = turned([1.0, 0.0], turn_to_principal(stress[1], stress[0], stress[2]));
+            heading = scale(square, 1f64.copysign(dot(square, along)));
+        }
 
         let goal = tip.station + self.medium.stride(&law, cell);
         loop {
             if self.medium.is_continuous() && self.joins_another(&tip, heading) {
                 return Ok(None);
             }
-            let last = unit(tip.trail[tip.trail.len() - 1]);
+            let last = tip.heading();
             let Some(next) = self.lay(tip, heading, last)? else { return Ok(None) };
             let ahead = next.entry.edge.cell;
             let is_fit = self.law_ahead(ahead).is_some_and(|law| self.refuse_oversized(&law, ahead).is_ok());

@@ -147,6 +147,10 @@ impl Job {
         }
     }
 
+    pub fn formulation_name(&self) -> String {
+        format!("{:?}", self.spec.cracking.formulation).to_lowercase()
+    }
+
     pub fn names_formulation(&self) -> bool {
         self.source.document.get("cracking").is_some_and(|table| table.get("formulation").is_some())
     }

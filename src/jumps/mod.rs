@@ -4,17 +4,18 @@ mod cellwise;
 mod continuous;
 mod transfer;
 
+pub use continuous::cracks_left_out;
 pub use transfer::{Extent, Transfer};
 
-use crate::crack::{Medium, Network};
+use crate::crack::{Crossing, Medium, Network};
 use crate::element::Voigt;
 use crate::element::quad8::{Nodal, nodal_areas};
 use crate::kernels::{BulkKernels, DeviceError};
 use crate::law::CohesiveLaw;
 use crate::law::modes::{add_scaled, inner, modes_a_family};
 use crate::linear::newton::Coupling;
-use crate::mesh::geometry::{add, dot};
-use crate::mesh::{Mesh, NodalVector, Point};
+use crate::mesh::geometry::{dot, scale};
+use crate::mesh::{Edge, Mesh, Point};
 use continuous::Division;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -26,9 +27,11 @@ pub struct CrackMesh {
     pub coupling: Arc<Coupling>,
     pub points: Vec<CrackPoint>,
     pub cracks: Vec<MeshedCrack>,
+    /// Where each `continuous` crack ends inside the body, and its last point before that.
+    pub tips: Vec<(Point, usize)>,
     cells: Vec<CutCell>,
     mouths: Vec<Mouth>,
-    stretchings: Vec<Stretching>,
+    springs: Vec<Spring>,
 }
 
 #[derive(Clone, Debug)]
@@ -73,20 +76,32 @@ struct CutCell {
     division: Division,
 }
 
-/// A boundary edge that a continuous crack cuts.
+/// Where a continuous crack cuts a boundary edge.
 #[derive(Clone, Debug)]
 struct Mouth {
-    nodes: [u32; 3],
-    /// For some unknowns, the mean over the edge of Σᵢ Nᵢ (Hᵢ − H) wᵢ.
-    excess: Vec<(usize, Point)>,
+    crossing: Crossing,
+    /// Whether the end of the edge is on the + side.
+    leaves: bool,
+    /// For some unknowns, wᵢ at the start, the middle and the end of the edge.
+    jumps: Vec<(usize, [Point; 3])>,
 }
 
-/// The energy ½ `stiffness` J², where J is the stretch of the jump along the crack.
+/// An energy ½ `stiffness` e² of the jump alone.
 #[derive(Clone, Debug)]
-struct Stretching {
+struct Spring {
     stiffness: f64,
-    /// J for a unit of some unknowns.
-    strains: Vec<(usize, f64)>,
+    /// e for a unit of some unknowns.
+    extensions: Vec<(usize, f64)>,
+}
+
+impl Spring {
+    /// One along each axis, against the vector that is the sum of these for a unit of each unknown.
+    fn against(stiffness: f64, vectors: &[(usize, Point)]) -> [Self; 2] {
+        [0, 1].map(|axis| Self {
+            stiffness,
+            extensions: vectors.iter().map(|&(unknown, it)| (unknown, it[axis])).collect(),
+        })
+    }
 }
 
 /// A triangle of a cell that has parted.
@@ -157,28 +172,32 @@ impl CrackMesh {
         sums.into_iter().collect()
     }
 
-    /// The energy of the bulk that its stresses do not show, since they are means over the two sides of a crack.
-    pub fn stretching_energy(&self, openings: &[f64]) -> f64 {
-        let energy = |Stretching { stiffness, strains }: &Stretching| {
+    /// The energy of the bulk that its stresses do not show, since they are means over the sides of the cracks.
+    pub fn hidden_energy(&self, openings: &[f64]) -> f64 {
+        let energy = |Spring { stiffness, extensions }: &Spring| {
             0.5 * stiffness
-                * strains.iter().map(|&(unknown, strain)| strain * openings[unknown]).sum::<f64>().powi(2)
+                * extensions.iter().map(|&(unknown, unit)| unit * openings[unknown]).sum::<f64>().powi(2)
         };
-        self.stretchings.iter().map(energy).sum()
+        self.springs.iter().map(energy).sum()
     }
 
-    /// The forces on the unknowns from a load on the boundary, beyond those that its nodal `forces` pass on.
+    /// The forces on the unknowns from a load on the boundary, which works on Σᵢ Nᵢ (H − Hᵢ) wᵢ too.
     ///
-    /// A traction on an edge puts two thirds of itself on the mid-side node. Unless the load is `spread_out`, an edge
-    /// counts only if both corners are pushed the same way, which a point load never does.
-    pub fn forces_at_mouths(&self, forces: &NodalVector, spread_out: bool) -> Vec<f64> {
+    /// `load_on` gives the nodal forces of the load on a part of an edge, between two natural coordinates.
+    pub fn forces_at_mouths(&self, load_on: impl Fn(Edge, [f64; 2]) -> [Point; 3]) -> Vec<f64> {
         let mut direct = vec![0.0; self.coupling.unknowns()];
-        for Mouth { nodes, excess } in &self.mouths {
-            let sum = |node: u32| {
-                forces.iter().filter(|entry| entry.0 == node).fold([0.0; 2], |sum, it| add(sum, it.1))
-            };
-            let [start, middle, end] = nodes.map(sum);
-            if spread_out || dot(start, middle).min(dot(end, middle)) > 0.0 {
-                excess.iter().for_each(|&(unknown, excess)| direct[unknown] -= 1.5 * dot(middle, excess));
+        for Mouth { crossing: Crossing { edge, share }, leaves, jumps } in &self.mouths {
+            let [before, after] =
+                [[-1.0, 2.0 * share - 1.0], [2.0 * share - 1.0, 1.0]].map(|part| load_on(*edge, part));
+            // Each node has been given the load from the other side of the crack too.
+            let misplaced = [
+                after[0],
+                if *share < 0.5 { scale(before[1], -1.0) } else { after[1] },
+                scale(before[2], -1.0),
+            ];
+            for (unknown, jumps) in jumps {
+                let work: f64 = (0..3).map(|node| dot(misplaced[node], jumps[node])).sum();
+                direct[*unknown] += if *leaves { work } else { -work };
             }
         }
         direct

@@ -32,6 +32,11 @@ impl CohesiveLaw {
         if self.concrete.strength > 0.0 { self.concrete.strength } else { USUAL_STRENGTH }
     }
 
+    /// The steepest that the concrete and the agent can soften together.
+    pub fn steepest_slope(&self) -> f64 {
+        self.concrete.steepest_slope() + self.agent.map_or(0.0, |agent| agent.softening.steepest_slope())
+    }
+
     /// Largest length lc with which an element cannot snap back inside itself: G/k.
     ///
     /// k is the steepest softening slope. Sliding sees that slope times β².

@@ -7,6 +7,7 @@ mod dense;
 mod dissection;
 mod distributed;
 mod fronts;
+mod lanes;
 mod multifrontal;
 pub mod newton;
 mod subdomain;

@@ -3,7 +3,8 @@
 use super::dense::{solve_lower, solve_transposed, subtract_product};
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Entry, Factorization, LinearError, both, vectors};
+use super::{Entry, Factorization, LinearError, both, lanes, vectors};
+use crate::element::LANES;
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{MatMut, MatRef};
 use rayon::prelude::*;
@@ -127,6 +128,8 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
 
     if width == 1 {
         vectors::sweep_forward(panel, &mut swept.rows);
+    } else if width == LANES {
+        lanes::sweep_forward(panel, &mut swept.rows);
     } else {
         let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
         let (mut solved, rest) =
@@ -164,6 +167,10 @@ fn backward(
     if width == 1 {
         rows.extend(front.parent_rows.iter().flat_map(|&row| parent.as_chunks::<2>().0[row as usize]));
         vectors::sweep_backward(panel, &mut rows);
+    } else if width == LANES {
+        let blocks = parent.as_chunks::<{ 2 * LANES }>().0;
+        front.parent_rows.iter().for_each(|&row| rows.extend_from_slice(&blocks[row as usize]));
+        lanes::sweep_backward(panel, &mut rows);
     } else {
         front
             .parent_rows

@@ -93,17 +93,22 @@ impl Inverse {
 
     /// The displacement of every node.
     pub fn field(&self, forces: NodalVector) -> Result<Vec<Point>, LinearError> {
-        let nodes = self.unknowns.nodes();
-        if forces.iter().all(|(_, force)| *force == [0.0; 2]) {
-            return Ok(vec![[0.0; 2]; nodes]);
+        let values = self.fields(&[forces])?.values;
+        Ok(bytemuck::try_cast_vec(values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
+    }
+
+    /// The same for several sets of forces.
+    pub fn fields(&self, forces: &[NodalVector]) -> Result<Solution, LinearError> {
+        let (nodes, width) = (self.unknowns.nodes(), forces.len());
+        if forces.iter().flatten().all(|(_, force)| *force == [0.0; 2]) {
+            return Ok(Solution { width, values: vec![0.0; 2 * nodes * width] });
         }
-        let mut solution = self.solve_blocks(&[forces], None)?;
+        let mut solution = self.solve_blocks(forces, None)?;
         for frame in &self.unknowns.frames {
             self.leave_frame(&mut solution, frame.node as usize, frame.node, nodes);
         }
-        solution.values.truncate(2 * nodes);
-        Ok(bytemuck::try_cast_vec(solution.values)
-            .unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
+        solution.values.truncate(2 * nodes * width);
+        Ok(solution)
     }
 
     fn solve_blocks(&self, forces: &[NodalVector], wanted: Option<&[u32]>) -> Result<Solution, LinearError> {

@@ -47,9 +47,13 @@ fn crack_line(crack: &CrackAnswer) -> String {
     let [length, now, ever] = [crack.length_m, crack.widest_opening_m, crack.widest_opening_ever_m]
         .map(|value| quantity(value, "m"));
     let earlier = if ever == now { String::new() } else { format!(" (earlier {ever})") };
+    // A joint that has slid far may not have opened at all.
+    let slides = crack.largest_sliding_m > 2.0 * crack.widest_opening_ever_m;
+    let sliding =
+        if slides { format!(", sliding {}", quantity(crack.largest_sliding_m, "m")) } else { String::new() };
     let healed = 100.0 * crack.healed_share;
     format!(
-        "Crack {}: {length} long, widest opening {now}{earlier}, {healed:.0}% of its length healed",
+        "Crack {}: {length} long, widest opening {now}{earlier}{sliding}, {healed:.0}% of its length healed",
         crack.name
     )
 }

@@ -82,7 +82,11 @@ impl Folder {
         };
         let earlier = self.earlier_job(&checkpoint)?;
         let mesh_change = || (!checkpoint.is_of_mesh(&model.mesh)).then(|| "the mesh has changed".to_owned());
-        match job.difference_from(&earlier).or_else(mesh_change) {
+        let explained = |change: String| match change.contains("formulation") {
+            true => format!("{change} from the `{}` that wrote it", earlier.formulation_name()),
+            false => change,
+        };
+        match job.difference_from(&earlier).map(explained).or_else(mesh_change) {
             Some(change) => Err(self.refusal(
                 &format!("cannot be resumed: {change}"),
                 "a resumed job may only add stages at the end; undo the change, use --overwrite to start again",

@@ -84,6 +84,9 @@ pub struct CrackAnswer {
     /// The share of the length whose healing degree is at least one half.
     pub healed_share: f64,
     pub mean_healing_degree: f64,
+    /// In the last step.
+    #[serde(default)]
+    pub largest_sliding_m: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -190,6 +193,7 @@ impl Findings {
             widest_opening_ever_m: self.widest_openings.get(&crack.name).copied().unwrap_or_default(),
             healed_share: along(|piece| f64::from(piece.healing_degree >= HEALED)) / length,
             mean_healing_degree: along(|piece| piece.healing_degree) / length,
+            largest_sliding_m: opened(crack).map(|piece| piece.sliding.abs()).fold(0.0, f64::max),
         })
     }
 }

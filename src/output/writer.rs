@@ -8,15 +8,19 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread::{Scope, ScopedJoinHandle};
 
+/// Steps come a few at a time, and may wait to be written. These bound the memory, and what a kill can lose.
+const QUEUED_STEPS: usize = 4;
+const QUEUED_NODES: usize = 1_100_000;
+
 pub struct Writer<'scope, 'a> {
     queue: SyncSender<(Step, Execution)>,
     thread: ScopedJoinHandle<'scope, (Recorder<'a>, Result<(), OutputError>)>,
 }
 
 impl<'scope, 'a: 'scope> Writer<'scope, 'a> {
-    pub fn spawn(scope: &'scope Scope<'scope, '_>, mut recorder: Recorder<'a>) -> Self {
-        // A step is taken only when the one before is written. That bounds the memory, and what a kill can lose.
-        let (queue, steps) = mpsc::sync_channel(0);
+    /// For a mesh of this many nodes.
+    pub fn spawn(scope: &'scope Scope<'scope, '_>, mut recorder: Recorder<'a>, nodes: usize) -> Self {
+        let (queue, steps) = mpsc::sync_channel((QUEUED_NODES / nodes).min(QUEUED_STEPS));
         let thread = scope.spawn(move || {
             let written =
                 steps.into_iter().try_for_each(|(step, execution)| recorder.record(step, execution));

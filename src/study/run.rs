@@ -88,7 +88,7 @@ impl<'a> Run<'a> {
         let recorder = Recorder::start(&folder, model, &job.as_run(folder.path()), &built.warnings, resume)
             .map_err(|error| SetupError::Failed(unwritten(error)))?;
         let (outcome, (recorder, written)) = std::thread::scope(|scope| {
-            let writer = Writer::spawn(scope, recorder);
+            let writer = Writer::spawn(scope, recorder, model.mesh.nodes.len());
             let mut progress = Progress::new(model, options.verbosity, finished_steps);
             let first_strategy = analysis.strategy();
             let outcome = analysis.run(options.stop.flag(), &mut |step| {

@@ -2,9 +2,9 @@
 
 use super::Laying;
 use crate::crack::clipping::{Clip, clip};
-use crate::crack::{Medium, Piece};
-use crate::mesh::Point;
+use crate::crack::{Crossing, Medium, Piece};
 use crate::mesh::geometry::{add, bounds, distance, dot, left, lerp, scale, sub, unit};
+use crate::mesh::{Edge, Point};
 
 /// A path that ends within this share of a cell from the boundary runs on to it: the mesh could not show the ligament.
 const SHORT_OF_THE_BOUNDARY: f64 = 0.5;
@@ -29,6 +29,15 @@ fn trimmed(clip: &Clip, [from, to]: [f64; 2]) -> Option<[(Point, f64); 2]> {
     let [first, last] = clip.stations;
     let at = |station: f64| (lerp(clip.ends[0], clip.ends[1], (station - first) / (last - first)), station);
     (first.max(from) < last.min(to)).then(|| [at(first.max(from)), at(last.min(to))])
+}
+
+/// Whether a clip lies along a face of the body that nothing holds.
+fn skims(medium: &Medium, clip: &Clip, shift: f64) -> bool {
+    (0..4).map(|side| Edge { cell: clip.cell, side }).any(|edge| {
+        medium.topology.across(edge).is_none()
+            && medium.held_directions(edge).is_empty()
+            && clip.ends.iter().all(|&end| Crossing::nearest(medium.mesh(), edge, end).1 < 2.0 * shift.abs())
+    })
 }
 
 pub(super) fn lay_shifted(medium: &Medium, crack: usize, path: &[Point], near: &[u32], shift: f64) -> Laying {
@@ -69,6 +78,12 @@ pub(super) fn lay_shifted(medium: &Medium, crack: usize, path: &[Point], near: &
                 laying.loose_ends += 1;
             }
         }
+        laying.skimmed += stretch
+            .iter()
+            .filter(|clip| skims(medium, clip, shift))
+            .filter_map(|clip| trimmed(clip, limits))
+            .map(|[first, last]| last.1 - first.1)
+            .sum::<f64>();
         laying.pieces.extend(stretch.iter().filter_map(|clip| {
             let [first, last] = trimmed(clip, limits)?;
             Some(Piece::between(crack, clip.cell, [first.0, last.0], 0.5 * (first.1 + last.1)))

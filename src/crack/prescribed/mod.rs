@@ -8,6 +8,7 @@ use crate::element::Cut;
 use crate::mesh::geometry::{add, bounds, distance, dot, left, length, lerp, projection, sub, unit};
 use crate::mesh::{Edge, Point};
 use rayon::prelude::*;
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 /// A point's place beside the path, whose first and last segments run on for ever.
@@ -52,6 +53,8 @@ struct Laying {
     mouths: Vec<Point>,
     /// How often the pieces end inside the body.
     loose_ends: usize,
+    /// The length that lies a hair inside a free face, where it parts nothing.
+    skimmed: f64,
 }
 
 /// The pieces in order, and the points where they meet the boundary.
@@ -74,13 +77,15 @@ pub fn lay(medium: &Medium, crack: usize, path: &[Point]) -> (Vec<Piece>, Vec<Po
     let lay_shifted = if medium.is_continuous() { exact::lay_shifted } else { lay_shifted };
     let [first, second] = [hair, -hair].map(|shift| lay_shifted(medium, crack, path, &near, shift));
     let covered = |laying: &Laying| {
-        laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>()
+        laying.pieces.iter().map(|piece| distance(piece.ends[0], piece.ends[1])).sum::<f64>() - laying.skimmed
     };
     let faults = |laying: &Laying| {
         let cells = || laying.pieces.iter().map(|piece| piece.cell);
         (
             covered(laying) < 0.9 * covered(&first).max(covered(&second)),
+            (laying.skimmed / (100.0 * hair)).round() as u64,
             laying.loose_ends,
+            Reverse(if medium.is_continuous() { laying.mouths.len() } else { 0 }),
             cells().filter(|&cell| medium.material_law(cell).is_none()).count(),
             (cells().map(|cell| mesh.cell_size(cell)).fold(0.0, f64::max) / hair).round() as u64,
         )

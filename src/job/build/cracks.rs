@@ -2,9 +2,9 @@
 
 use super::locate::{inside, locate};
 use super::site::Site;
-use crate::analysis::check_crack;
 use crate::analysis::loads::{Face, Span};
 use crate::analysis::model::Model;
+use crate::analysis::{check_crack, path_warnings};
 use crate::crack::{CrackSpec, Route};
 use crate::element::Formulation;
 use crate::job::error::{Checked, Mistake};
@@ -98,6 +98,7 @@ pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
         warnings
             .extend(check_crack(model, index).map_err(|message| Mistake::new(&crack.route_key(), message))?);
     }
+    warnings.extend(path_warnings(model));
     Ok(warnings)
 }
 

@@ -221,6 +221,12 @@ impl Branch {
         [first.place, middle.place, last.place]
     }
 
+    fn strength(&self, medium: &Medium) -> Option<f64> {
+        medium
+            .law(self.crack, self.vertices[(self.vertices.len() - 1) / 2].cell)
+            .map(|law| law.concrete.strength)
+    }
+
     fn allow_for_tip(&mut self, end: usize, drawn: Vertex) {
         let last = self.vertices.len() - 1;
         let [tip, before] = [[0, 1], [last, last - 1]][end].map(|index| self.vertices[index]);
@@ -230,7 +236,8 @@ impl Branch {
         }
     }
 
-    /// Whether it runs where `other` does. Two cracks in one place would spend the fracture energy twice.
+    /// Whether it runs where `other` does. Two cracks in one place would spend the fracture energy twice, so
+    /// the weaker alone is kept.
     fn doubles(&self, other: &Self, medium: &Medium) -> bool {
         let ([a, middle, b], [c, other_middle, d]) = (self.places(), other.places());
         ([a, b] == [c, d] || [a, b] == [d, c])
@@ -254,11 +261,15 @@ pub fn branches(medium: &Medium, stretches: &[Stretch]) -> Vec<Branch> {
         let places = on_stretch.chunk_by(|a, b| a.1 == b.1 && b.0.vertex.count - a.0.vertex.count < LOOP);
         for pair in places.collect::<Vec<_>>().windows(2) {
             let branch = marks.branch([pair[0], pair[1]]);
-            if !branches.iter().any(|other| branch.doubles(other, medium)) {
-                branches.push(branch);
+            match branches.iter_mut().find(|other| branch.doubles(other, medium)) {
+                Some(other) if branch.strength(medium) < other.strength(medium) => *other = branch,
+                Some(_) => {}
+                None => branches.push(branch),
             }
         }
     }
+    branches
+        .sort_by(|a, b| a.crack.cmp(&b.crack).then(a.vertices[0].station.total_cmp(&b.vertices[0].station)));
     let ends = Vec::from_iter(branches.iter().flat_map(|branch| branch.ends));
     for end in branches.iter_mut().flat_map(|branch| &mut branch.ends) {
         if matches!(end, End::Junction(_)) && ends.iter().filter(|other| *other == end).count() == 1 {

@@ -6,7 +6,7 @@ use super::passages::Course;
 use super::stretch::vertex_at;
 use crate::crack::{Clip, Medium};
 use crate::element::quad8::Nodal;
-use crate::jumps::{CrackPoint, Extent};
+use crate::jumps::{CrackPoint, Extent, Spring};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, distance_to_segment, length, lerp, scale};
 use rustc_hash::FxHashMap;
@@ -17,6 +17,10 @@ const CLEAR_OF_AN_END: f64 = 0.5;
 /// A crack that has nearly parted a bent body turns about a hinge at its mouth, far smaller than a cell. One more point,
 /// so many cells from the mouth, lets it.
 const NEAR_A_MOUTH: f64 = 0.2;
+
+/// The least stiffness against a ripple in the jump, as a share of E′ times the thickness. An endless body resists a
+/// ripple of any length with 0.22 of that, so this adds little where the cells do feel one.
+const RIPPLE: f64 = 0.04;
 
 /// Where the points stand between the ends of a branch, counted in cells.
 fn point_counts([first, last]: [f64; 2], ends: [End; 2], spacing: f64) -> Vec<f64> {
@@ -41,6 +45,13 @@ pub struct FreePoint {
     pub index: usize,
     /// The jump for a unit of each mode.
     pub directions: [Point; 2],
+}
+
+impl FreePoint {
+    /// The index of each of its unknowns, and the jump for a unit of it.
+    fn modes(self) -> [(usize, Point); 2] {
+        [0, 1].map(|mode| (2 * self.index + mode, self.directions[mode]))
+    }
 }
 
 pub struct Chain {
@@ -141,6 +152,38 @@ impl Chain {
         (!is_beyond(0) && !is_beyond(1)).then_some(index)
     }
 
+    /// The place of each end that is a tip, and the point next to it.
+    pub fn tips(&self) -> impl Iterator<Item = (Point, usize)> {
+        (0..2).filter(|&end| self.course.ends[end] == End::Tip).filter_map(|end| {
+            let facet = end * (self.facets.len() - 1);
+            Some((self.facets[facet].corners[end], self.points[facet + 1 - end]?.index))
+        })
+    }
+
+    /// Springs against each point's departure from the jump that its two neighbours give it, which is none for a rigid
+    /// movement. The cells barely feel a ripple shorter than themselves, and softening or water would open one.
+    pub fn ripple_springs(&self, medium: &Medium, points: &[(CrackPoint, f64)]) -> Vec<Spring> {
+        let mut springs = Vec::new();
+        for at in 1..self.facets.len() {
+            let Some(own) = self.points[at] else { continue };
+            let (CrackPoint { place, law, .. }, area) = &points[own.index];
+            let across = Facet::new([self.facets[at - 1].corners[0], self.facets[at].corners[1]]);
+            let given = (0..2).filter_map(|corner| Some((corner, self.points[at - 1 + 2 * corner]?)));
+            let given = given.flat_map(|(corner, point)| {
+                point.modes().map(|(unknown, jump)| (unknown, across.extend(corner, jump, *place)))
+            });
+            let departures =
+                Vec::from_iter(given.chain(own.modes().map(|(unknown, jump)| (unknown, scale(jump, -1.0)))));
+            let cell = medium
+                .bulk
+                .cell(vertex_at(&self.course.vertices, self.stations[at], |vertex| vertex.station).cell);
+            let stiffness =
+                (RIPPLE * cell.thickness * cell.elasticity.plane_modulus()).max(law.steepest_slope() * area);
+            springs.extend(Spring::against(stiffness, &departures));
+        }
+        springs
+    }
+
     pub fn facet_at(&self, station: f64) -> usize {
         self.stations.partition_point(|&other| other <= station).clamp(1, self.facets.len()) - 1
     }
@@ -167,9 +210,7 @@ impl Chain {
     /// For each unknown of a facet: its index, its corner, and the jump there for a unit of it.
     pub fn unknowns(&self, facet: usize) -> impl Iterator<Item = (usize, usize, Point)> {
         let free = (0..2).filter_map(move |corner| Some((corner, self.points[facet + corner]?)));
-        free.flat_map(|(corner, point)| {
-            [0, 1].map(|mode| (2 * point.index + mode, corner, point.directions[mode]))
-        })
+        free.flat_map(|(corner, point)| point.modes().map(|(unknown, jump)| (unknown, corner, jump)))
     }
 
     /// wᵢ at the nodes of a passage's cell, for a unit of each unknown that has a part in it.

@@ -14,7 +14,7 @@ use super::entry;
 use crate::crack::{Clip, Crossing, Medium};
 use crate::element::quad8::{Nodal, edge_shape};
 use crate::element::{Offset, Voigt};
-use crate::jumps::{Mouth, Stretching};
+use crate::jumps::{Mouth, Spring};
 use crate::law::modes::add_scaled;
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, cross, distance, dot, left, lerp, parabola_slope, scale, sub};
@@ -46,11 +46,11 @@ impl Passage<'_> {
 
 #[derive(Default)]
 pub struct Cut {
-    /// For each unknown that strains the cell.
+    /// For each unknown that extensions the cell.
     pub offsets: Vec<(usize, Offset)>,
     pub division: Division,
     pub mouths: Vec<Mouth>,
-    pub stretchings: Vec<Stretching>,
+    pub springs: Vec<Spring>,
 }
 
 impl Cut {
@@ -64,6 +64,7 @@ impl Cut {
                 crossing.iter().for_each(|&crossing| cut.add_face(medium, crossing, end == 1, jumps));
             }
         }
+        cut.tie_junctions(medium, passages);
         for members in forks(passages) {
             let crossings_of = |&index: &usize| {
                 let ends = passages[index].clip.crossings.into_iter().enumerate();
@@ -75,7 +76,7 @@ impl Cut {
                 .into_iter()
                 .find(|(it, end)| it.junction(*end).is_some())
                 .map(|(it, end)| it.clip.ends[end]);
-            // The jumps round a junction add up to nothing, so one branch follows from the others: best the shortest.
+            // One branch of a junction follows from the others: best the shortest.
             let length = |index: usize| distance(passages[index].clip.ends[0], passages[index].clip.ends[1]);
             crossings.sort_by(|a, b| length(a.0).total_cmp(&length(b.0)));
             let Some((&(.., reference), others)) = crossings.split_first() else { continue };
@@ -93,6 +94,24 @@ impl Cut {
             cut.division.forks.push(Fork { crossings, junction });
         }
         cut
+    }
+
+    /// The jumps round a junction add up to nothing. The strain sees a gap there only in its mean, which a short branch
+    /// can hide, so the gap also gets about the energy that a dislocation has within one cell.
+    fn tie_junctions(&mut self, medium: &Medium, passages: &[Passage]) {
+        let mut gaps: Vec<(usize, Vec<(usize, Point)>)> = Vec::new();
+        for (passage, end) in passages.iter().flat_map(|passage| [(passage, 0), (passage, 1)]) {
+            let Some(number) = passage.junction(end) else { continue };
+            let own = passage
+                .chain
+                .unknowns(end * (passage.chain.facets.len() - 1))
+                .filter(|&(_, corner, _)| corner == end);
+            entry(&mut gaps, number)
+                .extend(own.map(|(unknown, _, jump)| (unknown, scale(jump, [-1.0, 1.0][end]))));
+        }
+        let cell = medium.bulk.cell(passages[0].clip.cell);
+        let stiffness = cell.thickness * cell.elasticity.plane_modulus();
+        self.springs.extend(gaps.iter().flat_map(|(_, gap)| Spring::against(stiffness, gap)));
     }
 
     /// The integral runs on the facets, where w is the plain interpolation, and steps over to them from the faces.
@@ -126,8 +145,8 @@ impl Cut {
     ) {
         let (mesh, side) = (medium.mesh(), usize::from(edge.side));
         let (points, nodes) = (mesh.edge_points(edge), [side, 4 + side, (side + 1) % 4]);
-        // ∫ Nᵢ (Hᵢ − H) dξ, and the same with m dA. Two Gauss points on either side are exact.
-        let (mut weights, mut areas) = ([0.0; 3], [[0.0; 2]; 3]);
+        // ∫ Nᵢ (Hᵢ − H) m dA. Two Gauss points on either side are exact.
+        let mut areas = [[0.0; 2]; 3];
         for (from, to, is_plus) in [(0.0, share, !leaves), (share, 1.0, leaves)] {
             for at in [-1.0, 1.0].map(|sense: f64| 0.5 * (from + to + sense * (to - from) / 3f64.sqrt())) {
                 let outward = scale(left(parabola_slope(points, at)), -medium.bulk.thickness);
@@ -135,8 +154,7 @@ impl Cut {
                     let is_after = node == 2 || (node == 1 && share < 0.5);
                     let weight =
                         0.5 * (to - from) * shape * (f64::from(is_after == leaves) - f64::from(is_plus));
-                    (weights[node], areas[node]) =
-                        (weights[node] + weight, add(areas[node], scale(outward, weight)));
+                    areas[node] = add(areas[node], scale(outward, weight));
                 }
             }
         }
@@ -148,16 +166,14 @@ impl Cut {
             [direction] => scale(left(direction), cross(direction, jump)),
             _ => [0.0; 2],
         };
-        let mut excess = Vec::new();
-        for (unknown, nodal) in jumps {
-            let (integral, mut mean) = (&mut entry(&mut self.offsets, *unknown).integral, [0.0; 2]);
-            for (k, jump) in nodes.map(|node| free(nodal[node])).into_iter().enumerate() {
-                add_scaled(integral, 1.0, &dyad(jump, areas[k]));
-                mean = add(mean, scale(jump, weights[k]));
-            }
-            excess.push((*unknown, mean));
+        let jumps = Vec::from_iter(
+            jumps.iter().map(|(unknown, nodal)| (*unknown, nodes.map(|node| free(nodal[node])))),
+        );
+        for (unknown, jumps) in &jumps {
+            let integral = &mut entry(&mut self.offsets, *unknown).integral;
+            (0..3).for_each(|node| add_scaled(integral, 1.0, &dyad(jumps[node], areas[node])));
         }
-        self.mouths.extend(is_outer.then(|| Mouth { nodes: mesh.edge_nodes(edge), excess }));
+        self.mouths.extend(is_outer.then_some(Mouth { crossing: Crossing { edge, share }, leaves, jumps }));
     }
 
     /// The nodal term, and the energy s (1 − s) ∫ J·C J dV with which the two sides stretch differently.
@@ -181,9 +197,9 @@ impl Cut {
             let stretch = |(unknown, corner, jump): (usize, usize, Point)| {
                 (unknown, dot(chain.facets[facet].slopes[corner], jump))
             };
-            self.stretchings.extend(
+            self.springs.extend(
                 (stiffness > 0.0)
-                    .then(|| Stretching { stiffness, strains: chain.unknowns(facet).map(stretch).collect() }),
+                    .then(|| Spring { stiffness, extensions: chain.unknowns(facet).map(stretch).collect() }),
             );
         }
     }

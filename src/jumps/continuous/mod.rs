@@ -12,7 +12,7 @@ mod tests;
 
 pub use division::Division;
 
-use super::{Chord, CrackMesh, CrackPoint, CutCell, MeshedCrack};
+use super::{Chord, CrackMesh, CrackPoint, CutCell, MeshedCrack, Spring};
 use crate::crack::{Medium, Network};
 use crate::element::CutMode;
 use crate::kernels::{BulkKernels, DeviceError};
@@ -55,9 +55,8 @@ impl Sums {
     fn into_coupling(mut self, index: usize, point: &CrackPoint, area: f64) -> PointCoupling {
         let row_sum =
             |mode: usize| self.stiffness.iter().flat_map(|(_, rows)| rows[mode]).map(f64::abs).sum::<f64>();
-        let slope = point.law.concrete.steepest_slope()
-            + point.law.agent.map_or(0.0, |it| it.softening.steepest_slope());
-        let stiffness = (0..MODES).map(|mode| row_sum(mode) / area).fold(2.0 * slope, f64::max);
+        let stiffness =
+            (0..MODES).map(|mode| row_sum(mode) / area).fold(2.0 * point.law.steepest_slope(), f64::max);
         (0..MODES).for_each(|mode| entry(&mut self.stiffness, index)[mode][mode] -= stiffness * area);
         let opposite = |(other, rows): (usize, [[f64; MODES]; MODES])| {
             (other, rows.as_flattened().iter().map(|k| -k).collect())
@@ -73,11 +72,24 @@ impl Sums {
     }
 }
 
+/// The chains, and their points with their areas.
+fn chains(medium: &Medium, network: &Network) -> (Vec<Chain>, Vec<(CrackPoint, f64)>) {
+    let (branches, mut points) =
+        (branches::branches(medium, &stretch::stretches(medium, network)), Vec::new());
+    (branches.iter().filter_map(|branch| Chain::new(medium, branch, &mut points)).collect(), points)
+}
+
+/// The cracks that are laid, but have no point that could open.
+pub fn cracks_left_out(medium: &Medium, network: &Network) -> Vec<usize> {
+    let chains = chains(medium, network).0;
+    let is_laid = |crack: usize| network.pieces.iter().any(|piece| piece.crack == crack);
+    (0..network.cracks.len())
+        .filter(|&crack| is_laid(crack) && chains.iter().all(|chain| chain.crack != crack))
+        .collect()
+}
+
 pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Result<CrackMesh, DeviceError> {
-    let mut points = Vec::new();
-    let branches = branches::branches(medium, &stretch::stretches(medium, network));
-    let chains: Vec<Chain> =
-        branches.iter().filter_map(|branch| Chain::new(medium, branch, &mut points)).collect();
+    let (chains, points) = chains(medium, network);
     let mut passages = Vec::from_iter(
         chains.iter().flat_map(|chain| chain.course.passages.iter().map(move |clip| Passage { chain, clip })),
     );
@@ -90,7 +102,7 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
 
     let (mut mesh, mut sums, mut rest) =
         (CrackMesh::default(), vec![Sums::default(); points.len()], &modes[..]);
-    for (cell, Cut { offsets, division, mouths, stretchings }) in cuts {
+    for (cell, Cut { offsets, division, mouths, springs }) in cuts {
         let own;
         (own, rest) = rest.split_at(offsets.len());
         let unknowns = || offsets.iter().map(|&(unknown, _)| unknown).zip(own);
@@ -108,24 +120,26 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
                 );
             }
         }
-        for stretching in &stretchings {
-            for (&(row, first), &(column, second)) in
-                stretching.strains.iter().flat_map(|a| stretching.strains.iter().map(move |b| (a, b)))
-            {
-                add_stiffness(&mut sums, row, column, stretching.stiffness * first * second);
-            }
-        }
         let strains = unknowns().map(|(unknown, it)| (unknown, it.mode.strain)).collect();
         let offsets = offsets.into_iter().map(|(unknown, offset)| (unknown, offset.nodal)).collect();
         mesh.cells.push(CutCell { cell, strains, offsets, division });
         mesh.mouths.extend(mouths);
-        mesh.stretchings.extend(stretchings);
+        mesh.springs.extend(springs);
+    }
+    mesh.springs.extend(chains.iter().flat_map(|chain| chain.ripple_springs(medium, &points)));
+    for Spring { stiffness, extensions } in &mesh.springs {
+        for &(row, first) in extensions {
+            extensions.iter().for_each(|&(column, second)| {
+                add_stiffness(&mut sums, row, column, stiffness * first * second)
+            });
+        }
     }
     let couplings = sums.into_iter().zip(&points).enumerate();
     let couplings =
         couplings.map(|(index, (sums, (point, area)))| sums.into_coupling(index, point, *area)).collect();
     mesh.coupling = Arc::new(Coupling::new(MODES, couplings));
     mesh.points = points.into_iter().map(|(point, _)| point).collect();
+    mesh.tips = chains.iter().flat_map(Chain::tips).collect();
     mesh.cracks = meshed_cracks(network, &chains);
     Ok(mesh)
 }

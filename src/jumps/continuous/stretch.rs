@@ -5,10 +5,12 @@ use crate::element::quad8::size_along;
 use crate::mesh::Point;
 use crate::mesh::geometry::{distance, lerp, sub};
 
-/// Points stand so many cells apart. Closer than 0.7 they have more freedom than the cells can resist, and further
+/// Points stand so many cells apart. Much closer, the cells cannot tell them apart, and further
 /// than 1 they lose accuracy. A tracked crack takes the upper end: its path, not its points, limits its accuracy.
 const PRESCRIBED_SPACING: f64 = 0.75;
 const TRACKED_SPACING: f64 = 1.0;
+/// The fewest facets across a thin body. Fewer put so much of the area at the mouths that the crack hinges too soon.
+const FEWEST_ACROSS: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Vertex {
@@ -85,14 +87,15 @@ impl Stretch {
         vertices.dedup_by(|later, earlier| later.station <= earlier.station || later.count <= earlier.count);
 
         let ends = [vertices[0], vertices[vertices.len() - 1]];
-        let cells = ends[1].count - ends[0].count;
+        let mouths =
+            ends.map(|end| mouths.iter().any(|&mouth| distance(mouth, end.place) < medium.resolution()));
+        let (cells, fewest) =
+            (ends[1].count - ends[0].count, if mouths == [true; 2] { FEWEST_ACROSS } else { 1.0 });
         let spacing = if is_prescribed {
-            cells / (cells / PRESCRIBED_SPACING).round().max(1.0)
+            cells / (cells / PRESCRIBED_SPACING).round().max(fewest)
         } else {
             TRACKED_SPACING
         };
-        let mouths =
-            ends.map(|end| mouths.iter().any(|&mouth| distance(mouth, end.place) < medium.resolution()));
         let as_drawn = [0, 1].map(|end| match medium.specs.get(crack).map(|spec| &spec.route) {
             Some(Route::Path(path)) => {
                 let gap = distance(path[end * (path.len() - 1)], ends[end].place);

@@ -6,7 +6,7 @@ use crate::element::{Elasticity, Plane};
 use crate::kernels::{Bulk, Device};
 use crate::law::CohesiveLaw;
 use crate::law::tests::{CONCRETE, assert_near, largest_gap, peak};
-use crate::mesh::geometry::{cross, distance, dot, encloses, left, parabola_slope, scale, sub, unit};
+use crate::mesh::geometry::{cross, distance, dot, encloses, left, scale, sub, unit};
 use crate::mesh::{Mesh, Topology};
 use proptest::prelude::*;
 
@@ -55,9 +55,8 @@ impl Specimen {
         };
         let network = Network::new(&medium);
         let cracks = super::mesh(&medium, &network, &*Device::Cpu.bulk(bulk.clone()).unwrap()).unwrap();
-        let (mut points, mut frames) = (Vec::new(), Vec::new());
-        for branch in branches::branches(&medium, &stretch::stretches(&medium, &network)) {
-            let Some(chain) = Chain::new(&medium, &branch, &mut points) else { continue };
+        let mut frames = Vec::new();
+        for chain in chains(&medium, &network).0 {
             let middle = chain.facets.len() / 2;
             let inside = chain.place_on(middle, 0.5 * (chain.stations[middle] + chain.stations[middle + 1]));
             let beside = add(inside, scale(unit(chain.facets[middle].area), 0.02));
@@ -77,12 +76,11 @@ impl Specimen {
         let traction = |normal: Point| [dot([xx, xy], normal), dot([xy, yy], normal)];
         let field =
             Vec::from_iter(mesh.nodes.iter().map(|&[x, y]| [strain[0] * x + strain[2] * y, strain[1] * y]));
-        let on_edge = |&edge| {
-            let total = traction(scale(left(parabola_slope(mesh.edge_points(edge), 0.5)), -THICKNESS));
-            mesh.edge_nodes(edge).into_iter().zip([1.0, 4.0, 1.0].map(|part| scale(total, part / 6.0)))
+        let on_edge = |edge, [from, to]: [f64; 2]| {
+            let uniform = |_, along: Point| traction(scale(left(along), -THICKNESS));
+            crate::analysis::loads::Span { edge, from, to }.integrate(mesh, uniform).map(|(_, force)| force)
         };
-        let mut forces =
-            self.cracks.forces_at_mouths(&self.topology.boundary.iter().flat_map(on_edge).collect(), true);
+        let mut forces = self.cracks.forces_at_mouths(on_edge);
         crate::law::modes::add_scaled(&mut forces, 1.0, &self.cracks.coupling.work_of_field(&field));
         let expected = Vec::from_iter(
             self.frames.iter().flat_map(|(ways, _)| ways.map(|way| dot(way, traction(ways[0])))),
@@ -108,7 +106,7 @@ impl Specimen {
                 self.bulk.cell(*cell).stress(&mesh.on_cell(&field, *cell), strain).energy
             };
             self.cracks.strains(openings).iter().map(in_cell).sum::<f64>()
-                + self.cracks.stretching_energy(openings)
+                + self.cracks.hidden_energy(openings)
         };
         let shards = self.cracks.shards(mesh, &field, &openings);
         let error = |&[place, moved]: &[Point; 2]| {
@@ -198,6 +196,29 @@ fn a_part_that_moves_rigidly_stores_no_energy_and_is_shown_where_it_is() {
     for (paths, polygon) in cases {
         let [energy, shown] = Specimen::new(square(1.0), &paths).move_rigidly(&polygon);
         assert!(energy < 1e-20 && shown < 1e-10, "{energy} and {shown} for {paths:?}");
+    }
+}
+
+/// A branch of one cell's length, between two kinks at nodes, must not open at one end alone for free.
+#[test]
+fn no_movement_of_the_points_alone_is_free_of_energy() {
+    let zigzag = vec![[0.0, 4.0], [4.0, 4.0], [5.0, 5.0], [6.0, 5.0], [6.0, 4.0], [7.0, 4.0], [12.0, 4.0]];
+    let path = zigzag.into_iter().map(|[x, y]| [x / 12.0, y / 9.0]).collect();
+    for paths in layouts().into_iter().map(|(paths, _)| paths).chain([vec![path]]) {
+        let coupling = Specimen::new(square(0.0), &paths).cracks.coupling;
+        let count = coupling.unknowns();
+        let stiffness = nalgebra::DMatrix::from_iterator(
+            count,
+            count,
+            (0..count).flat_map(|unknown| {
+                let unit = Vec::from_iter((0..count).map(|row| f64::from(row == unknown)));
+                let mut column = coupling.times_areas(&coupling.tractions(&vec![0.0; count], &unit));
+                coupling.add_local_part(&unit, &mut column);
+                column.into_iter().map(|entry| -entry / (30e9 * THICKNESS))
+            }),
+        );
+        let least = stiffness.symmetric_eigenvalues().min();
+        assert!(least > 1e-3, "{least} for {paths:?}");
     }
 }
 

@@ -102,7 +102,7 @@ fn assert_matches_dense(columns: usize, rows: usize, corrections: impl Fn(&Bulk)
         for wanted in
             [vec![], vec![last], vec![last / 2, 3, last / 2, last], restrained, (0..=last).rev().collect()]
         {
-            for sets in [0..1, 1..2, 2..3, 2..4, 1..6, 0..forces.len()] {
+            for sets in [0..1, 1..2, 2..3, 2..4, 0..4, 3..7, 1..6, 0..forces.len()] {
                 let solution = inverse.solve(&forces[sets.clone()], &wanted).unwrap();
                 for (column, set) in sets.enumerate() {
                     for (index, &node) in wanted.iter().enumerate() {
