@@ -1,5 +1,6 @@
 """Checks of a run's energies against figures that were found in another way."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -42,14 +43,18 @@ def against_area(rows: Rows, pairs: list[tuple[str, str]]) -> AreaCheck:
     """Stored + dissipated against the area under these columns of force and movement, but for snap-backs."""
     areas, snaps = [0.0] * (len(rows) - 1), set()
     spent = changes(column(rows, "dissipated_J"))
+    gains = changes(held(rows))
     peak = max(abs(force) for name, _ in pairs for force in column(rows, name))
     for force, movement in pairs:
         steps = zip(pairwise(column(rows, force)), changes(column(rows, movement)), strict=True)
         for step, ((before, after), moved) in enumerate(steps):
             areas[step] += 0.5 * (before + after) * moved
-            if abs(before) - abs(after) > SNAP * peak and spent[step] > 0:
+            # Late in a test the force is small, but a hinge that breaks still gives energy back.
+            scale = abs(before) if gains[step] < 0 else peak
+            if abs(before) - abs(after) > SNAP * scale and spent[step] > 0:
                 snaps.add(step)
-    gains = changes(held(rows))
+    # A steep fall whose area is right was no snap-back.
+    snaps = {step for step in snaps if not math.isclose(gains[step], areas[step], rel_tol=0.01)}
     compared = [step for step in range(len(gains)) if step not in snaps]
     drift = max(map(abs, accumulate(gains[step] - areas[step] for step in compared)), default=0.0)
     if not any(gains):
@@ -57,3 +62,8 @@ def against_area(rows: Rows, pairs: list[tuple[str, str]]) -> AreaCheck:
     return AreaCheck(
         drift / max(held(rows)), sum(abs(gains[step]) for step in compared) / sum(map(abs, gains))
     )
+
+
+def outside(value: float, least: float, most: float) -> float:
+    """The share by which a value misses these bounds."""
+    return max(0.0, 1 - value / least, value / most - 1)

@@ -4,6 +4,7 @@
 A collapse under a rising force counts as true if the same job, steered by the movement of the force instead,
 falls short of the force that was asked for, by the rule of docs/theory.md. Any other collapse must have cut a
 piece loose, or a dam's joint must have cracked through nine tenths of its section, since it has no friction.
+A body that is pulled apart must be left with no force, and must have spent Gf times the area of its cracks.
 """
 
 import argparse
@@ -11,16 +12,16 @@ import csv
 import json
 import math
 import os
+import re
 import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
 from pathlib import Path
-from random import Random
 
-from energy import Rows, against_area, column, gap, held
-from specimens import SPECIMENS, Specimen, jittered_mesh
+from energy import Rows, against_area, column, gap, held, outside
+from generator import Job, Parting, generate, inline, toml
+from specimens import Table
 
 TOLERANCES = {
     # The stored energy without snapshots, against the energy of the stresses.
@@ -32,133 +33,13 @@ TOLERANCES = {
     # The share of the energy that the area leaves out, since it passed in snap-backs.
     "snapped": 0.4,
 }
-CURVES = ["exponential", "linear", "bilinear", "hyperbolic"]
-Table = dict[str, object]
-
-
-@dataclass
-class Job:
-    family: str
-    specimen: Specimen
-    tables: dict[str, Table]
-    stages: list[Table]
-    mesh: str | None
-    # The crack opening, in mm, that the stages reach.
-    opening: float
-    # Whether the rows of the history lie close enough to give the area under them.
-    has_short_steps: bool
-
-
-def inline(value: object) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {inline(entry)}" for key, entry in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False)
-
-
-def toml(tables: dict[str, Table], stages: list[Table]) -> str:
-    parts = [
-        *((f"[{name}]", table) for name, table in tables.items()),
-        *(("[[stage]]", stage) for stage in stages),
-    ]
-    return "\n".join(
-        head + "".join(f"\n{key} = {inline(value)}" for key, value in table.items()) + "\n"
-        for head, table in parts
-    )
-
-
-def history(rng: Random, specimen: Specimen, opening: float) -> list[Table]:
-    """Opens the crack in one to three rounds. Between them it is unloaded or pressed shut, and may rest."""
-    stages = list(specimen.preload)
-    rounds = rng.randint(1, 3)
-    for number in range(1, rounds + 1):
-        reach = f"{opening * number / rounds} mm"
-        steer: Table = (
-            {"to": {"P": reach}} if specimen.kind == "displacement" else {"to": {"w": reach}, "by": "P"}
-        )
-        pace = {"steps": rng.choice([1, 2, 5, 10, 20]), "duration": f"{rng.choice([0, 0, 5, 50])} h"}
-        stages.append({"name": f"open{number}", **steer, **pace})
-        if number < rounds:
-            relief = {
-                "force": ["0 N", "-2 kN"],
-                "displacement": ["0 mm", "-0.003 mm"],
-                "water": ["0 m", "2 m"],
-            }
-            shut = {
-                "to": {"P": rng.choice(relief[specimen.kind])},
-                "steps": rng.choice([1, 3]),
-                "release": True,
-            }
-            stages.append({"name": f"shut{number}", **shut})
-            rest = {"duration": f"{rng.choice([1, 24, 200])} h", "temperature": f"{rng.randint(5, 35)} °C"}
-            stages.append({"name": f"rest{number}", **rest, "steps": rng.choice([1, 2])})
-    return stages
-
-
-def with_short_steps(stages: list[Table], opening: float) -> list[Table]:
-    """The same way in many steps. They are shortest where an opening starts, as its peak comes early."""
-    divided: list[Table] = []
-    for stage in stages:
-        name, targets = str(stage["name"]), stage.get("to")
-        if name.startswith("open") and isinstance(targets, dict):
-            start = dict.fromkeys(targets, f"{0.15 * opening} mm")
-            divided.append({**stage, "name": f"start-{name}", "to": start, "steps": 20, "duration": "0 h"})
-        divided.append(stage | {"steps": 40} if targets else stage)
-    return divided
-
-
-def generate(seed: int) -> Job:
-    rng = Random(seed)
-    family = SPECIMENS[seed % len(SPECIMENS)]
-    specimen = family(rng)
-    young, poisson = rng.uniform(20e3, 40e3), rng.uniform(0.1, 0.25)
-    strength = rng.uniform(0.8, 1.5) if specimen.kind == "water" else rng.uniform(2, 4)
-    energy, shear_weight = rng.uniform(0.06, 0.2), rng.choice([1, 1, 1, 0.7, 1.3])
-    fracture = {"strength": f"{strength} MPa", "energy": f"{energy} N/mm", "curve": rng.choice(CURVES)}
-    concrete: Table = {"young": f"{young} MPa", "poisson": poisson, "density": "2400 kg/m3"}
-    concrete["fracture"] = fracture | {"shear_weight": shear_weight}
-    if rng.random() < 0.75:
-        concrete["healing"] = {
-            "strength": f"{strength * rng.uniform(0.1, 0.5)} MPa",
-            "energy": f"{energy * rng.uniform(0.25, 0.7)} N/mm",
-            "curve": rng.choice(CURVES),
-            "rate": "0.096 /h",
-            "threshold": rng.uniform(0.3, 0.95),
-            "contact": rng.uniform(1, 3),
-            "release": rng.choice(["automatic", "staged"]),
-            "cures": rng.choice(["closed", "in-place"]),
-            "activation_energy": "40 kJ/mol",
-        }
-    # Well below G/k for the steepest curve, so that no element is too large to crack.
-    steady = 0.25 * young / (2 + 2 * poisson) * energy / strength**2 / max(1, shear_weight**2)
-    size = min(steady, specimen.ligament / rng.uniform(8, 24))
-    mesh = jittered_mesh(rng, specimen.outline[2], size) if specimen.is_plain and rng.random() < 0.7 else None
-    source: Table = {"outline": specimen.outline, "size": size} | (
-        {"holes": specimen.holes} if specimen.holes else {}
-    )
-    tables: dict[str, Table] = {
-        "mesh": {"unit": "mm", **({"file": "mesh.msh"} if mesh else source)},
-        "section": {"kind": rng.choice(["plane-stress", "plane-strain"]), "thickness": "100 mm"},
-        "material.concrete": concrete,
-        **specimen.tables,
-        "cracking": {"formulation": rng.choice(["consistent"] * 5 + ["classic"])},
-        "output": {"every": 0},
-    }
-    extent = max(math.dist(specimen.outline[0], point) for point in specimen.outline)
-    opening = energy / strength * rng.uniform(1, 6) + strength / young * extent
-    stages = history(rng, specimen, opening)
-    if specimen.kind == "force":
-        tables["gauge.u"] = {key: tables["load.P"][key] for key in ("at", "direction")}
-        if rng.random() < 0.25:
-            stages[-1] = {
-                "name": "overload",
-                "to": {"P": f"{strength * specimen.ligament * 100} N"},
-                "steps": 8,
-            }
-    # Weight and water have no column of movement. Of the other jobs, every second keeps its long steps.
-    has_short_steps = specimen.kind != "water" and seed // len(SPECIMENS) % 2 == 0
-    if has_short_steps:
-        stages = with_short_steps(stages, opening)
-    return Job(family.__name__, specimen, tables, stages, mesh, opening, has_short_steps)
+CONTINUOUS_TOLERANCES = TOLERANCES | {
+    "work": 0.01,
+    # The largest force on a parted body, as a share of what its section could carry.
+    "left": 1e-4,
+    # How far the energy that parted it lies from Gf times the area.
+    "spent": 0.01,
+}
 
 
 def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, Rows]:
@@ -245,22 +126,35 @@ def energy_gaps(binary: str, folder: Path, job: Job, rows: Rows) -> dict[str, fl
     return gaps
 
 
+def parting_gaps(job: Job, parting: Parting, summary: Table, last: dict[str, str]) -> dict[str, float]:
+    # What a snap-back sets free counts as dissipated, but is not spent on the cracks.
+    set_free = sum(map(float, re.findall(r"set free (\S+) J", str(summary["warnings"]))))
+    return {
+        "left": max(abs(float(last[force])) for force, _ in conjugates(job)) / parting.capacity,
+        "spent": outside(float(last["dissipated_J"]) - set_free, parting.least, parting.most),
+    }
+
+
 def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
     job, folder = generate(seed), root / str(seed)
     folder.mkdir(parents=True, exist_ok=True)
     if job.mesh:
-        (folder / "mesh.msh").write_text(job.mesh, encoding="utf-8")
+        (folder / job.mesh.name).write_text(job.mesh.text, encoding="utf-8")
     summary, rows = run(binary, folder, "job", toml(job.tables, job.stages))
     status = summary["status"]
     ends_well = status == "finished" or (
         status == "collapsed" and is_true_collapse(binary, folder, job, summary, rows)
     )
     gaps = energy_gaps(binary, folder, job, rows) if rows else {}
-    figures = "".join(f"; {name} {value:.1e}" for name, value in gaps.items())
-    return (
-        ends_well and all(value <= TOLERANCES[name] for name, value in gaps.items()),
-        f"seed {seed} ({job.family}): {status}{figures}; {summary.get('newton_iterations', 0)} iterations",
+    if job.parting and status == "finished":
+        gaps |= parting_gaps(job, job.parting, summary, rows[-1])
+    tolerances = CONTINUOUS_TOLERANCES if job.formulation == "continuous" else TOLERANCES
+    excesses = [name for name, value in gaps.items() if not value <= tolerances[name]]
+    figures = "".join(
+        f"; {name} {value:.1e}{' (too large)' * (name in excesses)}" for name, value in gaps.items()
     )
+    title, iterations = f"seed {seed} ({job.family}, {job.formulation})", summary.get("newton_iterations", 0)
+    return ends_well and not excesses, f"{title}: {status}{figures}; {iterations} iterations"
 
 
 def main() -> int:
@@ -268,6 +162,7 @@ def main() -> int:
     parser.add_argument("jobs", type=int, help="how many jobs to run")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--binary", default="target/release/cicatrix")
+    parser.add_argument("--workers", type=int, default=os.cpu_count(), help="how many jobs to run at once")
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the jobs and their results")
     arguments = parser.parse_args()
     binary, seeds = (
@@ -275,7 +170,7 @@ def main() -> int:
         range(arguments.first_seed, arguments.first_seed + arguments.jobs),
     )
     failed = 0
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(arguments.workers) as pool:
         for holds, text in pool.map(lambda seed: judge(binary, arguments.keep or Path(scratch), seed), seeds):
             failed += not holds
             print("ok    " if holds else "FAILED", text, flush=True)

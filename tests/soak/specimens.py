@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from random import Random
 
-Point = list[float]
+from meshes import Point
+
+Table = dict[str, object]
 
 
 @dataclass
@@ -14,33 +16,37 @@ class Specimen:
 
     outline: list[Point]
     ligament: float
-    tables: dict[str, dict[str, object]]
+    tables: dict[str, Table]
     holes: list[list[Point]] = field(default_factory=list)
     # `force`, `displacement` or `water`: the kind of the load named P.
     kind: str = "force"
     # Stages that come before the cracking.
-    preload: list[dict[str, object]] = field(default_factory=list)
-    # Whether the outline is a rectangle, which can also be meshed by `jittered_mesh`.
+    preload: list[Table] = field(default_factory=list)
+    # Whether the outline is a rectangle, which can also be meshed by `some_grid`.
     is_plain: bool = False
     # The width of the section that a joint crosses.
     section: float = math.inf
+    # Further displacements, which take the same values as P.
+    followers: list[str] = field(default_factory=list)
+    # If P can part the body: the least and the most that Gf times the length of its cracks can be, in N.
+    spends: tuple[float, float] | None = None
 
 
-def support(at: object, *fix: str) -> dict[str, object]:
+def support(at: object, *fix: str) -> Table:
     return {"at": at, "fix": list(fix)}
 
 
-def gauge(at: object, origin: object, direction: Point) -> dict[str, object]:
+def gauge(at: object, origin: object, direction: Point) -> Table:
     return {"at": at, "from": origin, "direction": direction}
 
 
-def some_crack(rng: Random, start: Point, end: Point) -> dict[str, dict[str, object]]:
+def some_crack(rng: Random, start: Point, end: Point) -> dict[str, Table]:
     """A crack that is tracked, prescribed straight or bent, or left to start by itself."""
     bend = [
         (a + b) / 2 + rng.uniform(-0.06, 0.06) * math.dist(start, end)
         for a, b in zip(start, end, strict=True)
     ]
-    routes: list[dict[str, object]] = [{"start": start}, {"start": start}, {"path": [start, end]}]
+    routes: list[Table] = [{"start": start}, {"start": start}, {"path": [start, end]}]
     routes += [{"path": [start, bend, end]}, {}]
     route = rng.choice(routes)
     return {"crack.main": route} if route else {}
@@ -62,7 +68,7 @@ def beam(rng: Random) -> Specimen:
         [x + slot, 0],
         [end, 0],
     ]
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.left": support([-span, 0], "x", "y"),
         "support.right": support([span, 0], "y"),
         "load.P": {
@@ -82,7 +88,7 @@ def bar(rng: Random) -> Specimen:
     length = width * rng.uniform(1, 8)
     y, tilt = length * rng.uniform(0.4, 0.6), width * rng.uniform(-0.2, 0.2)
     top = [[0, length], [width, length]]
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.base": support([[0, 0], [width, 0]], "y"),
         "support.pin": support([0, 0], "x"),
         "support.guide": support([0, length], "x"),
@@ -102,7 +108,7 @@ def holed_plate(rng: Random) -> Specimen:
     turns = [2 * math.pi * k / corners for k in range(corners)]
     hole = [[x + radius * math.cos(turn), y + radius * math.sin(turn)] for turn in turns]
     top = [[0, side], [side, side]]
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.base": support([[0, 0], [side, 0]], "y"),
         "support.pin": support([side / 2, 0], "x"),
         "support.guide": support([side / 2, side], "x"),
@@ -118,7 +124,7 @@ def l_panel(rng: Random) -> Specimen:
     leg = rng.uniform(150, 400)
     arm, height = leg * rng.uniform(1.7, 2.3), leg * rng.uniform(0.8, 1.2)
     pad = [[0.88 * arm, height], [0.96 * arm, height]]
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.base": support([[0, 0], [leg, 0]], "x", "y"),
         "load.P": {"kind": "force", "at": pad, "direction": [0, 1]},
         "gauge.w": gauge([1.2 * leg, height], [leg, 0.8 * height], [0, 1]),
@@ -141,7 +147,7 @@ def sheared_plate(rng: Random) -> Specimen:
     right: list[Point] = [[side, low], [side - notch, low], [side - notch, high], [side, high]]
     left: list[Point] = [[0, high], [notch, high], [notch, low], [0, low]]
     top = [[0, side], [side, side]]
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.base": support([[0, 0], [side, 0]], "y"),
         "support.side": support([[side, 0], [side, low]], "x"),
         "load.shear": {"kind": "displacement", "at": [[0, high], [0, side]], "direction": [1, 0]},
@@ -150,9 +156,7 @@ def sheared_plate(rng: Random) -> Specimen:
         "crack.lower": {"start": [notch, low]},
         "crack.upper": {"start": [side - notch, high]},
     }
-    preload: list[dict[str, object]] = [
-        {"name": "shear", "to": {"shear": f"{side * rng.uniform(0, 1e-4)} mm"}}
-    ]
+    preload: list[Table] = [{"name": "shear", "to": {"shear": f"{side * rng.uniform(0, 1e-4)} mm"}}]
     return Specimen(
         [[0, 0], [side, 0], *right, [side, side], [0, side], *left], side * 0.8, tables, preload=preload
     )
@@ -175,22 +179,22 @@ def dam(rng: Random) -> Specimen:
         [0, y - slot],
         [0, 0],
     ]
-    water: dict[str, object] = {"kind": "water", "at": face}
+    water: Table = {"kind": "water", "at": face}
     if rng.random() < 0.6:
         water["enters_cracks"] = {"full_opening": f"{rng.uniform(0.02, 0.2)} mm"}
-    tracked: dict[str, object] = {"start": [notch, y]}
-    joint: dict[str, object] = {
+    tracked: Table = {"start": [notch, y]}
+    joint: Table = {
         "path": [[notch, y], [base, y]],
         "fracture": {"strength": "0.8 MPa", "energy": "60 N/m"},
     }
-    tables: dict[str, dict[str, object]] = {
+    tables: dict[str, Table] = {
         "support.base": support([[0, 0], [base, 0]], "x", "y"),
         "load.weight": {"kind": "gravity"},
         "load.P": water,
         "gauge.w": gauge([0, y + slot], [0, y - slot], [0, 1]),
         "crack.main": rng.choice([joint, tracked]),
     }
-    preload: list[dict[str, object]] = [
+    preload: list[Table] = [
         {"name": "build", "to": {"weight": 1}},
         {"name": "fill", "to": {"P": f"{height} mm"}},
     ]
@@ -200,28 +204,3 @@ def dam(rng: Random) -> Specimen:
 
 
 SPECIMENS: list[Callable[[Random], Specimen]] = [beam, beam, bar, holed_plate, l_panel, sheared_plate, dam]
-
-
-def jittered_mesh(rng: Random, corner: Point, size: float) -> str:
-    """A rectangle from the origin to `corner`, as Gmsh 2.2 text: uneven quadrilaterals, or triangles."""
-    are_triangles = rng.random() < 0.5
-    columns, rows = (max(2, round(extent / size / (2 if are_triangles else 1))) for extent in corner)
-    nodes: list[str] = []
-    cells: list[str] = []
-    for j in range(rows + 1):
-        for i in range(columns + 1):
-            x = (i + (0 < i < columns) * rng.uniform(-0.2, 0.2)) * corner[0] / columns
-            y = (j + (0 < j < rows) * rng.uniform(-0.2, 0.2)) * corner[1] / rows
-            nodes.append(f"{len(nodes) + 1} {x} {y} 0")
-            if i and j:
-                a, b, c, d = len(nodes) - columns - 2, len(nodes) - columns - 1, len(nodes), len(nodes) - 1
-                cells += (
-                    [f"2 0 {a} {b} {c}", f"2 0 {a} {c} {d}"] if are_triangles else [f"3 0 {a} {b} {c} {d}"]
-                )
-    numbered = [f"{number} {cell}" for number, cell in enumerate(cells, 1)]
-    sections = {
-        "MeshFormat": ["2.2 0 8"],
-        "Nodes": [str(len(nodes)), *nodes],
-        "Elements": [str(len(cells)), *numbered],
-    }
-    return "".join(f"${name}\n" + "\n".join(lines) + f"\n$End{name}\n" for name, lines in sections.items())
