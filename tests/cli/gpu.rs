@@ -45,18 +45,24 @@ fn a_healing_beam_gives_the_same_history_on_both_back_ends() {
     if !has_adapter(&sandbox) {
         return;
     }
-    for (cures, limits) in [("closed", &[][..]), ("in-place", &LOWERED[..])] {
-        let setting = format!("material.concrete.healing.cures={cures}");
+    let cases = [
+        ("continuous", "closed", &[][..]),
+        ("continuous", "in-place", &LOWERED[..]),
+        ("consistent", "in-place", &LOWERED[..]),
+    ];
+    for (formulation, cures, limits) in cases {
+        let setting = format!("--set=material.concrete.healing.cures={cures}");
+        let choice = format!("--set=cracking.formulation={formulation}");
         let [gpu, cpu] = ["gpu", "cpu"].map(|backend| {
-            let out = format!("{cures}-{backend}");
-            run(&sandbox, &out, &["--backend", backend, "--set", &setting], limits).succeeds();
+            let out = format!("{formulation}-{cures}-{backend}");
+            run(&sandbox, &out, &["--backend", backend, &setting, &choice], limits).succeeds();
             assert_eq!(sandbox.json(&format!("{out}/summary.json"))["backend"], backend);
             assert!(largest(&sandbox.table(&format!("{out}/cracks.csv")).column("healing_degree")) > 0.5);
             sandbox.table(&format!("{out}/history.csv"))
         });
         for column in ["F_N", "cmod_m", "stored_energy_J", "dissipated_J"] {
             let gap = gap(&gpu.column(column), &cpu.column(column));
-            assert!(gap < 1e-6, "{column} differs by {gap:e} when the agent cures {cures}");
+            assert!(gap < 1e-6, "{column} differs by {gap:e} in {formulation}, when the agent cures {cures}");
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod collapse;
 mod fit;
 mod gpu;
 mod mesh;
@@ -14,6 +15,7 @@ mod report;
 mod restart;
 #[cfg(target_os = "linux")]
 mod slurm_node;
+mod stored;
 mod strip;
 mod submit;
 mod support;
@@ -22,5 +24,6 @@ mod tolerance;
 mod tutorials;
 mod verification;
 mod viewers;
+mod warnings;
 #[cfg(not(feature = "mpi"))]
 mod without_mpi;

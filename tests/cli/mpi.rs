@@ -135,6 +135,14 @@ fn any_number_of_ranks_gives_the_serial_answer() {
 }
 
 #[test]
+fn the_cellwise_formulation_gives_the_serial_answer_too() {
+    let Some(sandbox) = plate() else { return };
+    let choice = ["--set=cracking.formulation=consistent"];
+    Outcome::of(&mut mpirun(&sandbox, 2, "", &choice)).succeeds();
+    assert_agrees(&sandbox, &serial(&sandbox, &choice));
+}
+
+#[test]
 fn ranks_may_outnumber_cells() {
     let Some(sandbox) = plate() else { return };
     let bar = r#"

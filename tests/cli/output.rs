@@ -112,20 +112,6 @@ fn a_refused_run_leaves_nothing_and_harms_nothing() {
 }
 
 #[test]
-fn a_collapse_keeps_its_steps_and_gives_the_last_load_carried() {
-    let sandbox = strip();
-    edit(&sandbox, "kind = \"displacement\"", "kind = \"force\"");
-    edit(&sandbox, "\"0.02 mm\"", "\"0 N\"");
-    edit(&sandbox, "\"0.04 mm\" }\nsteps = 2", "\"900 N\" }\nsteps = 5");
-    sandbox.cicatrix(&["run", "strip.toml", "--quiet"]).exits(1).says("Last load carried: pull = ");
-    let summary = sandbox.json("strip.out/summary.json");
-    assert_eq!(summary["status"], "collapsed");
-    assert_near(summary["last_load_carried"][0]["value"].as_f64().unwrap(), 3e6 * AREA, 0.03);
-    assert_near(*sandbox.table("strip.out/history.csv").column("pull_N").last().unwrap(), 540.0, 1e-12);
-    assert_eq!(indexed_steps(&sandbox, "strip.out", "results.xdmf"), [0, 2, 3]);
-}
-
-#[test]
 fn names_stay_text() {
     let name = "=SUM(A1) <b>&\"/../é,";
     let sandbox = strip();

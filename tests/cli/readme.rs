@@ -1,14 +1,14 @@
 //! The README's figures, read from its text: accuracy against runs, and speed against `performance.md`.
 
-use crate::support::{Sandbox, largest, repository};
+use crate::support::{Sandbox, gap, largest, repository};
 use crate::tolerance::assert_within;
-use crate::tutorials::{page, study, swept};
+use crate::tutorials::{page, study};
 use crate::verification::{Point, crossing};
 use std::fs;
 
 // The README's sentences, with # for each figure.
-const BEAM: &str =
-    "peaks within #% of another method's on the built-in meshes, and within #% on coarse triangles";
+const BEAM: &str = "peaks within #% of another method's on good and bad meshes. Its curve strays by up to #% of that \
+                    peak, or by #% if the crack finds its own way";
 const PANEL: &str = "panel peaks #% above the test, but its tail is far too low: at # mm it carries #% of";
 const PLATE: &str = "plate lie # mm apart, and the test's roughly # mm";
 const DAM: &str =
@@ -98,21 +98,31 @@ fn no_figure_stands_outside_the_sentences_tested_here() {
 }
 
 #[test]
-fn the_beam_peaks_as_near_the_reference_as_it_says() {
-    let [built_in, triangles] = figures(&readme(), BEAM);
+fn the_beam_stays_as_near_the_reference_as_it_says() {
+    let [peak, on_path, tracked] = figures(&readme(), BEAM);
     let sandbox = study("Three meshes");
     sandbox.write("reference.csv", include_str!("../data/beam_reference.csv"));
-    let reference = largest(&sandbox.table("reference.csv").column("load_N"));
-    let percent_off = |peak: f64| 100.0 * (peak / reference - 1.0).abs();
-    let errors: Vec<f64> = swept(&sandbox, "beam", "load_max_F_N").into_iter().map(percent_off).collect();
-    assert_eq!(errors.len(), 3);
-    built_in.assert_bounds(largest(&errors));
-
-    sandbox.write("triangles.msh", include_str!("../data/beam/triangles.msh"));
-    let mesh = "--set=mesh={ unit = 'mm', file = 'triangles.msh' }";
-    sandbox.cicatrix(&["run", "beam.toml", mesh, "--set=output.every=0"]).succeeds();
-    triangles
-        .assert_bounds(percent_off(largest(&sandbox.table("beam.out/history.csv").in_stage("load", "F_N"))));
+    let reference = sandbox.table("reference.csv").column("load_N");
+    let curve = |folder: &str| sandbox.table(&format!("{folder}/history.csv")).in_stage("load", "F_N");
+    let on_files = |route: &str| {
+        ["aligned", "unstructured", "triangles", "sheared"].map(|name| {
+            let file = repository(&format!("tests/data/beam/{name}.msh"));
+            let mesh = format!("--set=mesh={{ unit = 'mm', file = {file:?} }}");
+            let loading = "--set=stage=[{ name = 'load', to = { cmod = '0.3 mm' }, by = 'F', steps = 60 }]";
+            let words = ["run", "beam.toml", "--overwrite", "--set=output.every=0", loading, &mesh, route];
+            sandbox.cicatrix(&words).succeeds();
+            curve("beam.out")
+        })
+    };
+    let mut curves = Vec::from(on_files("--set=crack.main={ path = [[0, 10], [0, 100]] }"));
+    curves.extend((1..=3).map(|run| curve(&format!("beam.sweep/run-00{run}"))));
+    let percent = |curves: &[Vec<f64>], error: &dyn Fn(&[f64]) -> f64| {
+        100.0 * curves.iter().map(|curve| error(curve)).fold(0.0, f64::max)
+    };
+    peak.assert_bounds(percent(&curves, &|curve| (largest(curve) / largest(&reference) - 1.0).abs()));
+    on_path.assert_bounds(percent(&curves, &|curve| gap(curve, &reference)));
+    let curves = on_files("--set=crack.main={ start = [0, 10] }");
+    tracked.assert_bounds(percent(&curves, &|curve| gap(curve, &reference)));
 }
 
 #[test]

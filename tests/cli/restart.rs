@@ -1,13 +1,13 @@
 //! However a run is cut off, `--resume` gives the results of an unbroken one.
 
 use crate::strip::{
-    RELOAD, assert_same_results, edit, indexed_steps, long_strip, send, start, strip, wait_for_step,
+    RELOAD, assert_same_results, edit, indexed_steps, long_strip, resumed_after, send, start, strip,
+    wait_for_step,
 };
-use crate::support::{Outcome, Sandbox, repository};
+use crate::support::{Outcome, Sandbox};
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
 use std::time::Duration;
 
 const RESUME: [&str; 3] = ["run", "strip.toml", "--resume"];
@@ -19,10 +19,6 @@ fn assert_resumes(sandbox: &Sandbox) -> Outcome {
     sandbox.cicatrix(&["run", "strip.toml", "--out", "unbroken"]).succeeds();
     assert_same_results(sandbox, "strip.out", "unbroken");
     outcome
-}
-
-fn resumed_after(log: &str) -> usize {
-    log.split_once("resuming after step ").unwrap().1.lines().next().unwrap().parse().unwrap()
 }
 
 fn last_step(sandbox: &Sandbox) -> usize {
@@ -141,10 +137,10 @@ fn any_change_but_added_stages_is_refused_by_name() {
     let checkpoint = "strip.out/checkpoints/step_000003.json";
     refuses_edit(
         checkpoint,
-        "\"format_version\":1",
         "\"format_version\":2",
+        "\"format_version\":3",
         "strip.toml",
-        "format version 2",
+        "format version 3",
     );
     assert_eq!(resumed_after(&assert_resumes(&sandbox).stderr), 3);
     assert_eq!(sandbox.read("strip.out/history.csv"), history);
@@ -163,24 +159,4 @@ fn two_runs_never_share_a_folder() {
         other.refuses("in use by another run");
     }
     assert_eq!(last_step(&sandbox), 603);
-}
-
-/// `scripts/make-sample-output` wrote the folder.
-#[test]
-fn a_stored_folder_of_version_1_is_read_and_resumed_with_a_stage_added() {
-    fn copy(from: &Path, sandbox: &Sandbox, to: &str) {
-        for entry in from.read_dir().unwrap().flatten() {
-            let name = format!("{to}/{}", entry.file_name().display());
-            match entry.path().is_dir() {
-                true => copy(&entry.path(), sandbox, &name),
-                false => drop(sandbox.write(&name, std::fs::read(entry.path()).unwrap())),
-            }
-        }
-    }
-    let sandbox = strip();
-    copy(&repository("tests/data/sample/version-1.out"), &sandbox, "strip.out");
-    assert_eq!(indexed_steps(&sandbox, "strip.out", "results.xdmf"), [0, 2, 3]);
-    sandbox.write("strip.toml", sandbox.read("strip.toml") + RELOAD);
-    assert_eq!(resumed_after(&assert_resumes(&sandbox).stderr), 3);
-    assert_eq!(indexed_steps(&sandbox, "strip.out", "cracks.xdmf"), [0, 2, 3, 4, 6]);
 }

@@ -54,6 +54,10 @@ pub fn wait_for_step(sandbox: &Sandbox, folder: &str, step: usize) {
     });
 }
 
+pub fn resumed_after(log: &str) -> usize {
+    log.split_once("resuming after step ").unwrap().1.lines().next().unwrap().parse().unwrap()
+}
+
 pub fn send(process: u32, signal: i32) {
     // SAFETY: `kill` takes plain numbers.
     assert_eq!(unsafe { libc::kill(process as i32, signal) }, 0);

@@ -1,10 +1,15 @@
 //! `submit`: the script that it writes, and a job on a real Slurm.
 
 use crate::strip::{assert_same_results, long_strip, send, strip};
-use crate::support::{Outcome, skip};
+use crate::support::{Outcome, Sandbox, skip};
+use crate::tolerance::assert_within;
 use std::process::Command;
 
 const AWKWARD: &str = "it's a \"dam\" $HOME `id` 100%j #1";
+
+fn mebibytes(script: &str) -> u64 {
+    script.split_once("--mem=").unwrap().1.split_once('M').unwrap().0.parse().unwrap()
+}
 
 #[test]
 fn the_script_asks_for_what_was_given() {
@@ -32,9 +37,40 @@ fn the_memory_is_that_of_the_most_ranks_on_a_node() {
         let words = ["submit", "strip.toml", "--dry-run", "--ranks", "7", "--nodes", nodes];
         let script = sandbox.cicatrix(&words).succeeds().stdout;
         assert!(script.contains(&format!("\n#SBATCH --ntasks-per-node={most}\n")), "{script}");
-        script.split_once("--mem=").unwrap().1.split_once('M').unwrap().0.parse::<u64>().unwrap()
+        mebibytes(&script)
     });
     assert_eq!(three.div_ceil(3), one);
+}
+
+/// The strip has few unknowns, so the dense matrices of its long joint take about half of its memory.
+#[test]
+fn the_memory_covers_what_a_refined_ligament_adds() {
+    let sandbox = Sandbox::new();
+    let job = r#"
+        section.thickness = "10 mm"
+        material.concrete = { young = "30 GPa", poisson = 0.2 }
+        support.base = { at = [[0, 0], [500, 0]], fix = ["x", "y"] }
+        load.lift = { kind = "displacement", at = [[0, 5], [500, 5]], direction = [0, 1] }
+        crack.joint = { path = [[0, 2.5], [500, 2.5]], fracture = { strength = "3 MPa", energy = "100 N/m" } }
+        output.every = 0
+        stage = [{ to = { lift = "0.001 mm" } }]
+
+        [mesh]
+        unit = "mm"
+        outline = [[0, 0], [500, 0], [500, 5], [0, 5]]
+        size = 2.5
+        refine.ligament = { along = [[0, 2.5], [500, 2.5]], within = 0.5, size = 1 }
+    "#;
+    sandbox.write("joint.toml", job);
+    let [(asked, used), (asked_without, used_without)] = ["title=jointed", "crack=none"].map(|change| {
+        let job = ["joint.toml", "--set", change, "--threads=1", "--backend=cpu", "--overwrite"];
+        let script = Outcome::of(sandbox.command(&["submit", "--dry-run"]).args(job)).succeeds().stdout;
+        Outcome::of(sandbox.command(&["run"]).args(job)).succeeds();
+        let used = sandbox.json("joint.out/summary.json")["peak_memory_bytes"].as_f64().unwrap();
+        ((mebibytes(&script) << 20) as f64, used)
+    });
+    assert_within(asked / used, 1.0, 3.0);
+    assert_within((asked - asked_without) / (used - used_without), 0.8, 2.0);
 }
 
 #[test]

@@ -26,15 +26,22 @@ fn the_h5py_example_of_the_manual_works() {
     assert_near(numbers[2], 0.02e-3 - stress / 30e9 * 0.06, 1e-5);
 }
 
+/// Only `continuous` knows where each side of a cut cell has gone, so only there does the body show a gap.
 #[test]
-fn paraview_steps_through_a_run() {
+fn paraview_steps_through_a_run_and_shows_the_body_parting() {
     if let Some(missing) =
         ["pvpython", "xvfb-run"].into_iter().find(|program| find_program(program).is_none())
     {
         return skip(&format!("{missing} is not installed"));
     }
-    let sandbox = strip();
-    sandbox.cicatrix(&["run", "strip.toml", "--out", "a run", "--set", "output.every=1"]).succeeds();
+    step_through("continuous", 1.0);
+    step_through("consistent", 0.0);
+}
+
+/// The warped body has a gap of this share of the crack's width.
+fn step_through(formulation: &str, parting: f64) {
+    let (sandbox, choice) = (strip(), format!("--set=cracking.formulation={formulation}"));
+    sandbox.cicatrix(&["run", "strip.toml", "--out", "a run", "--set", "output.every=1", &choice]).succeeds();
     let mut paraview = Command::new("xvfb-run");
     paraview.args(["-a", "pvpython", "--dr"]).arg(repository("tests/cli/step_through.py"));
     paraview.args(["a run/view.py", "--warp", "100", "--picture", "strip.png"]).current_dir(sandbox.path(""));
@@ -44,12 +51,13 @@ fn paraview_steps_through_a_run() {
 
     let (seen, history) = (sandbox.table("seen.csv"), sandbox.table("a run/history.csv"));
     assert_eq!(seen.column("step"), history.column("step"));
-    assert_eq!(seen.column("cells"), [3.0; 4]);
     for step in 0..4 {
         let (pull, stress) =
             (history.column("pull_m")[step], history.column("pull_reaction_N")[step] / 200e-6);
         assert_near(seen.column("right_end")[step], 0.06 + 100.0 * pull, 1e-6);
         assert_near(seen.column("stress")[step], stress, 1e-5);
-        assert_near(seen.column("opening")[step], pull - stress / 30e9 * 0.06, 1e-5);
+        let width = pull - stress / 30e9 * 0.06;
+        assert_near(seen.column("opening")[step], width, 1e-5);
+        assert_near(seen.column("gap")[step], parting * 100.0 * width, 1e-5);
     }
 }

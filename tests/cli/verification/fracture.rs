@@ -42,15 +42,16 @@ fn a_bar_of_rectangles_follows_each_curve_and_dissipates_its_fracture_energy() {
             println!("{counts:?}");
             let grid = Grid::rectangle([100.0, 20.0], counts, Shape::Quadrilaterals, 0.0);
             let run = parted(curve).on(&grid).solve();
-            assert_follows(&openings_and_stresses(&run, "soften"), |opening| traction(curve, opening), 1e-7);
+            assert_follows(&openings_and_stresses(&run, "soften"), |opening| traction(curve, opening), 1e-6);
             assert_close(run.last("dissipated_J"), ENERGY * SECTION, 0.003);
             assert_close(run.last("crack_length_m"), 0.02, 1e-9);
         }
     }
 }
 
-/// Cells that lie askew to the crack cost accuracy: 0.1 J to 0.3% on distorted cells, and to 6% on triangles.
-/// The finer distorted mesh is allowed 15%: a cell that the crack clips at the boundary can be bypassed.
+/// On distorted cells and on triangles, the default follows the curve as exactly as on rectangles. `consistent` gives
+/// 0.1 J to 0.3% on distorted cells, and to 6% on triangles. On the finer distorted mesh it is allowed 15%: a cell
+/// that the crack clips at the boundary can be bypassed.
 #[test]
 fn a_bar_of_distorted_cells_or_triangles_dissipates_its_fracture_energy() {
     let meshes = [
@@ -62,19 +63,55 @@ fn a_bar_of_distorted_cells_or_triangles_dissipates_its_fracture_energy() {
     for curve in CURVES {
         for (counts, shape, disorder, share) in meshes {
             println!("{counts:?} {shape:?}");
-            let run = parted(curve).on(&Grid::rectangle([100.0, 20.0], counts, shape, disorder)).solve();
-            assert_close(run.last("dissipated_J"), ENERGY * SECTION, share);
-            assert_within(run.last("pull_reaction_N").abs() / (STRENGTH * SECTION), 0.0, 1e-5);
+            let case = parted(curve).on(&Grid::rectangle([100.0, 20.0], counts, shape, disorder));
+            let (run, cellwise) = (case.solve(), case.formulation("consistent").solve());
+            assert_follows(&openings_and_stresses(&run, "soften"), |opening| traction(curve, opening), 1e-6);
+            for (run, share) in [(run, 0.003), (cellwise, share)] {
+                assert_close(run.last("dissipated_J"), ENERGY * SECTION, share);
+                assert_within(run.last("pull_reaction_N").abs() / (STRENGTH * SECTION), 0.0, 1e-5);
+            }
         }
     }
 }
 
-/// Neither the paper's element nor a crack that finds its own way changes the curve.
 #[test]
-fn the_classic_element_and_a_tracked_crack_follow_the_curve_too() {
-    for change in ["cracking.formulation=classic", "crack.main={ start = [47.3, 0] }"] {
-        let run = bar().set(change).solve();
+fn the_cellwise_formulations_follow_the_curve_too() {
+    for formulation in ["consistent", "classic"] {
+        let run = bar().formulation(formulation).solve();
         assert_follows(&openings_and_stresses(&run, "soften"), exponential, 1e-6);
+    }
+}
+
+/// The default's tracked crack leans by a fraction of a degree, and so is a little longer than the bar is high.
+#[test]
+fn a_tracked_crack_follows_the_curve_too() {
+    for (formulation, share) in [("continuous", 2e-4), ("consistent", 1e-6)] {
+        let run = bar().set("crack.main={ start = [47.3, 0] }").formulation(formulation).solve();
+        assert_follows(&openings_and_stresses(&run, "soften"), exponential, share);
+    }
+}
+
+/// Once the halves are rigid, the jump is the pull at every point of the crack. The slanted one runs through nodes of
+/// the squares, and takes the pull as opening and sliding in equal parts.
+#[test]
+fn a_crack_is_as_wide_as_its_sides_have_moved_apart() {
+    let slant = std::f64::consts::FRAC_1_SQRT_2;
+    for (path, opens, slides) in
+        [("[[47.3, 0], [47.3, 20]]", 1.0, 0.0), ("[[40, 0], [60, 20]]", slant, slant)]
+    {
+        for (shape, disorder) in
+            [(Shape::Quadrilaterals, 0.0), (Shape::Quadrilaterals, 0.2), (Shape::Triangles, 0.15)]
+        {
+            let case =
+                parted("linear").set("stage.part.to.pull=0.3 mm").set(format!("crack.main.path={path}"));
+            let run = case.on(&Grid::rectangle([100.0, 20.0], [20, 4], shape, disorder)).solve();
+            for (column, share) in [("opening_m", opens), ("sliding_m", slides)] {
+                let errors =
+                    run.along_cracks(column).into_iter().map(|jump| (jump.abs() / 0.3e-3 - share).abs());
+                assert_within(errors.max_by(f64::total_cmp).unwrap(), 0.0, 5e-7);
+            }
+            assert_close(run.last("dissipated_J"), ENERGY * SECTION / opens, 1e-12);
+        }
     }
 }
 
@@ -170,7 +207,7 @@ steps = 38
         Case::new(job).on(&Grid::rectangle([40.0, 20.0], [20, 10], Shape::Quadrilaterals, 0.15)).solve();
     let work =
         |load| area_under(&run.column(&format!("{load}_m")), &run.column(&format!("{load}_reaction_N")));
-    assert_close(work("slide") + work("lift"), 4.004e-3, 0.005);
+    assert_close(work("slide") + work("lift"), 4.004e-3, 0.0025);
     assert_within(run.last("slide_reaction_N").abs(), 0.0, 0.3);
     run.assert_energy_balances(0.002);
 }

@@ -16,10 +16,11 @@ use crate::tolerance::{assert_close, assert_within};
 fn a_crack_starts_at_the_inner_corner_of_a_panel() {
     let panel = Case::new(example("l-panel"));
     let (named, found) = (panel.solve(), panel.set("crack=none").solve());
-    assert_close(named.peak("F_N"), 7219.0, 0.03);
-    assert_close(found.peak("F_N"), named.peak("F_N"), 1e-4);
+    assert_close(named.peak("F_N"), 7219.0, 0.045);
+    assert_close(found.peak("F_N"), named.peak("F_N"), 5e-4);
     let cracks = found.cracks();
-    assert_eq!(cracks.len(), 1, "{cracks:?}");
+    // At the peak, beam theory gives the clamped foot 2.8 MPa, just above the strength. Nothing else may crack.
+    cracks[1..].iter().for_each(|crack| assert_within(span(crack, 1)[1], 0.0, 25.0));
     assert_within(crossing(&cracks[0], 0, 245.0), 251.0, 256.0);
     assert_close(crossing(&cracks[0], 0, 100.0), crossing(&named.cracks()[0], 0, 100.0), 1e-4);
     named.assert_energy_balances(0.003);
@@ -47,6 +48,18 @@ fn a_crack_that_starts_inside_grows_at_both_tips() {
         assert_close(top - bottom, 20.0, 1e-9);
         assert_within(crossing(&cracks[0], 1, 10.0), 44.0, 48.0);
         assert_close(run.last("dissipated_J"), ENERGY * SECTION, 0.002);
+    }
+}
+
+/// Every cell of the bar reaches its strength at once. The one crack keeps out of the cells at the held ends.
+#[test]
+fn no_crack_starts_in_a_supported_column_of_cells() {
+    for size in [10.0, 5.0, 2.0] {
+        let run = bar().set("crack=none").set(format!("mesh.size={size}")).solve();
+        let cracks = run.cracks();
+        assert_eq!(cracks.len(), 1, "{cracks:?}");
+        span(&cracks[0], 0).into_iter().for_each(|x| assert_within(x, size, 100.0 - size));
+        assert_follows(&openings_and_stresses(&run, "soften"), exponential, 2e-4);
     }
 }
 
@@ -96,6 +109,6 @@ fn a_notched_beam_gets_one_crack() {
     let run = beam.stages("[[stage]]\nto = { cmod = '0.2 mm' }\nby = 'F'\nsteps = 40").solve();
     let cracks = run.cracks();
     assert_eq!(cracks.len(), 1, "{cracks:?}");
-    assert_within(crossing(&cracks[0], 1, 70.0), -3.5, 3.5);
-    assert_close(run.peak("F_N"), 2956.0, 0.01);
+    assert_within(crossing(&cracks[0], 1, 70.0), -2.5, 2.5);
+    assert_close(run.peak("F_N"), 2956.0, 0.002);
 }

@@ -22,7 +22,7 @@ fn assert_same(run: &Run, other: &Run, share: f64) {
 fn both_strategies_give_the_same_answer() {
     let beam = Case::new(example("beam-coarse")).set("crack.main={ start = [0, 10] }");
     let dam = Case::new(example("dam-model")).set("mesh.refine.crack.size=40").set("mesh.size=160");
-    for case in [beam, dam] {
+    for case in [beam.clone().formulation("consistent"), beam, dam] {
         let [condensed, refactor] = ["condensed", "refactor"].map(|strategy| {
             let run = case.clone().flag(format!("--strategy={strategy}")).solve();
             assert_eq!(run.summary()["strategy"], strategy);
@@ -84,12 +84,14 @@ steps = 12
     ];
     let mut seeded = TestRunner::deterministic();
     for (shape, counts, disorder, crack) in cases {
-        let (grid, case) =
-            (Grid::rectangle([200.0, 50.0], counts, shape, disorder), Case::new(job).set(crack));
-        let original = case.clone().on(&grid).solve();
-        for _ in 0..3 {
-            let other = shuffled(&grid).new_tree(&mut seeded).unwrap().current();
-            assert_same(&case.clone().on(&other).solve(), &original, 1e-9);
+        let grid = Grid::rectangle([200.0, 50.0], counts, shape, disorder);
+        for (formulation, shuffles) in [("continuous", 3), ("consistent", 1)] {
+            let case = Case::new(job).set(crack).formulation(formulation);
+            let original = case.clone().on(&grid).solve();
+            for _ in 0..shuffles {
+                let other = shuffled(&grid).new_tree(&mut seeded).unwrap().current();
+                assert_same(&case.clone().on(&other).solve(), &original, 1e-9);
+            }
         }
     }
 }

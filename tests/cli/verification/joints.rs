@@ -1,4 +1,4 @@
-//! Joints, several materials, and cracks that meet.
+//! Joints, and several materials.
 
 use super::bar::*;
 use super::grid::{Grid, Shape};
@@ -14,7 +14,7 @@ fn jointed(bar: Case) -> Vec<Case> {
         let grids = [[10, 2], [20, 5]]
             .map(|counts| Grid::rectangle([100.0, 20.0], counts, Shape::Quadrilaterals, 0.0));
         cases.extend(grids.map(|grid| case.clone().on(&grid)));
-        cases.push(case);
+        cases.extend([case.clone().formulation("consistent"), case]);
     }
     cases
 }
@@ -71,58 +71,72 @@ fn a_tracked_crack_stops_at_a_material_that_cannot_crack() {
     run.assert_energy_balances(0.004);
 }
 
-/// The top of a plate is lifted off, and then torn in two by a crack that runs into the first. Nothing may be left
-/// holding, and the cracks take 100 N/m × (60 + 31) mm × 10 mm = 0.091 J.
+/// The halves strain alike until each reaches its strength. They take 100 and 200 N/m on 500 mm² each: 0.15 J.
 ///
 /// ```text
-///    ↑  ↑  ↑
-/// ▷┌────╎────┐→
-///  ├╌╌╌╌┴╌╌╌╌┤  y = 29
-///  └─────────┘
-///  ///////////
+/// ▷┌──────────╎───────────┐     60 GPa, 6 MPa
+/// ▷├──────────╎───────────┤→
+/// ▷└──────────╎───────────┘     30 GPa, 3 MPa
 /// ```
-fn assert_junction_parts(second: &str, [lifting, tearing]: [usize; 2], imbalance: f64) {
+#[test]
+fn a_crack_through_two_materials_takes_the_energy_of_each() {
+    let upper = "{ region = [[0, 10], [100, 10], [100, 20], [0, 20]], young = '60 GPa', poisson = 0.2, \
+                 fracture = { strength = '6 MPa', energy = '200 N/m' } }";
+    let case = bar().set(format!("material.upper={upper}")).set("stage.soften.to.pull=0.5 mm");
+    for route in ["path = [[47.3, 0], [47.3, 20]]", "start = [47.3, 0]", "start = [47.3, 20]"] {
+        let run = case.clone().set(format!("crack.main={{ {route} }}")).solve();
+        assert_close(run.peak("pull_reaction_N"), 4500.0, 1e-7);
+        assert_close(run.last("dissipated_J"), 0.15, 1e-5);
+        assert_close(run.last("crack_length_m"), 0.02, 1e-6);
+    }
+}
+
+/// Both joints could soften together, but that state is unstable. With one open, the bar follows the law.
+#[test]
+fn of_two_equal_joints_in_series_one_opens() {
+    let case = bar().set("crack={ a.path = [[32, 0], [32, 20]], b.path = [[72, 0], [72, 20]] }");
+    for strategy in ["condensed", "refactor"] {
+        let run = case.clone().flag(format!("--strategy={strategy}")).solve();
+        let states = openings_and_stresses(&run, "soften");
+        assert_follows(&states, exponential, 1e-7);
+        assert_close(run.widest(), states.last().unwrap().0, 1e-7);
+    }
+}
+
+/// A column hangs from its top, and is guided at its foot so that it cannot hinge. Gravity follows the foot as the joint opens, and the weight below the joint must be
+/// what its law holds, wherever it lies within its cells.
+///
+/// ```text
+/// ////
+/// ┌──┐
+/// ├╌╌┤      0.2 × 1 m
+/// └──┘
+/// ```
+#[test]
+fn a_joint_carries_the_exact_weight_that_hangs_from_it() {
     let job = r#"
-mesh = { unit = "mm", outline = [[0, 0], [60, 0], [60, 60], [0, 60]], size = 4 }
-section.thickness = "10 mm"
-material.concrete = { young = "30 GPa", poisson = 0, fracture = { strength = "3 MPa", energy = "100 N/m" } }
-support.base = { at = [[0, 0], [60, 0]], fix = ["x", "y"] }
-support.left = { at = [[0, 36], [0, 60]], fix = ["x"] }
-load.lift = { kind = "displacement", at = [[0, 60], [60, 60]], direction = [0, 1] }
-load.tear = { kind = "displacement", at = [[60, 36], [60, 60]], direction = [1, 0] }
-crack.first.path = [[0, 29], [60, 29]]
+section.thickness = "1 m"
+material.concrete = { young = "30 GPa", poisson = 0, density = "2400 kg/m3" }
+support.top = { at = [[0, 1000], [200, 1000]], fix = ["x", "y"] }
+support.guide = { at = [[0, 0], [0, 300]], fix = ["x"] }
+load.weight.kind = "gravity"
+gauge.foot = { at = [[0, 0], [200, 0]], direction = [0, -1] }
 
 [[stage]]
-to = { lift = "0.3 mm" }
-
-[[stage]]
-to = { tear = "0.3 mm" }
+to = { foot = "0.01 mm" }
+by = "weight"
+steps = 2
 "#;
-    let grid = Grid::rectangle([60.0, 60.0], [15, 15], Shape::Quadrilaterals, 0.0);
-    let case = Case::new(job).set(format!("crack.second={{ {second} }}"));
-    let case = case.set(format!("stage.1.steps={lifting}")).set(format!("stage.2.steps={tearing}"));
-    for run in [case.solve(), case.on(&grid).solve()] {
-        assert_within(run.last("tear_reaction_N").abs() / run.peak("tear_reaction_N"), 0.0, 4e-4);
-        assert_close(run.last("dissipated_J"), 0.091, 0.04);
-        run.assert_energy_balances(imbalance);
+    let grids = [(Shape::Quadrilaterals, 0.0), (Shape::Quadrilaterals, 0.2), (Shape::Triangles, 0.15)];
+    for (shape, disorder) in grids {
+        for height in [410.0, 450.0, 500.0] {
+            let joint = format!(
+                "path = [[0, {height}], [200, {height}]], fracture = {{ strength = '10 kPa', energy = '100 N/m' }}"
+            );
+            let case = Case::new(job).on(&Grid::rectangle([200.0, 1000.0], [3, 10], shape, disorder));
+            let run = case.set(format!("crack.joint={{ {joint} }}")).solve();
+            let traction = 1e4 * (-run.widest() * 1e4 / 100.0).exp();
+            assert_close(run.last("weight") * 2400.0 * 9.80665 * 1e-3 * height, traction, 1e-6);
+        }
     }
-}
-
-#[test]
-fn a_path_that_meets_another_does_not_lock() {
-    for path in ["path = [[30.5, 60], [30.5, 29]]", "path = [[30.5, 60], [30.5, 0]]"] {
-        assert_junction_parts(path, [100, 100], 0.002);
-    }
-}
-
-/// The first peak lies between two rows, so the trapezoids miss 5% of the area.
-#[test]
-fn a_tracked_crack_that_meets_a_path_in_long_steps_does_not_lock() {
-    assert_junction_parts("start = [30.5, 60]", [30, 60], 0.06);
-}
-
-#[test]
-#[ignore = "known fault: the plate holds on and then jumps, which dissipates up to 17 times the fracture energy"]
-fn a_tracked_crack_that_meets_a_path_in_short_steps_does_not_lock() {
-    assert_junction_parts("start = [30.5, 60]", [100, 100], 0.002);
 }

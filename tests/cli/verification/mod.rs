@@ -10,7 +10,10 @@ mod initiation;
 mod invariance;
 mod joints;
 mod limits;
+mod meeting;
+mod open_joints;
 mod paper;
+mod release;
 mod statics;
 
 use crate::support::{Outcome, Sandbox, Table, largest, repository};
@@ -43,6 +46,10 @@ impl Case {
 
     fn set(self, change: impl AsRef<str>) -> Self {
         self.flag(format!("--set={}", change.as_ref()))
+    }
+
+    fn formulation(self, name: &str) -> Self {
+        self.set(format!("cracking.formulation={name}"))
     }
 
     /// Replaces all stages.
@@ -115,6 +122,16 @@ impl Run {
         let rows: Vec<_> = table.texts("crack").into_iter().zip(points).collect();
         let cracks = rows.chunk_by(|a, b| a.0 == b.0);
         cracks.map(|rows| rows.iter().map(|(_, (x, y))| [1e3 * x, 1e3 * y]).collect()).collect()
+    }
+
+    /// A column of `cracks.csv`.
+    #[track_caller]
+    fn along_cracks(&self, column: &str) -> Vec<f64> {
+        self.sandbox.table("job.out/cracks.csv").column(column)
+    }
+
+    fn widest(&self) -> f64 {
+        largest(&self.along_cracks("opening_m"))
     }
 
     /// A dataset of one of the HDF5 files, row after row.
