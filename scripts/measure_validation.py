@@ -8,6 +8,7 @@ import csv
 import re
 import subprocess
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -16,6 +17,7 @@ from matplotlib.axes import Axes
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = np.genfromtxt(ROOT / "tests/data/beam_reference.csv", delimiter=",", names=True)
+FORMULATIONS = ["continuous", "consistent", "classic"]
 UNLOADED_AT = ["0.04 mm", "0.06 mm", "0.08 mm"]
 DAM_STEPS = ["No healing", "3 h a step", "7.2 h a step"]
 
@@ -51,29 +53,33 @@ def heights(run: Path, crack: str, x: np.ndarray) -> np.ndarray:
     return np.interp(x, np.sort(xs), ys[np.argsort(xs)], left=np.nan, right=np.nan)
 
 
-def beam_errors(name: str, run: Path) -> None:
+def beam_errors(run: Path, *names: str) -> None:
     first, again = (history(run, "F_N", stage=stage) for stage in ("load", "reload"))
     opening, expected = REFERENCE["cmod_m"], REFERENCE["load_N"]
     row(
-        name,
+        *names,
         change(first.max(), expected.max()),
-        *(change(*(np.interp(at, opening, curve) for curve in (first, expected))) for at in (1e-4, 3e-4)),
+        f"{abs(first - expected).max() / expected.max():.1%}",
+        change(first[-1], expected[-1]),
         change(area(opening, first), area(opening, expected)),
         change(again.max(), REFERENCE["reload_N"].max()),
     )
 
 
 def beam_variants(folder: Path) -> None:
-    """The beam of `folder` on the mesh files, and with a tracked crack."""
-    tracked, classic = "crack.main={start=[0,10]}", "cracking.formulation=classic"
-    variants = {"2.5 mm, tracked": [tracked]}
-    for name in ("aligned", "unstructured", "triangles"):
-        mesh = f"mesh={{unit='mm',file='{ROOT}/tests/data/beam/{name}.msh'}}"
-        variants |= {name: [mesh], f"{name}, tracked": [mesh, tracked], f"{name}, classic": [mesh, classic]}
-    for name, settings in variants.items():
-        flags = [f"--set={setting}" for setting in settings]
-        subprocess.run(["cicatrix", "run", "beam.toml", "-q", "--overwrite", *flags], cwd=folder, check=True)
-        beam_errors(name, folder / "beam.out")
+    """The beam of `folder` on each mesh in each formulation: on its path, and then with a tracked crack."""
+    files = ("aligned", "unstructured", "triangles", "sheared")
+    meshes: dict[str, list[str]] = {"built-in, 2.5 mm": []} | {
+        name: [f"mesh={{unit='mm',file='{ROOT}/tests/data/beam/{name}.msh'}}"] for name in files
+    }
+    for route, name, formulation in product(([], ["crack.main={start=[0,10]}"]), meshes, FORMULATIONS):
+        settings = [*meshes[name], *route, f"cracking.formulation={formulation}", "output.every=0"]
+        command = ["cicatrix", "run", "beam.toml", "-q", "--overwrite", *(f"--set={it}" for it in settings)]
+        done = subprocess.run(command, cwd=folder, check=False, capture_output=True, text=True)
+        if done.returncode == 0:
+            beam_errors(folder / "beam.out", name, f"`{formulation}`")
+        else:
+            row(name, f"`{formulation}`", done.stderr.strip())
 
 
 def plate(folder: Path) -> None:
@@ -93,8 +99,16 @@ def plate(folder: Path) -> None:
 def dam(folder: Path) -> None:
     curves = [(history(run, "cmod_m"), history(run, "F_N")) for run in runs(folder)]
     for name, (x, y) in zip(DAM_STEPS, curves, strict=True):
-        forces = (f"{force / 1e3:.0f} kN" for force in (y.max(), np.interp(3e-4, x, y)))
-        row(name, *forces, change(area(x, y), area(*curves[0])))
+        row(name, *(f"{force / 1e3:.0f} kN" for force in (y.max(), np.interp(3e-4, x, y))))
+
+
+def release_rules(bars: Path, dams: Path) -> None:
+    peaks = [f"{history(run, 'u_reaction_N', stage='again').max():.0f} N" for run in runs(bars)]
+    row("3", *peaks[:2])
+    row("300", *peaks[2:])
+    works = np.reshape([area(history(run, "cmod_m"), history(run, "F_N")) for run in runs(dams)], (2, 2, 3))
+    for steps, rules in zip(("17", "340"), works, strict=True):
+        row(steps, *(change(work, rule[0]) for rule in rules for work in rule[1:]))
 
 
 def draw(beams: Path, plates: Path, dams: Path) -> None:
@@ -124,14 +138,15 @@ def measure(scratch: Path) -> None:
     for folder, block in zip(folders, blocks, strict=True):
         folder.mkdir()
         subprocess.run(["sh", "-ec", block], cwd=folder, check=True, capture_output=True)
-    meshes, paths, reloading, plates, dams, panel = folders
+    meshes, paths, reloading, plates, dams, bars, short_steps, panel = folders
     for size, run in zip(("5 mm", "2.5 mm", "1.25 mm"), runs(meshes), strict=True):
-        beam_errors(size, run)
+        beam_errors(run, size)
     beam_variants(meshes)
     for run in sorted(paths.glob("*.out")) + runs(reloading):
         row(run.stem, *(f"{history(run, 'F_N', stage=stage).max():.0f} N" for stage in ("load", "reload")))
     plate(plates)
     dam(dams)
+    release_rules(bars, short_steps)
     lift, force = (history(panel / "l-panel.out", name) for name in ("u_m", "F_N"))
     row("L-panel", f"{force.max():.0f} N", f"{lift[force.argmax()] * 1e3:.2f} mm", f"{force[-1]:.0f} N")
     draw(reloading, plates, dams)

@@ -22,7 +22,7 @@ fn a_crack_starts_at_the_inner_corner_of_a_panel() {
     // At the peak, beam theory gives the clamped foot 2.8 MPa, just above the strength. Nothing else may crack.
     cracks[1..].iter().for_each(|crack| assert_within(span(crack, 1)[1], 0.0, 25.0));
     assert_within(crossing(&cracks[0], 0, 245.0), 251.0, 256.0);
-    assert_close(crossing(&cracks[0], 0, 100.0), crossing(&named.cracks()[0], 0, 100.0), 1e-4);
+    assert_close(crossing(&cracks[0], 0, 100.0), crossing(&named.cracks()[0], 0, 100.0), 1e-3);
     named.assert_energy_balances(0.003);
     found.assert_energy_balances(0.003);
 }

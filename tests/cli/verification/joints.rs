@@ -136,7 +136,10 @@ steps = 2
             let case = Case::new(job).on(&Grid::rectangle([200.0, 1000.0], [3, 10], shape, disorder));
             let run = case.set(format!("crack.joint={{ {joint} }}")).solve();
             let traction = 1e4 * (-run.widest() * 1e4 / 100.0).exp();
-            assert_close(run.last("weight") * 2400.0 * 9.80665 * 1e-3 * height, traction, 1e-6);
+            // The program lays a path a thousandth of a cell aside, so the height is read back.
+            let laid = run.along_cracks("y_m")[0];
+            assert_close(laid, 1e-3 * height, 3e-4);
+            assert_close(run.last("weight") * 2400.0 * 9.80665 * laid, traction, 1e-6);
         }
     }
 }
