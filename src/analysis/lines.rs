@@ -5,6 +5,7 @@ use super::step::{CrackLine, Segment};
 use super::substep::Settled;
 use crate::element::Formulation;
 use crate::jumps::{Chord, MeshedCrack};
+use crate::law::modes::add_scaled;
 use crate::mesh::geometry::{distance, distance_to_segment, lerp};
 use crate::mesh::{Edge, Point};
 
@@ -75,7 +76,7 @@ fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 6] {
         let ([normal, shear], beta) = (point.means(&settled.tractions[modes]), point.law.shear_weight);
         let (water, maturity) = (settled.trials.water[index].value, settled.histories.points[index].maturity);
         let values = [opening, sliding / beta, normal, shear * beta, water, maturity];
-        crate::law::modes::add_scaled(&mut sums, weight, &values);
+        add_scaled(&mut sums, weight, &values);
     }
     sums
 }

@@ -2,7 +2,7 @@
 //!
 //! σq = C (εq − Σi Pi ζq,i / lc), with Pn = n⊗n, Pt = sym(n⊗t)/β and Ps = E′ C⁻¹(t⊗t).
 
-use super::quad8::{Cell, GaussPoint, Nodal, interpolate};
+use super::quad8::{AROUND, Cell, GaussPoint, Nodal, interpolate};
 use super::{Formulation, Voigt};
 use crate::law::CELL_MODES;
 use crate::law::modes::family;
@@ -101,7 +101,7 @@ fn projected_length(points: &[GaussPoint; 4], cut: Cut) -> f64 {
 /// Length of the line through the centre, parallel to the crack.
 fn central_chord(points: &Nodal, normal: Point) -> f64 {
     let centre = interpolate(points, [0.0, 0.0]);
-    let ring = [0, 4, 1, 5, 2, 6, 3, 7, 0].map(|node| sub(points[node], centre));
+    let ring: [Point; 9] = std::array::from_fn(|place| sub(points[AROUND[place % 8]], centre));
     let (mut low, mut high) = (0.0f64, 0.0f64);
     for side in ring.windows(2) {
         let (from, to) = (dot(side[0], normal), dot(side[1], normal));

@@ -1,81 +1,130 @@
 //! Sweeps for four right-hand sides side by side. They read the factor once, so they take little longer than one.
 
 use crate::element::LANES;
-use crate::kernels::vectorised;
 
 type Row = [f64; LANES];
 
-#[inline(always)]
-fn subtract_multiple(from: &mut Row, factor: f64, row: &Row) {
-    (0..LANES).for_each(|lane| from[lane] -= factor * row[lane]);
+/// A set of instructions. Left to itself, the compiler puts the sums of a backward sweep in the wrong lanes.
+trait Instructions: Copy {
+    /// from − factor × row.
+    fn less(self, from: Row, factor: f64, row: Row) -> Row;
 }
 
-/// Calls `sweep::<N>` for the runs of a panel's columns: fours, and a last two. A panel has an even number.
-macro_rules! by_runs {
-    ($sweep:ident, $panel:ident, $x:ident, $order:expr) => {{
-        let pivots = $panel.len() / $x.len().max(1);
-        vectorised!(for first in $order((0..pivots).step_by(4)) {
-            if first + 4 <= pivots { $sweep::<4>($panel, first, $x) } else { $sweep::<2>($panel, first, $x) }
-        })
-    }};
-}
-
-/// `N` columns from `first` on: their part below that row, and the rows of x on and below their square.
-#[inline(always)]
-fn split<'a, 'b, const N: usize>(
-    panel: &'a [f64],
-    first: usize,
-    x: &'b mut [Row],
-) -> ([&'a [f64]; N], &'b mut [Row], &'b mut [Row]) {
-    let height = x.len();
-    let (own, below) = x[first..].split_at_mut(N);
-    (std::array::from_fn(|k| &panel[(first + k) * height..][first..height]), own, below)
-}
-
-#[inline(always)]
-fn forward<const N: usize>(panel: &[f64], first: usize, x: &mut [Row]) {
-    let (columns, own, below) = split::<N>(panel, first, x);
-    let mut solved = [[0.0; LANES]; N];
-    for k in 0..N {
-        (0..k).for_each(|j| subtract_multiple(&mut own[k], columns[j][k], &solved[j]));
-        solved[k] = own[k];
-    }
-    let columns = columns.map(|column| &column[N..][..below.len()]);
-    for (index, row) in below.iter_mut().enumerate() {
-        let mut sum = *row;
-        (0..N).for_each(|k| subtract_multiple(&mut sum, columns[k][index], &solved[k]));
-        *row = sum;
+impl Instructions for pulp::Scalar {
+    #[inline(always)]
+    fn less(self, from: Row, factor: f64, row: Row) -> Row {
+        [
+            from[0] - factor * row[0],
+            from[1] - factor * row[1],
+            from[2] - factor * row[2],
+            from[3] - factor * row[3],
+        ]
     }
 }
 
-#[inline(always)]
-fn backward<const N: usize>(panel: &[f64], first: usize, x: &mut [Row]) {
-    let (columns, own, below) = split::<N>(panel, first, x);
-    let (mut sums, mut others): ([Row; N], _) = (std::array::from_fn(|k| own[k]), [[0.0; LANES]; N]);
-    // Two rows at a time, so that no sum waits on itself.
-    let pairs = below.as_chunks::<2>().0;
-    let entries = columns.map(|column| &column[N..].as_chunks::<2>().0[..pairs.len()]);
-    for (index, [even, odd]) in pairs.iter().enumerate() {
+#[cfg(target_arch = "x86_64")]
+impl Instructions for pulp::x86::V3 {
+    #[inline(always)]
+    fn less(self, from: Row, factor: f64, row: Row) -> Row {
+        use bytemuck::cast;
+        cast(self.negate_mul_add_f64x4(self.splat_f64x4(factor), cast(row), cast(from)))
+    }
+}
+
+/// `N` columns of a panel from `first` on, each from that row down. The rows of x on their square, and below it.
+struct Run<'a, const N: usize> {
+    columns: [&'a [f64]; N],
+    own: &'a mut [Row],
+    below: &'a mut [Row],
+}
+
+impl<'a, const N: usize> Run<'a, N> {
+    #[inline(always)]
+    fn new(panel: &'a [f64], first: usize, x: &'a mut [Row]) -> Self {
+        let (height, mut columns) = (x.len(), [panel; N]);
         for k in 0..N {
-            subtract_multiple(&mut sums[k], entries[k][index][0], even);
-            subtract_multiple(&mut others[k], entries[k][index][1], odd);
+            columns[k] = &panel[(first + k) * height..][first..height];
+        }
+        let (own, below) = x[first..].split_at_mut(N);
+        Self { columns, own, below }
+    }
+
+    #[inline(always)]
+    fn forward(self, simd: impl Instructions) {
+        let (Self { mut columns, own, below }, mut solved) = (self, [[0.0; LANES]; N]);
+        for k in 0..N {
+            for j in 0..k {
+                own[k] = simd.less(own[k], columns[j][k], solved[j]);
+            }
+            solved[k] = own[k];
+        }
+        for column in &mut columns {
+            *column = &column[N..][..below.len()];
+        }
+        for index in 0..below.len() {
+            let mut sum = below[index];
+            for k in 0..N {
+                sum = simd.less(sum, columns[k][index], solved[k]);
+            }
+            below[index] = sum;
         }
     }
-    for k in (0..N).rev() {
-        subtract_multiple(&mut sums[k], -1.0, &others[k]);
-        (k + 1..N).for_each(|j| subtract_multiple(&mut sums[k], columns[k][j], &own[j]));
-        own[k] = sums[k];
+
+    #[inline(always)]
+    fn backward(self, simd: impl Instructions) {
+        let Self { columns, own, below } = self;
+        // Two rows at a time, so that no sum waits on itself.
+        let (pairs, mut entries) = (below.as_chunks::<2>().0, [&[][..]; N]);
+        let (mut even, mut odd) = ([[0.0; LANES]; N], [[0.0; LANES]; N]);
+        for k in 0..N {
+            entries[k] = &columns[k][N..].as_chunks::<2>().0[..pairs.len()];
+        }
+        for index in 0..pairs.len() {
+            for k in 0..N {
+                even[k] = simd.less(even[k], entries[k][index][0], pairs[index][0]);
+                odd[k] = simd.less(odd[k], entries[k][index][1], pairs[index][1]);
+            }
+        }
+        for k in (0..N).rev() {
+            own[k] = simd.less(simd.less(own[k], -1.0, even[k]), -1.0, odd[k]);
+            for j in k + 1..N {
+                own[k] = simd.less(own[k], columns[k][j], own[j]);
+            }
+        }
     }
+}
+
+/// A panel has an even number of columns, so they go in fours, and perhaps a last two.
+#[inline(always)]
+fn sweep_with(simd: impl Instructions, panel: &[f64], x: &mut [Row], is_forward: bool) {
+    let pivots = panel.len() / x.len().max(1);
+    let runs = pivots.div_ceil(4);
+    for run in 0..runs {
+        let first = 4 * if is_forward { run } else { runs - 1 - run };
+        match (first + 4 <= pivots, is_forward) {
+            (true, true) => Run::<4>::new(panel, first, x).forward(simd),
+            (false, true) => Run::<2>::new(panel, first, x).forward(simd),
+            (true, false) => Run::<4>::new(panel, first, x).backward(simd),
+            (false, false) => Run::<2>::new(panel, first, x).backward(simd),
+        }
+    }
+}
+
+fn sweep(panel: &[f64], x: &mut [f64], is_forward: bool) {
+    let x = x.as_chunks_mut().0;
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        return crate::kernels::vectorised!(sweep_with(simd, panel, x, is_forward));
+    }
+    sweep_with(pulp::Scalar, panel, x, is_forward);
 }
 
 /// x ← L⁻¹x, for a panel of L with a unit diagonal, stored by columns. x is stored by rows, and has an even number.
 pub fn sweep_forward(panel: &[f64], x: &mut [f64]) {
-    let x = x.as_chunks_mut().0;
-    by_runs!(forward, panel, x, std::convert::identity);
+    sweep(panel, x, true);
 }
 
 /// x ← L⁻ᵀx, for the same kind of panel.
 pub fn sweep_backward(panel: &[f64], x: &mut [f64]) {
-    let x = x.as_chunks_mut().0;
-    by_runs!(backward, panel, x, Iterator::rev);
+    sweep(panel, x, false);
 }

@@ -2,7 +2,7 @@
 
 use super::locate::{Location, locate};
 use crate::analysis::loads::Span;
-use crate::element::quad8::{self, GAUSS, GaussPoint};
+use crate::element::quad8;
 use crate::job::error::{Checked, Mistake, suggest};
 use crate::job::key::Key;
 use crate::job::spec::{At, MeshUnit};
@@ -30,13 +30,7 @@ fn adding_up_to(sum: f64, mut weights: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
 
 /// ∫ N dA for the eight nodes of a cell.
 pub fn area_weights(mesh: &Mesh, cell: u32) -> impl Iterator<Item = (u32, f64)> + use<> {
-    let points = mesh.cell_points(cell);
-    let mut weights = [0.0; 8];
-    for point in 0..GAUSS.len() {
-        let (area, shape) = (GaussPoint::new(&points, point).area, quad8::shape(GAUSS[point]));
-        weights = std::array::from_fn(|node| weights[node] + area * shape[node]);
-    }
-    mesh.cells[cell as usize].into_iter().zip(weights)
+    mesh.cells[cell as usize].into_iter().zip(quad8::nodal_areas(&mesh.cell_points(cell)))
 }
 
 impl Site<'_> {

@@ -1,6 +1,6 @@
 //! How cracks divide one cell, and the parts that it falls into.
 
-use crate::element::quad8::{AROUND, Nodal, interpolate, natural, on_outline};
+use crate::element::quad8::{AROUND, NODES, Nodal, interpolate, natural, on_outline};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, cross, scale, sub};
 
@@ -74,7 +74,7 @@ impl Division {
             while !std::mem::replace(&mut is_done[at], true) {
                 let (from, next) = (crossings[at].0, (at + 1) % count);
                 let (to, fork) = crossings[next];
-                let nodes = nodes_between(from, to).map(|node| crate::element::quad8::NODES[node]);
+                let nodes = nodes_between(from, to).map(|node| NODES[node]);
                 polygon.extend([on_outline(from)].into_iter().chain(nodes).chain([on_outline(to)]));
                 polygon.extend(fork.junction.and_then(|junction| natural(points, junction)));
                 let earlier = (1..=count).map(|back| (next + count - back) % count);

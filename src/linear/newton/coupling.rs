@@ -4,7 +4,7 @@
 //! K u = f + Q ζ        A t(ζ) = Qᵀu − Kz ζ
 //! ```
 
-use crate::law::modes::{add_scaled, inner};
+use crate::law::modes::{add_scaled, family, inner};
 use crate::linear::Solution;
 use crate::mesh::geometry::{add, dot, scale};
 use crate::mesh::{NodalVector, Point};
@@ -151,8 +151,7 @@ impl Coupling {
         let pairs = tractions.chunks_mut(self.modes).zip(openings.chunks(self.modes));
         for (point, (traction, opening)) in self.points.iter().zip(pairs) {
             for mode in 0..self.modes {
-                traction[mode] -=
-                    point.stiffness[crate::law::modes::family(self.modes, mode)] * opening[mode];
+                traction[mode] -= point.stiffness[family(self.modes, mode)] * opening[mode];
             }
         }
         tractions
