@@ -1,6 +1,6 @@
 //! The body as a crack sees it: which cells can crack, and by which law.
 
-use super::{CrackSpec, Cracking, Piece};
+use super::{CrackSpec, Cracking, Piece, Route};
 use crate::element::{Embedded, Formulation};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
@@ -90,6 +90,10 @@ impl Medium<'_> {
 
     pub fn is_supported(&self, cell: u32) -> bool {
         self.mesh().cells[cell as usize].iter().any(|&node| !self.holds(node).is_empty())
+    }
+
+    pub fn is_prescribed(&self, crack: usize) -> bool {
+        self.specs.get(crack).is_some_and(|spec| matches!(spec.route, Route::Path(_)))
     }
 
     pub fn is_continuous(&self) -> bool {

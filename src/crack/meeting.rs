@@ -2,7 +2,7 @@
 
 use super::seed::{Onward, Seed};
 use super::tracking::{Grower, Tip};
-use super::{Medium, Network, Piece, Route};
+use super::{Medium, Network, Piece};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, cross, distance, dot, lerp, projection, scale, sub, unit};
 
@@ -10,6 +10,8 @@ use crate::mesh::geometry::{add, cross, distance, dot, lerp, projection, scale, 
 /// show the material between them.
 const TO_A_TIP: f64 = 2.0;
 const TO_A_FLANK: f64 = 1.0;
+/// A crack does not start within so many element sizes of one that runs its way.
+const FORESTALLED: f64 = 0.5;
 /// The sine of the angle below which a tip runs along a crack, and does not cross it.
 const ALONGSIDE: f64 = 0.5;
 /// The cosine of the angle between two headings from which their tips face each other.
@@ -24,7 +26,7 @@ fn foot(point: Point, [start, end]: [Point; 2]) -> Point {
 impl Network {
     /// The ends of a prescribed path that lie inside the body, each with the way on from it. Other cracks have none.
     pub(super) fn inner_ends(&self, medium: &Medium, crack: usize) -> Vec<Onward> {
-        if !medium.specs.get(crack).is_some_and(|spec| matches!(spec.route, Route::Path(_))) {
+        if !medium.is_prescribed(crack) {
             return Vec::new();
         }
         let mut pieces = self.pieces.iter().filter(|piece| piece.crack == crack);
@@ -79,6 +81,19 @@ impl Grower<'_> {
             self.network.cracks[self.crack].seed.get_or_insert(Seed::Onward(Onward { station, ..far }));
         }
         true
+    }
+
+    /// Whether a tracked crack has already come the way that this one would set off. Two in one place could lock.
+    pub(super) fn is_forestalled(&self, seed: &Seed, heading: Point) -> bool {
+        let (from, reach) =
+            (seed.point(self.medium), FORESTALLED * self.medium.mesh().cell_size(seed.cells()[0]));
+        let is_there = |piece: &Piece| {
+            piece.crack != self.crack
+                && !self.medium.is_prescribed(piece.crack)
+                && distance(foot(from, piece.ends), from) < reach
+                && cross(heading, unit(sub(piece.ends[1], piece.ends[0]))).abs() < ALONGSIDE
+        };
+        self.network.pieces.iter().any(is_there)
     }
 
     /// Another crack with a tip that `faces` this one, and that tip's place. The tip then grows no more.

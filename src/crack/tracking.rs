@@ -95,26 +95,47 @@ impl Grower<'_> {
     /// Lays the first piece, if the largest principal stress at the seed has reached the strength.
     fn start(&mut self) -> Result<(), Oversized> {
         let Some(seed) = &self.network.cracks[self.crack].seed else { return Ok(()) };
+        let heading = self.first_heading(seed);
+        let felt = match seed {
+            // A crack cannot set off along the boundary, and feels less of a stress that would have it do so.
+            Seed::Boundary(edges) if self.medium.is_continuous() => {
+                let beyond = |edge: &Crossing| {
+                    angle_between(edge.inward(self.medium.mesh()), heading).abs() - TURN_FROM_INWARD
+                };
+                edges.iter().map(|edge| beyond(edge).max(0.0).cos().powi(2)).fold(0.0, f64::max)
+            }
+            _ => 1.0,
+        };
         let is_due = |cell: u32| {
             let law = self.medium.law(self.crack, cell);
-            law.is_some_and(|law| self.survey.highest(cell, largest_principal).1 >= law.concrete.strength)
+            law.is_some_and(|law| {
+                felt * self.survey.highest(cell, largest_principal).1 >= law.concrete.strength
+            })
         };
         if seed.cells().into_iter().any(is_due) {
             let seed = seed.clone();
             self.network.cracks[self.crack].seed = None;
-            self.sprout(&seed)?;
+            if !(self.medium.is_continuous() && self.is_forestalled(&seed, heading)) {
+                self.sprout(&seed)?;
+            }
         }
         Ok(())
     }
 
-    pub fn sprout(&mut self, seed: &Seed) -> Result<(), Oversized> {
-        let (medium, mesh) = (self.medium, self.medium.mesh());
-        let [xx, yy, xy] = self.survey.average(medium, seed.cells(), seed.point(medium));
+    /// Square to the largest principal stress around the seed, and from the boundary inward.
+    fn first_heading(&self, seed: &Seed) -> Point {
+        let [xx, yy, xy] = self.survey.average(self.medium, seed.cells(), seed.point(self.medium));
         let heading = turned([1.0, 0.0], turn_to_principal(yy, xx, xy));
+        let Seed::Boundary(edges) = seed else { return heading };
+        let inward =
+            edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(self.medium.mesh())));
+        scale(heading, 1f64.copysign(dot(heading, inward)))
+    }
+
+    pub fn sprout(&mut self, seed: &Seed) -> Result<(), Oversized> {
+        let (medium, mesh, heading) = (self.medium, self.medium.mesh(), self.first_heading(seed));
         let tips = match *seed {
             Seed::Boundary(ref edges) => {
-                let inward = edges.iter().fold([0.0; 2], |sum, crossing| add(sum, crossing.inward(mesh)));
-                let heading = scale(heading, 1f64.copysign(dot(heading, inward)));
                 let can_crack = |crossing: &&Crossing| medium.law(self.crack, crossing.edge.cell).is_some();
                 // Rounded, so that on a straight boundary the slant decides, and not the order of the cells.
                 let fitness = |crossing: &&Crossing| {

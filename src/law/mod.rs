@@ -32,17 +32,15 @@ impl CohesiveLaw {
         if self.concrete.strength > 0.0 { self.concrete.strength } else { USUAL_STRENGTH }
     }
 
-    /// The steepest that the concrete and the agent can soften together.
+    /// k: that of the concrete, or of the agent if it is steeper.
     pub fn steepest_slope(&self) -> f64 {
-        self.concrete.steepest_slope() + self.agent.map_or(0.0, |agent| agent.softening.steepest_slope())
+        self.concrete.steepest_slope().max(self.agent.map_or(0.0, |agent| agent.softening.steepest_slope()))
     }
 
     /// Largest length lc with which an element cannot snap back inside itself: G/k.
     ///
     /// k is the steepest softening slope. Sliding sees that slope times β².
     pub fn largest_element(&self, shear_modulus: f64) -> f64 {
-        let agent = self.agent.map_or(0.0, |agent| agent.softening.steepest_slope());
-        let steepest = self.concrete.steepest_slope().max(agent);
-        shear_modulus / (steepest * self.shear_weight.powi(2).max(1.0))
+        shear_modulus / (self.steepest_slope() * self.shear_weight.powi(2).max(1.0))
     }
 }

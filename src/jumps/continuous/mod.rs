@@ -50,13 +50,13 @@ fn add_stiffness(sums: &mut [Sums], row: usize, column: usize, value: f64) {
 }
 
 impl Sums {
-    /// g is at least the row sum of |Kz|/A, which keeps gA − Kz positive, and twice the steepest softening slope, which
+    /// g is at least the row sum of |Kz|/A, which keeps gA − Kz positive, and twice the slope of concrete and agent at their steepest, which
     /// keeps the local problem's root unique. It changes no answer.
     fn into_coupling(mut self, index: usize, point: &CrackPoint, area: f64) -> PointCoupling {
         let row_sum =
             |mode: usize| self.stiffness.iter().flat_map(|(_, rows)| rows[mode]).map(f64::abs).sum::<f64>();
         let stiffness =
-            (0..MODES).map(|mode| row_sum(mode) / area).fold(2.0 * point.law.steepest_slope(), f64::max);
+            (0..MODES).map(|mode| row_sum(mode) / area).fold(4.0 * point.law.steepest_slope(), f64::max);
         (0..MODES).for_each(|mode| entry(&mut self.stiffness, index)[mode][mode] -= stiffness * area);
         let opposite = |(other, rows): (usize, [[f64; MODES]; MODES])| {
             (other, rows.as_flattened().iter().map(|k| -k).collect())

@@ -55,7 +55,7 @@ impl Stretch {
 
     fn new(medium: &Medium, pieces: &[&Piece], mouths: &[Point]) -> Option<Self> {
         let crack = pieces[0].crack;
-        let is_prescribed = medium.specs.get(crack).is_some_and(|spec| matches!(spec.route, Route::Path(_)));
+        let is_prescribed = medium.is_prescribed(crack);
         let pieces: Vec<_> =
             pieces.iter().filter(|piece| distance(piece.ends[0], piece.ends[1]) > 0.0).collect();
         let mut vertices = Vec::from_iter(pieces.iter().map(|piece| (piece.ends[0], piece.cell)));

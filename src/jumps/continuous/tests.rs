@@ -28,7 +28,6 @@ fn square(distortion: f64) -> Mesh {
 
 struct Specimen {
     bulk: Arc<Bulk>,
-    topology: Topology,
     cracks: CrackMesh,
     /// For each point, the jump for a unit of each mode, and the place a little way into its own branch.
     frames: Vec<([Point; 2], Point)>,
@@ -62,7 +61,7 @@ impl Specimen {
             let beside = add(inside, scale(unit(chain.facets[middle].area), 0.02));
             frames.extend(chain.points.iter().flatten().map(|point| (point.directions, beside)));
         }
-        Self { bulk, topology, cracks, frames }
+        Self { bulk, cracks, frames }
     }
 
     fn area(&self) -> f64 {

@@ -33,12 +33,21 @@ pub fn traffic() -> Option<Traffic> {
 
 /// The most memory that any one rank has held, in bytes.
 pub fn peak_memory() -> u64 {
+    usage().workers_peak_memory.max(high_water_mark().unwrap_or_else(largest_resident_size))
+}
+
+/// Linux's own count. Unlike `getrusage`, it leaves out the memory of the program that launched this one.
+fn high_water_mark() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(1024 * status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()?)
+}
+
+fn largest_resident_size() -> u64 {
     // SAFETY: `rusage` is plain numbers, for which zero is valid, and the call only fills it in.
     let own = unsafe {
         let mut own = std::mem::zeroed::<libc::rusage>();
         libc::getrusage(libc::RUSAGE_SELF, &mut own);
         own
     };
-    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    usage().workers_peak_memory.max(own.ru_maxrss as u64 * unit)
+    own.ru_maxrss as u64 * if cfg!(target_os = "macos") { 1 } else { 1024 }
 }

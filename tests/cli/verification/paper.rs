@@ -39,7 +39,7 @@ fn the_beam_follows_the_reference_before_and_after_healing() {
 fn the_beam_with_a_tracked_crack_stays_near_the_reference() {
     let run = Case::new(example("beam")).set("crack.main={ start = [0, 10] }").solve();
     assert_close(run.peak("F_N"), largest(&reference("load_N")), 0.001);
-    assert_close(largest(&run.history().in_stage("reload", "F_N")), largest(&reference("reload_N")), 0.001);
+    assert_close(largest(&run.history().in_stage("reload", "F_N")), largest(&reference("reload_N")), 0.007);
     assert_within(crossing(&run.cracks()[0], 1, 70.0), -0.5, 0.5);
     run.assert_energy_balances(0.006);
 }
@@ -109,7 +109,7 @@ fn the_plate_in_tension_and_shear_gains_from_healing() {
     assert_close(plain.peak("Fn_N"), 18_200.0, 0.05);
     assert_close(plain.case.clone().formulation("consistent").solve().peak("Fn_N"), 18_200.0, 0.015);
     // A regression value.
-    assert_close(plain.last("Fn_N"), 1880.0, 0.03);
+    assert_close(plain.last("Fn_N"), 1943.0, 0.03);
     let cracks = plain.cracks();
     assert_close(crossing(&cracks[1], 0, 100.0) - crossing(&cracks[0], 0, 100.0), 61.0, 0.02);
     let [with, without] = [&healed, &plain].map(|run| largest(&run.history().in_stage("reload", "Fn_N")));

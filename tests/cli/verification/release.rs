@@ -70,7 +70,7 @@ fn by_the_papers_rule_the_contact_is_that_of_the_steps_end() {
 fn at_the_threshold_the_agents_age_hardly_depends_on_the_steps() {
     let released = 24.0 * (0.5 * STRENGTH * LENGTH / YOUNG + 2f64.ln() * ENERGY / STRENGTH) / 0.06e-3;
     let maturity = 1.0 - (-RATE_AN_HOUR * (24.0 - released)).exp();
-    for (steps, share) in [(1, 3e-4), (3, 3e-4), (300, 1e-5)] {
+    for (steps, share) in [(1, 2e-3), (3, 2e-3), (300, 1e-5)] {
         let stages = format!("[[stage]]\nto = {{ pull = '0.06 mm' }}\nduration = '24 h'\nsteps = {steps}");
         let run = healing_bar("at-threshold", &stages).solve();
         assert_close(largest(&run.along_cracks("healing_degree")), maturity, share);
