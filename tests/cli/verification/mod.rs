@@ -11,6 +11,7 @@ mod invariance;
 mod joints;
 mod limits;
 mod meeting;
+mod neighbours;
 mod open_joints;
 mod paper;
 mod release;
