@@ -3,7 +3,6 @@
 use super::model::Model;
 use super::step::{CrackLine, Segment};
 use super::substep::Settled;
-use crate::element::Formulation;
 use crate::jumps::{Chord, MeshedCrack};
 use crate::law::modes::add_scaled;
 use crate::mesh::geometry::{distance, distance_to_segment, lerp};
@@ -15,15 +14,11 @@ const CLIPPED: f64 = 0.7;
 /// A chord shorter than this share of its cell only passes a node.
 const SLIVER: f64 = 0.01;
 
-fn is_continuous(model: &Model) -> bool {
-    model.cracking.formulation == Formulation::Continuous
-}
-
 pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> Vec<CrackLine> {
     let line = |MeshedCrack { name, chords, .. }: &MeshedCrack| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
-        if is_continuous(model) {
+        if model.cracking.is_continuous() {
             absorb_slivers(model, &mut segments);
         } else {
             even_out(model, settled, chords, &mut segments);
@@ -105,6 +100,9 @@ fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Cho
         water_pressure,
         healing_degree,
         opened: chord.points().any(|point| settled.has_opened(point)),
-        at_ends: is_continuous(model).then(|| [first, last].map(|values| [values[0], values[1], values[5]])),
+        at_ends: model
+            .cracking
+            .is_continuous()
+            .then(|| [first, last].map(|values| [values[0], values[1], values[5]])),
     }
 }

@@ -127,6 +127,14 @@ impl Model {
         self.stages.iter().map(|stage| stage.steps).sum()
     }
 
+    /// The last step of each stage.
+    pub(crate) fn stage_ends(&self) -> impl Iterator<Item = usize> {
+        self.stages.iter().scan(0, |end, stage| {
+            *end += stage.steps;
+            Some(*end)
+        })
+    }
+
     /// Two a node, less those that are held; the nodes of a rigid place share one.
     pub fn unknowns(&self) -> usize {
         let rigid =

@@ -39,12 +39,8 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
 
 impl<'a> Viewer<'a> {
     pub fn new(model: &'a Model, body: &'a Body, overstressed: bool) -> Self {
-        let stage_ends = model.stages.iter().scan(0, |end, stage| {
-            *end += stage.steps;
-            Some(*end)
-        });
         let (overstress, nodes_seen) = (Overstress::new(model, overstressed), nodes_seen(model, body));
-        Self { model, body, overstress, nodes_seen, stage_ends: stage_ends.collect() }
+        Self { model, body, overstress, nodes_seen, stage_ends: model.stage_ends().collect() }
     }
 
     /// The most steps to show at once. Their fields share one pass over the factor, which is most of their cost.

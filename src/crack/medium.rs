@@ -1,7 +1,7 @@
 //! The body as a crack sees it: which cells can crack, and by which law.
 
 use super::{CrackSpec, Cracking, Piece, Route};
-use crate::element::{Embedded, Formulation};
+use crate::element::Embedded;
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
 use crate::mesh::geometry::cross;
@@ -97,7 +97,7 @@ impl Medium<'_> {
     }
 
     pub fn is_continuous(&self) -> bool {
-        self.cracking.formulation == Formulation::Continuous
+        self.cracking.is_continuous()
     }
 
     /// Places nearer than this are one. It lies far above rounding, even in survey coordinates, and far below a cell.

@@ -4,7 +4,7 @@ use super::seed::{Onward, Seed};
 use super::tracking::{Grower, Tip};
 use super::{Medium, Network, Piece};
 use crate::mesh::Point;
-use crate::mesh::geometry::{add, cross, distance, dot, lerp, projection, scale, sub, unit};
+use crate::mesh::geometry::{add, cross, distance, dot, length, nearest_on_segment, scale, sub, unit};
 
 /// Within so many element sizes a tip joins another tip, or the flank of a crack that it runs along. The mesh cannot
 /// show the material between them.
@@ -20,7 +20,7 @@ const FACING: f64 = -0.5;
 const BEHIND: f64 = -0.1;
 
 fn foot(point: Point, [start, end]: [Point; 2]) -> Point {
-    lerp(start, end, projection(point, start, end).clamp(0.0, 1.0))
+    nearest_on_segment(point, start, end)
 }
 
 impl Network {
@@ -118,7 +118,7 @@ impl Grower<'_> {
         let others = self.network.pieces.iter().filter(|piece| piece.crack != self.crack);
         let is_alongside = |piece: &&Piece| {
             let toward = sub(foot(from, piece.ends), from);
-            let gap = dot(toward, toward).sqrt();
+            let gap = length(toward);
             gap < TO_A_FLANK * size
                 && dot(toward, heading) >= BEHIND * gap
                 && cross(heading, unit(sub(piece.ends[1], piece.ends[0]))).abs() < ALONGSIDE

@@ -50,3 +50,9 @@ pub struct Cracking {
     /// Least distance from a new crack to any other; none means three element sizes.
     pub spacing: Option<f64>,
 }
+
+impl Cracking {
+    pub(crate) fn is_continuous(&self) -> bool {
+        self.formulation == Formulation::Continuous
+    }
+}

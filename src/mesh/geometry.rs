@@ -72,8 +72,12 @@ pub fn projection(point: Point, a: Point, b: Point) -> f64 {
     if squared > 0.0 { dot(sub(point, a), along) / squared } else { 0.0 }
 }
 
+pub fn nearest_on_segment(point: Point, a: Point, b: Point) -> Point {
+    lerp(a, b, projection(point, a, b).clamp(0.0, 1.0))
+}
+
 pub fn distance_to_segment(point: Point, a: Point, b: Point) -> f64 {
-    distance(point, lerp(a, b, projection(point, a, b).clamp(0.0, 1.0)))
+    distance(point, nearest_on_segment(point, a, b))
 }
 
 /// Whether a closed polygon, drawn either way round, holds the point.

@@ -5,7 +5,6 @@ use super::hdf::{self, add, add_names, set_number, set_text};
 use super::layout::{MESH, SNAPSHOTS};
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step};
-use crate::element::Formulation;
 use crate::element::quad8::CellStress;
 use crate::mesh::Point;
 use hdf5::Group;
@@ -62,7 +61,7 @@ pub struct Counts {
 
 /// Whether the snapshots show the cells that have parted, which only a continuous jump allows.
 pub fn has_shards(model: &Model) -> bool {
-    model.cracking.formulation == Formulation::Continuous
+    model.cracking.is_continuous()
 }
 
 pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<Counts, OutputError> {

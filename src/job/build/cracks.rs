@@ -6,7 +6,6 @@ use crate::analysis::loads::{Face, Span};
 use crate::analysis::model::Model;
 use crate::analysis::{check_crack, path_warnings};
 use crate::crack::{CrackSpec, Route};
-use crate::element::Formulation;
 use crate::job::error::{Checked, Mistake};
 use crate::job::spec::{MaterialSpec, NamedCrack};
 use crate::law::CohesiveLaw;
@@ -85,7 +84,7 @@ pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
             let refusal = |reason: &str, cure: &str| {
                 Err(Mistake::new(&key, format!("`{key}` is zero, {reason}")).note(cure))
             };
-            if model.cracking.formulation != Formulation::Continuous {
+            if !model.cracking.is_continuous() {
                 let reason = "which the formulations `consistent` and `classic` cannot do";
                 return refusal(reason, "remove `cracking.formulation`, or give the joint a strength");
             } else if matches!(crack.route, Route::Start(_)) {

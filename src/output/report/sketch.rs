@@ -141,10 +141,7 @@ impl SketchFile {
             points: points.map(|point| whole(sub(point, origin), grid)).collect(),
         };
         let stride = model.step_count().div_ceil(MOST_FRAMES).max(1);
-        let stage_ends = model.stages.iter().take(MOST_FRAMES).scan(0, |end, stage| {
-            *end += stage.steps;
-            Some(*end)
-        });
+        let stage_ends = model.stage_ends().take(MOST_FRAMES).collect();
         let earlier = resumed.and_then(|step| Sketch::read(folder, step).ok());
         let mut frames = earlier.map(|sketch| sketch.frames).unwrap_or_default();
         let last = frames.pop();
@@ -152,8 +149,7 @@ impl SketchFile {
         let mut text = serde_json::to_string(&layout).writing(&path)? + "\n";
         text.extend(frames.into_iter().map(|(_, line)| line));
         let file = GrowingFile::create(path.clone(), text.as_bytes(), "")?;
-        let mut sketch =
-            Self { path, file, layout, nodes, stride, stage_ends: stage_ends.collect(), provisional: None };
+        let mut sketch = Self { path, file, layout, nodes, stride, stage_ends, provisional: None };
         last.map_or(Ok(()), |(step, line)| sketch.append(step, &line))?;
         Ok(sketch)
     }
