@@ -46,7 +46,7 @@ impl Passage<'_> {
 
 #[derive(Default)]
 pub struct Cut {
-    /// For each unknown that extensions the cell.
+    /// For each unknown that strains the cell.
     pub offsets: Vec<(usize, Offset)>,
     pub division: Division,
     pub mouths: Vec<Mouth>,
