@@ -28,8 +28,11 @@ struct Agent {
     rate: f64,
     threshold: f64,
     contact: f64,
+    fade: f64,
     release: u32,
     in_place: u32,
+    // Zero without an agent.
+    doses: u32,
 }
 
 // A function's value and its derivative.
@@ -114,4 +117,13 @@ fn contact_factor(agent: Agent, traction_left: f64) -> f64 {
 // R = 1 − exp(−Ah τ).
 fn maturity(agent: Agent, age: f64) -> f64 {
     return -expm1_64(-agent.rate * age);
+}
+
+// α R fadeⁿ, for the dose with this number.
+fn dose_factor(agent: Agent, number: u32, contact: f64, age: f64) -> f64 {
+    var factor = contact * maturity(agent, age);
+    for (var before = 0u; before < number; before++) {
+        factor *= agent.fade;
+    }
+    return factor;
 }

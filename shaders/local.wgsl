@@ -9,7 +9,23 @@ struct LocalProblem {
     ageing_speed: f64,
     concrete: Softening,
     agent: Agent,
-    heals: u32,
+    // μ/β.
+    friction: f64,
+    keyed: u32,
+}
+
+struct Rubbing {
+    origin: Short,
+    limit: f64,
+    work: f64,
+}
+
+struct Dose {
+    contact: f64,
+    age: f64,
+    largest: f64,
+    opening: f64,
+    anchor: Short,
 }
 
 struct Memory {
@@ -19,6 +35,8 @@ struct Memory {
     agent_largest: f64,
     agent_opening: f64,
     agent_work: f64,
+    rubbing: Rubbing,
+    // How many doses.
     released: u32,
     solid: u32,
 }
@@ -26,6 +44,8 @@ struct Memory {
 struct CrackPoint {
     problem: LocalProblem,
     memory: Memory,
+    // The last is never used, but an array cannot be empty.
+    earlier: array<Dose, DOSES>,
 }
 
 struct Item {
@@ -50,27 +70,50 @@ struct Response {
 @group(0) @binding(2) var<storage, read> event: Event;
 @group(0) @binding(3) var<storage, read_write> responses: array<Response>;
 
-// α R after `seconds` more. An agent that cures in place carries nothing until it has set.
-fn agent_factor(problem: LocalProblem, memory: Memory, seconds: f64) -> f64 {
-    if bool(problem.heals) && bool(memory.released) && (bool(memory.solid) || !bool(problem.agent.in_place)) {
-        return memory.contact * maturity(problem.agent, memory.age + problem.ageing_speed * seconds);
+fn earlier_doses(memory: Memory) -> u32 {
+    return max(memory.released, 1u) - 1u;
+}
+
+// The factor of the newest dose after `seconds` more. One that cures in place carries nothing until it has set.
+fn newest_factor(problem: LocalProblem, memory: Memory, seconds: f64) -> f64 {
+    if memory.released > 0u && (bool(memory.solid) || !bool(problem.agent.in_place)) {
+        let age = memory.age + problem.ageing_speed * seconds;
+        return dose_factor(problem.agent, memory.released - 1u, memory.contact, age);
     }
     return 0.0lf;
 }
 
-// The balance of one point, at the time of the event.
-fn solve_point(item: u32) -> Balance {
+// b = μ p/β.
+fn friction_limit(item: u32) -> f64 {
+    return points[item].problem.friction * max(-items[item].trial[0], 0.0lf);
+}
+
+// Finds the balance of one point, at the time of the event.
+fn solve_point(item: u32) {
     let problem = points[item].problem;
     let memory = points[item].memory;
+    let agent = problem.agent;
     let elapsed = select(0.0lf, event.seconds, event.kind == ADVANCE);
-    let concrete = spring(problem.concrete, memory.largest, 1.0lf);
-    let agent = spring(problem.agent.softening, memory.agent_largest, agent_factor(problem, memory, elapsed));
-    let stiffness = Families(problem.stiffness[0], problem.stiffness[1], problem.stiffness[2]);
-    let trial = from_list(items[item].trial);
-    if agent.factor > 0.0 && bool(problem.agent.in_place) {
-        return balance_about(concrete, agent, stiffness, trial, from_list(items[item].anchor));
+    springs[0] = spring(problem.concrete, memory.largest, 1.0lf, Modes());
+    let earlier = earlier_doses(memory);
+    for (var number = 0u; number < earlier; number++) {
+        let dose = points[item].earlier[number];
+        let factor = dose_factor(agent, number, dose.contact, dose.age + problem.ageing_speed * elapsed);
+        springs[1u + number] = spring(agent.softening, dose.largest, factor, from_short(dose.anchor));
     }
-    return balance(array(concrete, agent), stiffness, trial);
+    var central = Some(0u, 1u);
+    let factor = newest_factor(problem, memory, elapsed);
+    if factor > 0.0 || earlier > 0u {
+        springs[1u + earlier] = spring(agent.softening, memory.agent_largest, factor, from_list(items[item].anchor));
+        central = Some(agent.in_place * (1u + earlier), 2u + earlier);
+    }
+
+    var trial = from_list(items[item].trial);
+    if bool(problem.keyed) {
+        trial = times(trial, unit_mode(0u));
+    }
+    let stiffness = Families(problem.stiffness[0], problem.stiffness[1], problem.stiffness[2]);
+    balance_about(central, stiffness, trial, Grip(friction_limit(item), from_short(memory.rubbing.origin)));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -78,11 +121,11 @@ fn solve(@builtin(global_invocation_id) id: vec3<u32>) {
     if id.x >= arrayLength(&items) {
         return;
     }
-    let found = solve_point(id.x);
+    solve_point(id.x);
     responses[id.x].opening = to_list(found.opening);
-    for (var mode = 0u; mode < MODES; mode++) {
-        var unit = List();
-        unit[mode] = 1.0lf;
-        responses[id.x].tangent[mode] = to_list(tangent_times(found, from_list(unit)));
+    // More pressure takes sliding back, but sliding opens nothing.
+    let by_normal = tangent_times(found.slip) * points[id.x].problem.friction;
+    for (var mode = 0u; mode < select(MODES, 1u, bool(points[id.x].problem.keyed)); mode++) {
+        responses[id.x].tangent[mode] = to_list(found.tangent[mode] + unit_mode(0u) * mode_of(by_normal, mode));
     }
 }

@@ -24,3 +24,30 @@ fn inner(a: Modes, b: Modes) -> f64 {
 fn norm(modes: Modes) -> f64 {
     return sqrt(inner(modes, modes));
 }
+
+fn unit_mode(mode: u32) -> Modes {
+    var list = List();
+    list[mode] = 1.0lf;
+    return from_list(list);
+}
+
+// The first three modes, as doses and friction remember them. Only points have either.
+alias Short = array<f64, 3>;
+
+fn from_short(short: Short) -> Modes {
+    var list = List();
+    list[0] = short[0];
+    list[1] = short[1];
+    list[min(2u, MODES - 1u)] = short[min(2u, MODES - 1u)];
+    return from_list(list);
+}
+
+fn to_short(modes: Modes) -> Short {
+    return Short(mode_of(modes, 0u), mode_of(modes, 1u), mode_of(modes, 2u));
+}
+
+// The opening gained since `anchor`. Closing is no gain.
+fn gain(opening: Modes, anchor: Modes) -> Modes {
+    let change = opening - anchor;
+    return times(free_modes(change), change);
+}

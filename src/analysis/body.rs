@@ -1,10 +1,11 @@
 //! The uncracked body, factored once, with its answer to each load.
 
-use super::loads::Action;
+use super::loads::{Action, Load};
 use super::model::Model;
 use super::step::Timings;
 use super::{SetupError, restraints};
 use crate::kernels::{Backend, Bulk, BulkKernels, Deformation, Device, DeviceError};
+use crate::law::modes::inner;
 use crate::linear::{self, Clock, Inverse, System, Work};
 use crate::mesh::geometry::{add, dot, scale};
 use crate::mesh::{NodalVector, Point};
@@ -20,8 +21,10 @@ pub struct Body {
     pub(super) clock: Arc<Clock>,
     /// The displacement for a unit of each load. Water, which is not linear in its level, has none.
     pub(super) unit_fields: Vec<Option<Vec<Point>>>,
-    /// uᵢ·K uⱼ of the unit fields.
+    /// ∫ σᵢ·C⁻¹σⱼ dV for a unit of each load.
     unit_energies: Vec<Vec<f64>>,
+    /// The same for the temperatures alone, if no node could move.
+    held_energies: Vec<Vec<f64>>,
     /// The cells with a restrained node.
     pub(super) restrained: Vec<u32>,
     made_for: Model,
@@ -30,6 +33,10 @@ pub struct Body {
 /// Σ force · displacement.
 pub(super) fn work(forces: &NodalVector, displacement: &[Point]) -> f64 {
     forces.iter().map(|&(node, force)| dot(force, displacement[node as usize])).sum()
+}
+
+fn energy(unit_energies: &[Vec<f64>], loads: &[f64]) -> f64 {
+    0.5 * unit_energies.iter().zip(loads).map(|(row, value)| value * inner(row, loads)).sum::<f64>()
 }
 
 impl Body {
@@ -53,6 +60,7 @@ impl Body {
             clock,
             unit_fields,
             unit_energies,
+            held_energies: Vec::new(),
             restrained,
             made_for,
         };
@@ -84,13 +92,30 @@ impl Body {
             drives.push(drive);
             self.unit_fields.push(field);
         }
-        // The fields of forces and of movements are orthogonal in energy.
-        let moves = |load: usize| model.loads[load].action == Action::Displacement;
+        let held = |first: &Load, second: &Load| {
+            first
+                .warming()
+                .zip(second.warming())
+                .map_or(0.0, |(first, second)| first.energy_with(model, second))
+        };
+        self.held_energies = model
+            .loads
+            .iter()
+            .map(|first| model.loads.iter().map(|second| held(first, second)).collect())
+            .collect();
+        // The stress of an imposed movement or strain does no work on the field of a force.
         let energy = |i: usize, j: usize| {
-            self.unit_fields[j]
-                .as_ref()
-                .filter(|_| moves(i) == moves(j))
-                .map_or(0.0, |field| work(&drives[i], field))
+            let (first, second) = (&model.loads[i], &model.loads[j]);
+            let on = |drive: usize, field: usize| {
+                self.unit_fields[field].as_ref().map_or(0.0, |it| work(&drives[drive], it))
+            };
+            match (first.warming(), second.warming()) {
+                _ if first.is_imposed() != second.is_imposed() => 0.0,
+                (None, None) => on(i, j),
+                (Some(_), None) => -on(i, j),
+                (None, Some(_)) => -on(j, i),
+                (Some(_), Some(_)) => self.held_energies[i][j] - on(i, j),
+            }
         };
         self.unit_energies =
             (0..drives.len()).map(|i| (0..drives.len()).map(|j| energy(i, j)).collect()).collect();
@@ -107,10 +132,12 @@ impl Body {
 
     /// The strain energy of the uncracked body under the linear loads.
     pub(super) fn elastic_energy(&self, loads: &[f64]) -> f64 {
-        let row = |(energies, first): (&Vec<f64>, &f64)| {
-            first * energies.iter().zip(loads).map(|(e, second)| e * second).sum::<f64>()
-        };
-        0.5 * self.unit_energies.iter().zip(loads).map(row).sum::<f64>()
+        energy(&self.unit_energies, loads)
+    }
+
+    /// That of the temperatures, if no node could move.
+    pub(super) fn held_energy(&self, loads: &[f64]) -> f64 {
+        energy(&self.held_energies, loads)
     }
 
     /// The displacement of one node of the uncracked body under the linear loads.

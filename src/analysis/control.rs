@@ -2,27 +2,33 @@
 
 use super::body::{Body, work};
 use super::cracked::{Cracked, Position};
-use super::model::{Gauge, Model};
+use super::gauge::{Sensor, in_cell};
+use super::loads::Load;
+use super::model::Model;
 use super::step::Halt;
 use crate::jumps::CrackMesh;
-use crate::law::modes::inner;
+use crate::law::modes::{add_scaled, inner};
 use crate::linear::LinearError;
 use crate::mesh::Point;
 
 /// The displacement under a gauge's weights taken as forces. By reciprocity it reads the gauge from any forces.
 pub struct Influence {
     field: Vec<Point>,
+    sensor: Sensor,
     /// The reading for a unit of each linear load.
     unit_readings: Vec<f64>,
 }
 
 impl Influence {
-    pub fn new(body: &Body, gauge: &Gauge) -> Result<Self, LinearError> {
-        let reading =
-            |field: &Option<Vec<Point>>| field.as_ref().map_or(0.0, |field| work(&gauge.weights, field));
+    pub fn new(model: &Model, body: &Body, sensor: &Sensor) -> Result<Self, LinearError> {
+        let reading = |(load, field): (&Load, &Option<Vec<Point>>)| {
+            field.as_ref().map_or(0.0, |field| work(&sensor.weights, field))
+                - load.warming().map_or(0.0, |warming| sensor.relief(|cell| warming.strain(cell)))
+        };
         Ok(Self {
-            field: body.elastic.field(gauge.weights.clone())?,
-            unit_readings: body.unit_fields.iter().map(reading).collect(),
+            field: body.elastic.field(sensor.weights.clone())?,
+            sensor: sensor.clone(),
+            unit_readings: model.loads.iter().zip(&body.unit_fields).map(reading).collect(),
         })
     }
 
@@ -76,7 +82,12 @@ impl<'a> Meter<'a> {
         let coupling = &cracked.mesh.coupling;
         Ok(match measure {
             Measure::Gauge(influence) => {
-                Self { measure, weights: Vec::new(), row: coupling.work_of_field(&influence.field) }
+                let (mut row, on_strains) =
+                    (coupling.work_of_field(&influence.field), &influence.sensor.strain_weights);
+                if !on_strains.is_empty() {
+                    add_scaled(&mut row, -1.0, &cracked.mesh.strain_work(|cell| in_cell(on_strains, cell)));
+                }
+                Self { measure, weights: Vec::new(), row }
             }
             Measure::Trials(weights, cracks) => {
                 let weights = cracked.mesh.transfer_from(cracks).carry(weights, cracks.modes());

@@ -3,8 +3,9 @@
 use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
-use super::loads::{Action, Load};
+use super::loads::Load;
 use super::model::Model;
+use super::seepage::{Flow, Waterways};
 use super::step::Halt;
 use super::water::{Pressure, Wet, wet_points};
 use crate::crack::{Medium, Network};
@@ -44,6 +45,8 @@ pub struct Trials {
     pub total: Vec<f64>,
     /// One a point.
     pub water: Vec<Pressure>,
+    /// If any joint has seepage.
+    pub flow: Option<Arc<Flow>>,
 }
 
 /// τ₀ of a water load at one level, and its derivative by the level.
@@ -61,6 +64,11 @@ pub struct Cracked<'a> {
     pub mesh: Arc<CrackMesh>,
     pub problems: Vec<LocalProblem>,
     pub wet: Vec<Option<Wet>>,
+    waterways: Option<Arc<Waterways>>,
+    /// Those that the kernels hold, if the seal of a joint with seepage needs them.
+    histories: Histories,
+    /// Whether there is neither friction nor seepage, so that equilibrium is a minimum of the energy.
+    pub has_potential: bool,
     pub solver: Box<dyn CrackSolver + 'a>,
     /// The strategy of `solver`, and the one that the user asked for.
     pub strategy: Strategy,
@@ -89,6 +97,10 @@ impl<'a> Cracked<'a> {
             mesh: Arc::default(),
             problems: Vec::new(),
             wet: Vec::new(),
+            waterways: None,
+            histories: Histories::default(),
+            has_potential: !model.laws().any(|law| law.rubs())
+                && model.cracks.iter().all(|crack| crack.seepage.is_none()),
             solver: Box::new(Condensed::new(&body.elastic, &body.clock)),
             strategy: Strategy::Condensed,
             asked_for,
@@ -124,6 +136,7 @@ impl<'a> Cracked<'a> {
         };
         self.unit_trials = self.model.loads.iter().zip(&self.body.unit_fields).map(unit_trials).collect();
         self.wet = wet_points(self.model, &mesh);
+        self.waterways = Waterways::new(self.model, &mesh).map(Arc::new);
         self.flooded.clear();
         self.mesh = mesh;
         self.set_temperature(self.temperature);
@@ -211,9 +224,27 @@ impl<'a> Cracked<'a> {
         Ok(drive)
     }
 
-    pub fn trials(&mut self, position: &Position) -> Result<Trials, Halt> {
-        let mut trials =
-            Trials { total: self.bulk_trials(position)?, water: vec![Pressure::default(); self.wet.len()] };
+    /// `seconds` after the histories.
+    pub fn trials(&mut self, position: &Position, seconds: f64) -> Result<Trials, Halt> {
+        let (total, water) = (self.bulk_trials(position)?, vec![Pressure::default(); self.wet.len()]);
+        let mut trials = Trials { total, water, flow: None };
+        if let Some(waterways) = &self.waterways {
+            let seal = |point: usize| {
+                let (Histories { points, anchors, .. }, modes) = (&self.histories, self.mesh.of(point));
+                self.problems[point].seal(
+                    &points[point].memory,
+                    &anchors[modes.clone()],
+                    &position.openings[modes],
+                    seconds,
+                )
+            };
+            let flow = Flow::new(waterways, (self.model, &self.mesh), position, seal);
+            for (point, water) in trials.water.iter_mut().enumerate() {
+                water.value = flow.pressure(point);
+                trials.total[self.mesh.of(point).start] += water.value;
+            }
+            trials.flow = Some(Arc::new(flow));
+        }
         for (point, wet) in self.wet.iter().enumerate() {
             let Some(wet) = wet else { continue };
             trials.water[point] = wet.pressure(self.model, position);
@@ -233,6 +264,9 @@ impl<'a> Cracked<'a> {
     }
 
     pub fn remember(&mut self, histories: &Histories) -> Result<(), Halt> {
+        if self.waterways.is_some() {
+            self.histories.clone_from(histories);
+        }
         Ok(self.kernels.load(&self.problems, histories)?)
     }
 
@@ -240,7 +274,7 @@ impl<'a> Cracked<'a> {
     pub fn bulk_energy(&self, position: &Position) -> f64 {
         let (coupling, mut relief) = (&self.mesh.coupling, position.induced.clone());
         for (load, &value) in position.loads.iter().enumerate() {
-            if self.model.loads[load].action == Action::Displacement {
+            if self.model.loads[load].is_imposed() {
                 add_scaled(&mut relief, 2.0 * value, &self.unit_trials[load]);
             }
         }

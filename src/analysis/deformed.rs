@@ -4,6 +4,7 @@ use super::body::Body;
 use super::cracked::Position;
 use super::model::Model;
 use super::step::Halt;
+use super::temperature::AtGaussPoints;
 use crate::element::quad8::CellStress;
 use crate::jumps::CrackMesh;
 use crate::kernels::Deformation;
@@ -60,9 +61,17 @@ impl Deformed<'_> {
     /// The displacement of every node, and the stress of every cell.
     pub fn fields(&self) -> Result<(Vec<Point>, Vec<CellStress>), Halt> {
         let displacement = self.field(&self.body.elastic.fields(&[self.further_forces()])?, 0, None);
-        let cracked = &self.cracks.strains(&self.position.openings);
+        let cracked = &self.free_strains();
         let stresses = self.stresses(Deformation { displacement: &displacement, cracked })?;
         Ok((displacement, stresses))
+    }
+
+    /// The strain that cracks and temperature take up.
+    pub fn free_strains(&self) -> AtGaussPoints {
+        let loads = self.model.loads.iter().zip(&self.position.loads).filter(|(_, value)| **value != 0.0);
+        let warmings = loads.filter_map(|(load, &kelvin)| Some((load.warming()?, kelvin)));
+        warmings
+            .fold(self.cracks.strains(&self.position.openings), |sum, (it, kelvin)| it.added_to(kelvin, sum))
     }
 
     pub fn stresses(&self, deformation: Deformation) -> Result<Vec<CellStress>, Halt> {

@@ -3,10 +3,12 @@
 use super::cracked::Cracked;
 use super::loads::Action;
 use super::model::{Hold, Model};
+use super::seepage::Waterways;
 use super::step::Halt;
 use super::substep::Settled;
 use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
-use crate::jumps::{Chord, cracks_left_out};
+use crate::jumps::{Chord, CrackMesh, cracks_left_out};
+use crate::kernels::Device;
 use crate::mesh::geometry::{dot, sub, unit};
 use crate::mesh::{Parts, Point};
 use std::sync::Arc;
@@ -63,6 +65,23 @@ pub fn path_warnings(model: &Model) -> Vec<String> {
         )
     });
     left_out.chain(folded).collect()
+}
+
+/// Warnings of the joints whose seepage, or one of whose drains, does nothing.
+pub fn seepage_warnings(model: &Model) -> Vec<String> {
+    let with_seepage = || model.cracks.iter().enumerate().filter(|(_, crack)| crack.seepage.is_some());
+    let warnings = || {
+        with_seepage().next()?;
+        let medium = model.medium(Arc::new(model.bulk()));
+        let kernels = Device::Cpu.bulk(medium.bulk.clone()).ok()?;
+        let cracks = CrackMesh::new(&medium, &Network::new(&medium), &*kernels).ok()?;
+        let ways = Waterways::new(model, &cracks)?;
+        let warning = |(index, crack): (usize, &CrackSpec)| {
+            Some(format!("crack `{}` {}", crack.name, ways.doubt(&cracks, index)?))
+        };
+        Some(with_seepage().filter_map(warning).collect())
+    };
+    warnings().unwrap_or_default()
 }
 
 /// The nodes of point supports and point loads.

@@ -4,6 +4,7 @@ use super::control::{Control, Influence, Measure};
 use super::cracked::Position;
 use super::loads::Action;
 use super::newton::{Goal, Method};
+use super::path::Guide;
 use super::step::Halt;
 use super::substep::{Found, Refusal, Settled, Stepper};
 use std::sync::atomic::AtomicBool;
@@ -47,6 +48,8 @@ pub struct Ladder<'a, 'b> {
     done: f64,
     /// The furthest equilibrium found, with its share of the step.
     pub(super) furthest: (f64, Settled),
+    /// The largest jump on any crack when the path was taken up.
+    pub(super) widest_before: f64,
 }
 
 impl<'a, 'b> Ladder<'a, 'b> {
@@ -58,7 +61,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
         };
         let direction = (0..increment.to.len()).map(rate).collect();
         let furthest = (0.0, stepper.settled.clone());
-        Self { stepper, increment, stop, direction, done: 0.0, furthest }
+        Self { stepper, increment, stop, direction, done: 0.0, furthest, widest_before: f64::INFINITY }
     }
 
     pub fn climb(&mut self) -> Result<(), Halt> {
@@ -67,13 +70,13 @@ impl<'a, 'b> Ladder<'a, 'b> {
             let (reach, saved) = ((self.done + size).min(1.0), self.stepper.save());
             let outcome = self.seek_onward(reach)?;
             match outcome {
-                Ok(found) if found.delay > 1.0 && reach - self.done > SHORTEST => {
+                Ok(found) if found.haste > 1.0 && reach - self.done > SHORTEST => {
                     size = 0.5 * (reach - self.done);
                     self.stepper.go_back(saved)?;
                 }
                 Ok(found) => {
                     size = (reach - self.done)
-                        * if found.energy_error.max(found.delay) < 0.3 { 2.0 } else { 1.0 };
+                        * if found.energy_error.max(found.haste) < 0.3 { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
                 Err(_) if reach - self.done > self.shortest() => {
@@ -156,7 +159,10 @@ impl<'a, 'b> Ladder<'a, 'b> {
     /// Gets to `share`, where even the shortest move has failed.
     fn pass_instability(&mut self, share: f64) -> Result<(), Halt> {
         let saved = self.stepper.save();
-        if self.follow_path(share)? {
+        self.widest_before = self.stepper.settled.largest_jump();
+        if self.follow_path(share, Guide::Fracture)?
+            || (self.may_be_a_mechanism() && self.follow_path(share, Guide::Movement)?)
+        {
             return Ok(());
         }
         let severed = self.stepper.cracked.loose_part(
@@ -175,7 +181,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
         }
         let loose = severed
             .map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
-        let has_force = self.moving_loads().any(|(_, load)| load.action != Action::Displacement);
+        let has_force = self.moving_loads().any(|(_, load)| !load.is_imposed());
         let reason = match (self.increment.steering, loose) {
             (None, Some(loose)) => format!("it carries no more load: {loose}"),
             (None, None) if has_force => "it carries no more load".into(),

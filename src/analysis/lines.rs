@@ -1,6 +1,7 @@
 //! The cracks as lines, for users to see.
 
 use super::model::Model;
+use super::resultants::Resultants;
 use super::step::{CrackLine, Segment};
 use super::substep::Settled;
 use crate::jumps::{Chord, MeshedCrack};
@@ -15,7 +16,7 @@ const CLIPPED: f64 = 0.7;
 const SLIVER: f64 = 0.01;
 
 pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> Vec<CrackLine> {
-    let line = |MeshedCrack { name, chords, .. }: &MeshedCrack| {
+    let line = |(index, MeshedCrack { name, chords, .. }): (usize, &MeshedCrack)| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
         if model.cracking.is_continuous() {
@@ -23,9 +24,10 @@ pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> 
         } else {
             even_out(model, settled, chords, &mut segments);
         }
-        CrackLine { name: name.clone(), segments }
+        let resultants = (index < model.cracks.len()).then(|| Resultants::of(model, settled, index));
+        CrackLine { name: name.clone(), segments, resultants }
     };
-    settled.cracks.cracks.iter().map(line).collect()
+    settled.cracks.cracks.iter().enumerate().map(line).collect()
 }
 
 fn absorb_slivers(model: &Model, segments: &mut Vec<Segment>) {
@@ -62,15 +64,16 @@ fn even_out(model: &Model, settled: &Settled, chords: &[Chord], segments: &mut [
     }
 }
 
-/// Opening, sliding, normal and shear traction, water pressure and healing degree.
-fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 6] {
-    let mut sums = [0.0; 6];
+/// Opening, sliding, normal and shear traction, water pressure, healing degree, and how far it is healed.
+fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 7] {
+    let mut sums = [0.0; 7];
     for &(index, weight) in weights {
         let (point, modes) = (&settled.cracks.points[index], settled.cracks.of(index));
         let [opening, sliding] = point.means(&settled.histories.openings[modes.clone()]);
         let ([normal, shear], beta) = (point.means(&settled.tractions[modes]), point.law.shear_weight);
         let (water, maturity) = (settled.trials.water[index].value, settled.histories.points[index].maturity);
-        let values = [opening, sliding / beta, normal, shear * beta, water, maturity];
+        let healed = point.law.healed(&settled.histories.points[index].memory);
+        let values = [opening, sliding / beta, normal, shear * beta, water, maturity, healed];
         add_scaled(&mut sums, weight, &values);
     }
     sums
@@ -78,7 +81,7 @@ fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 6] {
 
 fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Chord) -> Segment {
     let [first, last] = chord.weights.each_ref().map(|weights| values_at(settled, weights));
-    let [opening, sliding, normal, shear, water_pressure, healing_degree] =
+    let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
         std::array::from_fn(|value| 0.5 * (first[value] + last[value]));
     // The corners of the edge that an end lies on are on either face, so their mean is the middle of the crack.
     let moved = |end: Point| {
@@ -99,6 +102,7 @@ fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Cho
         traction: [normal, shear],
         water_pressure,
         healing_degree,
+        healed: Some(healed),
         opened: chord.points().any(|point| settled.has_opened(point)),
         at_ends: model
             .cracking

@@ -1,6 +1,7 @@
 //! Loads, and the nodal forces that they give.
 
 use super::model::Model;
+use super::temperature::Warming;
 use crate::element::quad8::edge_shape;
 use crate::jumps::CrackMesh;
 use crate::mesh::geometry::{add, bounds, distance_to_segment, dot, left, scale};
@@ -21,8 +22,13 @@ pub enum Action {
     Force(NodalVector),
     /// Acts through the restraints that name this load.
     Displacement,
-    /// Nodal forces of the full self-weight.
-    Gravity(NodalVector),
+    /// Nodal forces of the full self-weight, along a unit vector.
+    Gravity {
+        forces: NodalVector,
+        direction: Point,
+    },
+    /// Its value is a change, in K.
+    Temperature(Warming),
     Pressure(Face),
     /// Its value is the height of the surface.
     Water {
@@ -111,10 +117,16 @@ impl Face {
 
     /// Whether the point lies on the face, give or take the shift that keeps a crack off a node.
     pub fn touches(&self, mesh: &Mesh, point: Point) -> bool {
-        self.outlines(mesh).zip(&self.spans).any(|(outline, span)| {
+        self.edges_at(mesh, point).next().is_some()
+    }
+
+    /// The edges on which it does.
+    pub fn edges_at<'a>(&'a self, mesh: &'a Mesh, point: Point) -> impl Iterator<Item = Edge> + 'a {
+        let touched = self.outlines(mesh).zip(&self.spans).filter(move |(outline, span)| {
             let slack = 0.02 * mesh.cell_size(span.edge.cell);
             outline.windows(2).any(|ends| distance_to_segment(point, ends[0], ends[1]) <= slack)
-        })
+        });
+        touched.map(|(_, span)| span.edge)
     }
 }
 
@@ -124,6 +136,15 @@ impl Load {
             Action::Pressure(face) | Action::Water { face, .. } => Some(face),
             _ => None,
         }
+    }
+
+    pub fn warming(&self) -> Option<&Warming> {
+        if let Action::Temperature(warming) = &self.action { Some(warming) } else { None }
+    }
+
+    /// Whether it imposes a movement or a strain, which a body can always yield to, and not a force.
+    pub fn is_imposed(&self) -> bool {
+        matches!(self.action, Action::Displacement | Action::Temperature(_))
     }
 
     /// Whether the forces grow in proportion to the value.
@@ -143,7 +164,8 @@ impl Load {
         match self.action {
             Action::Force(_) => "N",
             Action::Displacement | Action::Water { .. } => "m",
-            Action::Gravity(_) => "",
+            Action::Gravity { .. } => "",
+            Action::Temperature(_) => "K",
             Action::Pressure(_) => "Pa",
         }
     }
@@ -176,9 +198,11 @@ impl Load {
         let density =
             |cell: u32| materials[cell_materials[cell as usize] as usize].density.unwrap_or_default();
         match &self.action {
-            Action::Gravity(_) => {
-                cracks.body_forces(mesh, |cell| [0.0, -value * GRAVITY * thickness * density(cell)])
-            }
+            Action::Gravity { direction, .. } => cracks
+                .body_forces(mesh, |cell| scale(*direction, value * GRAVITY * thickness * density(cell))),
+            Action::Temperature(warming) => cracks.strain_work(|cell| {
+                warming.weighted_stress(model, cell).map(|it| it.map(|stress| -value * stress))
+            }),
             Action::Force(forces) => cracks.forces_at_mouths(|edge, [from, to]| {
                 let traction = scale(even_traction(mesh, forces, edge), value);
                 Span { edge, from, to }.integrate(mesh, |_, _| traction).map(|(_, force)| force)
@@ -221,7 +245,9 @@ impl Load {
     fn nodal(&self, mesh: &Mesh, level: f64, factor: f64, line_load: impl Fn(f64) -> f64) -> NodalVector {
         let press = |span: &Span| span.press(mesh, &line_load);
         match &self.action {
-            Action::Force(forces) | Action::Gravity(forces) => {
+            Action::Force(forces)
+            | Action::Gravity { forces, .. }
+            | Action::Temperature(Warming { forces, .. }) => {
                 forces.iter().map(|&(node, force)| (node, scale(force, factor))).collect()
             }
             Action::Displacement => Vec::new(),

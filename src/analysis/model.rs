@@ -1,12 +1,13 @@
 //! A checked problem, in SI, with every place resolved to nodes.
 
+use super::gauge::Gauge;
 use super::loads::Load;
-use crate::crack::{CrackSpec, Cracking, Medium};
+use crate::crack::{CrackSpec, Cracking, Medium, Route};
 use crate::element::{Elasticity, Plane};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
 use crate::mesh::geometry::{cross, sub};
-use crate::mesh::{Edge, Mesh, NodalVector, Point, Topology};
+use crate::mesh::{Edge, Mesh, Point, Topology};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -36,6 +37,8 @@ pub struct Material {
     pub young: f64,
     pub poisson: f64,
     pub density: Option<f64>,
+    /// α, in 1/K. Without one the material does not expand.
+    pub expansion: Option<f64>,
     /// Without one the material never cracks.
     pub law: Option<CohesiveLaw>,
 }
@@ -57,13 +60,6 @@ pub enum Hold {
     Moved(usize),
     /// The movement shared by all nodes of the `rigid` force with this index.
     Tied(usize),
-}
-
-/// Reads Σ weight · displacement.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Gauge {
-    pub name: String,
-    pub weights: NodalVector,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -120,6 +116,23 @@ impl Model {
             held,
             extent,
         }
+    }
+
+    /// The laws of the materials and of the named cracks.
+    pub fn laws(&self) -> impl Iterator<Item = &CohesiveLaw> {
+        let of_cracks = self.cracks.iter().map(|crack| &crack.law);
+        self.materials.iter().map(|material| &material.law).chain(of_cracks).flatten()
+    }
+
+    /// Whether the named crack with this index is a joint of the structure, and not just a known way for a crack:
+    /// prescribed, and with its own law, seepage, or the friction of a material.
+    pub fn is_joint(&self, crack: usize) -> bool {
+        let has_friction =
+            || self.materials.iter().filter_map(|it| it.law).any(|law| law.rubs() || law.keyed);
+        self.cracks.get(crack).is_some_and(|crack| {
+            matches!(crack.route, Route::Path(_))
+                && (crack.law.is_some() || crack.seepage.is_some() || has_friction())
+        })
     }
 
     /// Requested steps in all stages, without the unloaded step 0.

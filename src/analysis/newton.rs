@@ -6,7 +6,7 @@ use super::loads::Action;
 use super::step::Halt;
 use super::substep::Settled;
 use crate::kernels::Responses;
-use crate::law::modes::{add_outer, add_scaled, block_product, inner};
+use crate::law::modes::{add_rank_one, add_scaled, at_fixed_friction, block_product, inner};
 use crate::linear::newton::{Constraint, NewtonSystem};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -184,9 +184,8 @@ impl<'a, 'b> Solver<'a, 'b> {
         let now = self.evaluate(position.clone())?;
         let drive =
             self.goal.control.map(|it| self.cracked.bulk_drive(&position.loads, it.direction)).transpose()?;
-        let Some(direction) =
-            self.cracked.falling_direction(&self.linearised(&now, 0.0).0, drive.as_deref())?
-        else {
+        let tangents = at_fixed_friction(self.cracked.mesh.modes(), &self.linearised(&now, 0.0).0);
+        let Some(direction) = self.cracked.falling_direction(&tangents, drive.as_deref())? else {
             return Ok(None);
         };
         let (square, mut opened) = (inner(&direction, &direction), position.openings.clone());
@@ -207,7 +206,7 @@ impl<'a, 'b> Solver<'a, 'b> {
     }
 
     fn evaluate(&mut self, position: Position) -> Result<Iterate, Halt> {
-        let trials = self.cracked.trials(&position)?;
+        let trials = self.cracked.trials(&position, self.goal.seconds)?;
         let responses = self.cracked.respond(&trials.total, self.goal.seconds)?;
         let mut residual = position.openings.clone();
         add_scaled(&mut residual, -1.0, &responses.openings);
@@ -276,11 +275,23 @@ impl<'a, 'b> Solver<'a, 'b> {
             let rate = heading[wet.load] * now.trials.water[point].by_load;
             add_scaled(&mut drive[cracked.mesh.of(point)], rate, &wet.even);
         }
+        let flow = now.trials.flow.as_deref();
+        if let Some(flow) = flow.filter(|_| meter.is_some()) {
+            add_scaled(&mut drive, 1.0, &flow.by_loads(cracked.model, loads, heading));
+        }
+        let seepage = flow.map(|flow| move |openings: &[f64]| flow.by_openings(openings));
         let constraint =
             meter.map(|(meter, slope)| Constraint { drive: &drive, row: &meter.row, slope, gap: now.gap });
         // No more than Newton's own convergence can use, nor than the tolerance asks for.
         let accuracy = (now.error * TOLERANCE).max(0.3 / now.error).clamp(1e-4, 1e-2);
-        let system = NewtonSystem { tangents: &tangents, residual: &residual, constraint, accuracy };
+        let system = NewtonSystem {
+            tangents: &tangents,
+            is_symmetric: cracked.has_potential,
+            seepage: seepage.as_ref().map(|pressures| pressures as _),
+            residual: &residual,
+            constraint,
+            accuracy,
+        };
         let Some(found) = cracked.solver.solve(&system)? else { return Ok(None) };
         if !(found.load.is_finite() && found.openings.iter().all(|value| value.is_finite())) {
             return Ok(None);
@@ -289,6 +300,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         let induced = cracked.solver.trials(&found.openings)?;
         let mut change = induced.clone();
         add_scaled(&mut change, found.load, &drive);
+        seepage.iter().for_each(|pressures| add_scaled(&mut change, 1.0, &pressures(&found.openings)));
         for (point, wet) in wet_points() {
             let rise = now.trials.water[point].by_opening * wet.opening(&found.openings);
             add_scaled(&mut change[cracked.mesh.of(point)], rise, &wet.even);
@@ -350,7 +362,7 @@ fn stiffen_along(opening: &[f64], traction: &[f64], share: f64, tangent: &mut [f
     let (square, yielding) = (inner(opening, opening), block_product(opening.len(), tangent, opening));
     let secant = share * inner(traction, opening);
     if secant > 0.0 && square * square > 0.0 {
-        add_outer(tangent, -secant / (square * square + secant * inner(opening, &yielding)), &yielding);
+        add_rank_one(tangent, -secant / (square * square + secant * inner(opening, &yielding)), opening);
     }
 }
 

@@ -3,6 +3,7 @@
 use super::body::{Body, work};
 use super::deformed::Deformed;
 use super::lines::crack_lines;
+use super::loads::Load;
 use super::model::Model;
 use super::restraints::reactions;
 use super::state::State;
@@ -37,13 +38,11 @@ impl StepEnd<'_> {
     /// Stresses need the `displacement` of every node.
     pub fn into_step(self, displacement: Vec<Point>, with_stress: bool) -> Result<Step, Halt> {
         let (model, position, deformed) = (self.model, &self.settled.position, self.deformed());
-        let loads = model.loads.iter().zip(&position.loads);
+        let loads = model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_imposed());
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
-        let deformation = Deformation {
-            displacement: &displacement,
-            cracked: &deformed.cracks.strains(&position.openings),
-        };
+        let free_strains = deformed.free_strains();
+        let deformation = Deformation { displacement: &displacement, cracked: &free_strains };
         let stress = if with_stress { deformed.stresses(deformation)? } else { Vec::new() };
         let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
         let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
@@ -62,7 +61,7 @@ impl StepEnd<'_> {
             time: self.state.time,
             loads: position.loads.clone(),
             load_reactions,
-            gauges: model.gauges.iter().map(|gauge| work(&gauge.weights, &displacement)).collect(),
+            gauges: model.gauges.iter().map(|gauge| gauge.read(&displacement, &free_strains)).collect(),
             reaction,
             external_work: work_on_bulk + self.settled.cohesive_work,
             stored_energy: in_bulk + self.settled.over_cracks(|point| point.stored),
@@ -110,9 +109,12 @@ impl StepEnd<'_> {
         }
         let of_faces = inner(&cracks.coupling.times_areas(&on_bulk), &position.openings);
         let loads = self.model.loads.iter().zip(&position.loads);
-        let direct: f64 = loads
-            .map(|(load, &value)| inner(&load.direct_forces(self.model, cracks, value), &position.openings))
-            .sum();
-        0.5 * (work(forces, displacement) + direct + of_movements - of_faces)
+        // A temperature does the work −∫ σ·dε₀.
+        let further = |(load, &value): (&Load, &f64)| {
+            let direct = inner(&load.direct_forces(self.model, cracks, value), &position.openings);
+            load.warming().map_or(direct, |warming| -direct - value * work(&warming.forces, displacement))
+        };
+        0.5 * (work(forces, displacement) + loads.map(further).sum::<f64>() + of_movements - of_faces)
+            + self.body.held_energy(&position.loads)
     }
 }

@@ -1,9 +1,9 @@
-//! Follows the equilibrium path through a snap-back or past a peak, by the work on the cracks.
+//! Follows the equilibrium path through a snap-back or past a peak, by the work on the cracks or by their movement.
 
 use super::control::{Control, Measure};
 use super::cracked::Position;
 use super::ladder::{Ladder, between};
-use super::loads::{Action, Load};
+use super::loads::Load;
 use super::newton::{Goal, Method};
 use super::step::Halt;
 use super::substep::{Refusal, Settled};
@@ -16,6 +16,19 @@ const JUMP_STRIDE: f64 = 0.01;
 const PATH_MOVES: usize = 1000;
 /// Once a load, or the stiffness, has fallen to this share of that at the peak, the structure has failed.
 const SPENT: f64 = 0.2;
+/// So it has once its cracks have moved this many times as far, and by this share of its size, with no more load.
+const RUNAWAY: (f64, f64) = (20.0, 5e-3);
+/// A move along a mechanism adds about this share to the movement of its joints.
+const PATH_MOVEMENT: f64 = 0.1;
+
+/// What the loads are driven by.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Guide {
+    /// The work on the cracks that are softening.
+    Fracture,
+    /// The movement of the joints that open or slide, where they have no strength to lose.
+    Movement,
+}
 
 impl Ladder<'_, '_> {
     /// How far through the step a position is, by its gauge or else by its loads.
@@ -30,12 +43,15 @@ impl Ladder<'_, '_> {
         Ok((reading - steering.from) / (steering.to - steering.from))
     }
 
-    /// Drives the loads by the work on the cracks that are loading, until the step's own measure passes `share`.
-    pub(super) fn follow_path(&mut self, share: f64) -> Result<bool, Halt> {
+    /// Drives the loads by the guide, until the step's own measure passes `share`.
+    pub(super) fn follow_path(&mut self, share: f64, guide: Guide) -> Result<bool, Halt> {
         let (mut stride, mut reached): (f64, _) =
             (1.0, self.progress(&self.stepper.settled.position.clone())?);
         for _ in 0..PATH_MOVES {
-            let (weights, work) = self.loading_weights();
+            let (weights, work) = match guide {
+                Guide::Fracture => self.loading_weights(),
+                Guide::Movement => self.moving_weights(),
+            };
             if !reached.is_finite() || work == 0.0 || stride < 1e-5 || self.is_spent(&self.stepper.settled) {
                 break;
             }
@@ -53,6 +69,7 @@ impl Ladder<'_, '_> {
                         self.furthest = (progress, found.settled.clone());
                     }
                     (stride, reached) = (stride * if found.energy_error < 0.3 { 1.5 } else { 1.0 }, progress);
+                    stride = if guide == Guide::Movement { stride.min(1.0 / PATH_MOVEMENT) } else { stride };
                     self.stepper.accept(found.settled)?;
                     continue;
                 }
@@ -93,12 +110,20 @@ impl Ladder<'_, '_> {
     }
 
     pub(super) fn is_pushed(&self) -> bool {
-        self.moving_loads().count() > 0
-            && self.moving_loads().all(|(_, load)| load.action != Action::Displacement)
+        self.moving_loads().count() > 0 && self.moving_loads().all(|(_, load)| !load.is_imposed())
     }
 
-    /// Whether the structure has failed under load control: the forces have fallen far below their peak, or it has
-    /// grown far softer.
+    /// Whether forces may be about to slide or tip a part on joints that hold it by their contact alone.
+    pub(super) fn may_be_a_mechanism(&self) -> bool {
+        let mut laws = self.stepper.cracked.model.laws();
+        self.increment.steering.is_none()
+            && self.is_pushed()
+            && !self.is_spent(&self.stepper.settled)
+            && laws.any(|law| law.rubs() || law.keyed || law.concrete.strength == 0.0)
+    }
+
+    /// Whether the structure has failed under load control: the forces have fallen far below their peak, it has
+    /// grown far softer, or it moves on and on.
     pub(super) fn is_spent(&self, settled: &Settled) -> bool {
         let (position, peak) = (&settled.position, &self.furthest.1.position);
         let is_behind = |(index, _): (usize, &Load)| {
@@ -110,16 +135,23 @@ impl Ladder<'_, '_> {
                 && SPENT * settled.bulk_energy * then > self.furthest.1.bulk_energy * now.max(then)
         };
         let has_dropped = self.moving_loads().all(is_behind) && self.has_fallen(position, SPENT);
+        let far = f64::max(RUNAWAY.0 * self.widest_before, RUNAWAY.1 * self.stepper.cracked.medium.extent);
         self.increment.steering.is_none()
             && self.is_pushed()
-            && (has_dropped || self.moving_loads().all(is_softer))
+            && (has_dropped || settled.largest_jump() > far || self.moving_loads().all(is_softer))
     }
 
     /// Weights whose product with a change of τ is about the work on the points that are loading, or nearest to it;
     /// and the work of one move.
     fn loading_weights(&self) -> (Vec<f64>, f64) {
         let (problems, settled) = (&self.stepper.cracked.problems, &self.stepper.settled);
-        let (cracks, pulls) = (&settled.cracks, settled.pulls());
+        let (cracks, mut pulls) = (&settled.cracks, settled.pulls());
+        for (point, problem) in problems.iter().enumerate().filter(|(_, it)| it.law.rubs() || it.law.keyed) {
+            let (pull, limit) =
+                (&mut pulls[cracks.of(point)], settled.histories.points[point].memory.rubbing.limit);
+            let cohesive = if problem.law.keyed { 0.0 } else { (1.0 - limit / norm(&pull[1..])).max(0.0) };
+            pull[1..].iter_mut().for_each(|shear| *shear *= cohesive);
+        }
         let nearness = |point: usize| {
             let (problem, pull) = (&problems[point], &pulls[cracks.of(point)]);
             let (memory, opening) =
@@ -138,6 +170,47 @@ impl Ladder<'_, '_> {
             work = work.max(PATH_WORK * area * problems[point].law.concrete.energy);
         }
         (weights, work)
+    }
+
+    /// Weights on τ that follow the points which open or slide, and those nearest to it; and the measure of one move.
+    fn moving_weights(&self) -> (Vec<f64>, f64) {
+        let (problems, settled) = (&self.stepper.cracked.problems, &self.stepper.settled);
+        let cracks = &settled.cracks;
+        let nearness = |point: usize| {
+            let (law, traction) = (&problems[point].law, &settled.tractions[cracks.of(point)]);
+            let held =
+                law.friction_limit(traction[0]) + law.strength_left(&settled.histories.points[point].memory);
+            let is_open = settled.histories.openings[cracks.of(point)][0] > 0.0;
+            if is_open {
+                1.0
+            } else if law.keyed {
+                0.0
+            } else {
+                (norm(&traction[1..]) / held).min(1.0)
+            }
+        };
+        let shut =
+            (0..problems.len()).filter(|&point| settled.histories.openings[cracks.of(point)][0] <= 0.0);
+        let nearest = shut.map(nearness).fold(f64::MIN_POSITIVE, f64::max);
+        let (mut weights, mut measure) = (vec![0.0; settled.tractions.len()], 0.0);
+        for point in (0..problems.len()).filter(|&point| nearness(point) >= 0.999 * nearest) {
+            let (trial, traction) =
+                (&settled.trials.total[cracks.of(point)], &settled.tractions[cracks.of(point)]);
+            let mut heading = trial.to_vec();
+            if trial[0] < 0.0 {
+                // Faces that rub slide along their shear, however far they have slid the other way.
+                let shear = norm(&traction[1..]);
+                heading[0] = 0.0;
+                if problems[point].law.rubs() && shear > 0.0 {
+                    (1..heading.len())
+                        .for_each(|mode| heading[mode] = traction[mode] / shear * norm(&trial[1..]));
+                }
+            }
+            let factor = cracks.area(point) / problems[point].stiffness[0];
+            add_scaled(&mut weights[cracks.of(point)], factor, &heading);
+            measure += PATH_MOVEMENT * factor * norm(&heading).powi(2);
+        }
+        (weights, measure)
     }
 }
 

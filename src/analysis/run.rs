@@ -33,6 +33,8 @@ pub struct Analysis<'a> {
     influences: Vec<Option<Influence>>,
     /// Cracks that have been reported as too coarsely meshed.
     pub(super) warned: Vec<usize>,
+    /// Those that have been reported to slide without friction.
+    pub(super) slippery: Vec<usize>,
 }
 
 impl<'a> Analysis<'a> {
@@ -55,7 +57,7 @@ impl<'a> Analysis<'a> {
         state.migrate(&cracked);
         let stepper = Stepper::new(cracked, &state)?;
         let influences = model.gauges.iter().map(|_| None).collect();
-        Ok(Self { stepper, state, is_fresh, influences, warned: Vec::new() })
+        Ok(Self { stepper, state, is_fresh, influences, warned: Vec::new(), slippery: Vec::new() })
     }
 
     /// "condensed" or "refactor": the one in use now.
@@ -141,7 +143,7 @@ impl<'a> Analysis<'a> {
             steps.push(step);
             ControlFlow::Continue(())
         };
-        Viewer::new(model, body, true).show(ends, &mut keep).map(|_| steps)
+        Viewer::of_collapse(model, body).show(ends, &mut keep).map(|_| steps)
     }
 
     /// Goes to the end of step `number` of the stage, counted from 1.
@@ -156,7 +158,7 @@ impl<'a> Analysis<'a> {
         if let Some(GaugeControl { gauge, .. }) = stage.control {
             influence = Some(&*match &mut self.influences[gauge] {
                 Some(known) => known,
-                unknown => unknown.insert(Influence::new(body, &model.gauges[gauge])?),
+                unknown => unknown.insert(Influence::new(model, body, &model.gauges[gauge].sensors()[0])?),
             });
         }
         let Stepper { cracked, settled, strongest, .. } = &mut self.stepper;
@@ -188,6 +190,7 @@ impl<'a> Analysis<'a> {
         let mut warnings = self.coarse_cells(laid);
         warnings.extend(self.idle_release(stage).filter(|_| is_idle));
         warnings.extend(self.jump_warning());
+        warnings.extend(self.frictionless_sliding());
         let settled = &self.stepper.settled;
         self.state.loads.clone_from(&settled.position.loads);
         (self.state.step, self.state.time, self.state.shaken_off) =
@@ -211,10 +214,12 @@ impl<'a> Analysis<'a> {
         let is_broken = |point: usize| {
             let (problem, history) =
                 (&cracked.problems[point], &self.stepper.settled.histories.points[point]);
-            // Faces that touch hold by their contact.
+            // Faces that touch hold by their contact, and keys hold open ones.
             let is_apart = !cracked.medium.is_continuous()
                 || self.stepper.settled.histories.openings[cracked.mesh.of(point)][0] > 0.0;
-            is_apart && problem.strength_left(&history.memory) < BROKEN * problem.law.stress_scale()
+            is_apart
+                && !problem.law.keyed
+                && problem.law.strength_left(&history.memory) < BROKEN * problem.law.stress_scale()
         };
         match cracked.loose_part(|chord: &Chord| chord.points().all(is_broken), held.flatten()) {
             Some([x, y]) => Err(Halt::Collapsed {

@@ -67,7 +67,7 @@ impl Points {
         let (cracks, mut points) = (&settled.cracks, Self::default());
         for point in (0..cracks.points.len()).filter(|&point| settled.has_opened(point)) {
             points.extents.push(cracks.points[point].extent);
-            points.memories.push(settled.histories.points[point].memory);
+            points.memories.push(settled.histories.points[point].memory.clone());
             points.openings.extend(&settled.position.openings[cracks.of(point)]);
             points.anchors.extend(&settled.histories.anchors[cracks.of(point)]);
         }

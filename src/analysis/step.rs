@@ -1,5 +1,6 @@
 //! What the analysis hands over at the end of each requested step.
 
+use super::resultants::Resultants;
 use crate::element::quad8::CellStress;
 use crate::jumps::Shard;
 use crate::mesh::Point;
@@ -51,6 +52,9 @@ pub struct CrackLine {
     pub name: String,
     /// In order along the crack. Each starts where the one before ends, unless the crack crosses a hole.
     pub segments: Vec<Segment>,
+    /// For a crack that the job names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resultants: Option<Resultants>,
 }
 
 /// The straight piece of a crack in one cell.
@@ -65,13 +69,22 @@ pub struct Segment {
     /// Normal and shear traction across the crack, without the pressure of water in it.
     pub traction: [f64; 2],
     pub water_pressure: f64,
-    /// R: 0 until the agent is released, 1 when it is mature.
+    /// R: 0 until the agent is released, 1 when it is mature. With several doses, that of the newest.
     pub healing_degree: f64,
+    /// That of the best dose, but no more than the share of its strength that is left. None in older checkpoints.
+    #[serde(default)]
+    pub healed: Option<f64>,
     /// Whether it has ever opened. A piece that is only laid is still whole concrete.
     pub opened: bool,
     /// For a `continuous` crack: the opening, the sliding and the healing degree at each end.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub at_ends: Option<[[f64; 3]; 2]>,
+}
+
+impl Segment {
+    pub fn healed(&self) -> f64 {
+        self.healed.unwrap_or(self.healing_degree)
+    }
 }
 
 /// Why an analysis ended before its last step.

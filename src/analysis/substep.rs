@@ -58,6 +58,10 @@ impl Settled {
         points.map(|(point, history)| self.cracks.area(point) * value(history)).sum()
     }
 
+    pub fn largest_jump(&self) -> f64 {
+        self.position.openings.iter().fold(0.0, |most, jump| jump.abs().max(most))
+    }
+
     pub fn has_opened(&self, point: usize) -> bool {
         self.histories.points[point].memory.has_opened()
     }
@@ -75,8 +79,9 @@ pub struct Found {
     pub settled: Settled,
     /// As a share of what is allowed.
     pub energy_error: f64,
-    /// The same for the time by which an agent acts too late.
-    pub delay: f64,
+    /// The same for what shorter moves mend, but which does not stop one: the time by which an agent acts too late, and
+    /// the work that is missed where friction turns or sets in.
+    pub haste: f64,
 }
 
 /// A state to come back to.
@@ -124,7 +129,8 @@ impl<'a> Stepper<'a> {
         stepper.cracked.remember(&histories)?;
         let position = stepper.cracked.position(state.loads.clone(), openings)?;
         let &State { cohesive_work, shaken_off, .. } = state;
-        stepper.settled = Settled { cohesive_work, shaken_off, ..stepper.settle(position, 0.0)? };
+        let at_rest = Event::Begin { seconds: 0.0, release: false };
+        stepper.settled = Settled { cohesive_work, shaken_off, ..stepper.settle(position, at_rest)? };
         Ok(stepper)
     }
 
@@ -208,24 +214,25 @@ impl<'a> Stepper<'a> {
         let (cracks, old) = (self.cracked.mesh.clone(), &self.settled);
         let carry = |values: &[f64]| transfer.carry(values, cracks.modes());
         let position = self.cracked.position(old.position.loads.clone(), carry(&old.position.openings))?;
-        let (trials, mut tractions) = (self.cracked.trials(&position)?, carry(&old.tractions));
-        for point in (0..cracks.points.len()).filter(|&point| !transfer.has_source(point)) {
-            tractions[cracks.of(point)].copy_from_slice(&trials.total[cracks.of(point)]);
-        }
         let Histories { points, openings, anchors } = &old.histories;
         let histories = Histories {
             points: transfer.carry(points, 1),
             openings: carry(openings),
             anchors: carry(anchors),
         };
+        self.cracked.remember(&histories)?;
+        let (trials, mut tractions) = (self.cracked.trials(&position, 0.0)?, carry(&old.tractions));
+        for point in (0..cracks.points.len()).filter(|&point| !transfer.has_source(point)) {
+            tractions[cracks.of(point)].copy_from_slice(&trials.total[cracks.of(point)]);
+        }
         self.settled = Settled { cracks, position, trials, tractions, histories, ..*old };
-        self.cracked.remember(&self.settled.histories)
+        Ok(())
     }
 
-    /// Brings the histories up to an equilibrium, `seconds` after the last.
-    fn settle(&mut self, position: Position, seconds: f64) -> Result<Settled, Halt> {
-        let (cracks, trials) = (self.cracked.mesh.clone(), self.cracked.trials(&position)?);
-        let event = if self.is_jumping { Event::Jump { seconds } } else { Event::Advance { seconds } };
+    /// Brings the histories up to an equilibrium.
+    fn settle(&mut self, position: Position, event: Event) -> Result<Settled, Halt> {
+        let (cracks, trials) =
+            (self.cracked.mesh.clone(), self.cracked.trials(&position, event.elapsed().unwrap_or(0.0))?);
         let histories = self.cracked.update(&trials, event)?;
         let tractions = cracks.coupling.tractions(&trials.total, &position.openings);
         let bulk_energy = self.cracked.bulk_energy(&position);
@@ -234,19 +241,21 @@ impl<'a> Stepper<'a> {
 
     /// Compares the work of the tractions since the last equilibrium with the energy that the law has taken.
     fn appraise(&mut self, position: Position, seconds: f64) -> Result<Found, Halt> {
-        let mut now = self.settle(position, seconds)?;
+        let event = if self.is_jumping { Event::Jump { seconds } } else { Event::Advance { seconds } };
+        let mut now = self.settle(position, event)?;
         let (then, cracks) = (&self.settled, &now.cracks);
         let change =
             Vec::from_iter(now.position.openings.iter().zip(&then.position.openings).map(|(a, b)| a - b));
         let change = cracks.coupling.times_areas(&change);
         let work = 0.5 * (inner(&then.pulls(), &change) + inner(&now.pulls(), &change));
-        let (mut taken, mut moved, mut fracture, mut delay) = (0.0, 0.0, 0.0, 0.0f64);
+        let (mut taken, mut moved, mut rubbed, mut fracture, mut haste) = (0.0, 0.0, 0.0, 0.0, 0.0f64);
         for (point, (after, before)) in now.histories.points.iter().zip(&then.histories.points).enumerate() {
             let gain =
                 cracks.area(point) * (after.stored + after.dissipated - before.stored - before.dissipated);
             (taken, moved) = (taken + gain, moved + gain.abs());
-            if before.memory.contact.is_none() {
-                delay = delay.max(after.maturity / LATEST_RELEASE);
+            rubbed += cracks.area(point) * (after.memory.rubbing.work - before.memory.rubbing.work);
+            if before.memory.released() < after.memory.released() {
+                haste = haste.max(after.maturity / LATEST_RELEASE);
             }
             if after.memory.has_opened() {
                 fracture += cracks.area(point) * cracks.points[point].law.concrete.energy;
@@ -256,9 +265,13 @@ impl<'a> Stepper<'a> {
             now.over_cracks(|point| point.stored + point.dissipated).abs() + now.bulk_energy.max(0.0);
         let strictness = if self.cracked.medium.is_continuous() { CONTINUOUS_SHARE } else { 1.0 };
         let allowed = strictness * (OF_THE_MOVE * moved + OF_THE_BODY * energy) + OF_THE_FRACTURE * fracture;
-        let energy_error = if fracture > 0.0 { (work - taken).abs() / allowed } else { 0.0 };
+        // Friction does its work at its limit all the way, which the trapezoidal rule cannot know.
+        let missed = (taken - work).clamp(0.0, rubbed);
+        let haste = if missed > 0.0 { haste.max(missed / allowed) } else { haste };
+        let energy_error = if fracture > 0.0 { (work + missed - taken).abs() / allowed } else { 0.0 };
+        now.cohesive_work += if missed > allowed { missed } else { 0.0 };
         now.cohesive_work += work;
         now.shaken_off += if energy_error > 1.0 { (work - taken).max(0.0) } else { 0.0 };
-        Ok(Found { settled: now, energy_error, delay })
+        Ok(Found { settled: now, energy_error, haste })
     }
 }

@@ -1,6 +1,7 @@
 //! Turns the ends of steps into what users see, a few steps at a time.
 
 use super::body::Body;
+use super::gauge::Gauge;
 use super::loads::Action;
 use super::model::Model;
 use super::observe::StepEnd;
@@ -16,6 +17,7 @@ pub struct Viewer<'a> {
     /// Without snapshots, the nodes that the history and the body's outline need. None stands for all.
     nodes_seen: Option<Vec<u32>>,
     stage_ends: Vec<usize>,
+    is_collapse: bool,
 }
 
 fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
@@ -24,10 +26,17 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
     }
     let mut nodes = Vec::from_iter(body.restrained.iter().flat_map(|&cell| model.mesh.cells[cell as usize]));
     nodes.extend(model.topology.boundary.iter().flat_map(|&edge| model.mesh.edge_nodes(edge)));
-    nodes.extend(model.gauges.iter().flat_map(|gauge| &gauge.weights).map(|&(node, _)| node));
+    nodes.extend(
+        model
+            .gauges
+            .iter()
+            .flat_map(Gauge::sensors)
+            .flat_map(|sensor| &sensor.weights)
+            .map(|&(node, _)| node),
+    );
     for load in &model.loads {
         match &load.action {
-            Action::Gravity(_) => return None,
+            Action::Gravity { .. } | Action::Temperature(_) => return None,
             Action::Force(forces) => nodes.extend(forces.iter().map(|&(node, _)| node)),
             _ => {}
         }
@@ -40,7 +49,18 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
 impl<'a> Viewer<'a> {
     pub fn new(model: &'a Model, body: &'a Body, overstressed: bool) -> Self {
         let (overstress, nodes_seen) = (Overstress::new(model, overstressed), nodes_seen(model, body));
-        Self { model, body, overstress, nodes_seen, stage_ends: model.stage_ends().collect() }
+        Self {
+            model,
+            body,
+            overstress,
+            nodes_seen,
+            stage_ends: model.stage_ends().collect(),
+            is_collapse: false,
+        }
+    }
+
+    pub fn of_collapse(model: &'a Model, body: &'a Body) -> Self {
+        Self { is_collapse: true, ..Self::new(model, body, true) }
     }
 
     /// The most steps to show at once. Their fields share one pass over the factor, which is most of their cost.
@@ -59,7 +79,11 @@ impl<'a> Viewer<'a> {
         }
         let needs_stress = |end: &StepEnd| {
             let ends_stage = self.stage_ends.contains(&end.state.step);
-            self.overstress.is_due(&end.settled.position.loads, ends_stage) || self.nodes_seen.is_none()
+            // The report shows the stresses at the end of each stage, and in a collapse.
+            let is_reported = ends_stage || self.is_collapse;
+            self.overstress.is_due(&end.settled.position.loads, ends_stage)
+                || is_reported
+                || self.nodes_seen.is_none()
         };
         let with_stress = Vec::from_iter(ends.iter().map(needs_stress));
         let mut nodes = self.nodes_seen.clone().filter(|_| !with_stress.contains(&true));

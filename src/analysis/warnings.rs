@@ -9,9 +9,13 @@ use crate::law::Release;
 /// Water is far above the crest from this share of the body's height on.
 pub const FAR_ABOVE: f64 = 0.5;
 
-/// How many points have their agent released.
+/// Sliding under pressure matters once a friction of 1 would have spent this share of what the cracks have dissipated,
+/// and this share of the bulk's energy.
+const RUBBING_MATTERS: [f64; 2] = [0.05, 1e-3];
+
+/// How many doses have been released, at all points together.
 pub(super) fn released(settled: &Settled) -> usize {
-    settled.histories.points.iter().filter(|point| point.memory.contact.is_some()).count()
+    settled.histories.points.iter().map(|point| point.memory.released()).sum()
 }
 
 impl Analysis<'_> {
@@ -35,6 +39,40 @@ impl Analysis<'_> {
         })
     }
 
+    /// A warning for each crack that has first slid under pressure, though its law says nothing of friction.
+    pub(super) fn frictionless_sliding(&mut self) -> Vec<String> {
+        let (settled, cracks) = (&self.stepper.settled, &self.stepper.settled.cracks);
+        let mut works = vec![0.0; cracks.cracks.len()];
+        for (index, point) in
+            cracks.points.iter().enumerate().filter(|(_, point)| point.law.friction.is_none())
+        {
+            let [opening, sliding] = point.means(&settled.histories.openings[cracks.of(index)]);
+            let pressure =
+                if opening > 0.0 { 0.0 } else { -point.means(&settled.tractions[cracks.of(index)])[0] };
+            works[point.extent.crack] +=
+                cracks.area(index) * pressure * sliding.abs() / point.law.shear_weight;
+        }
+        let dissipated = settled.over_cracks(|point| point.dissipated);
+        let matters = RUBBING_MATTERS[0] * dissipated.abs() + RUBBING_MATTERS[1] * settled.bulk_energy.abs();
+        let new = Vec::from_iter(
+            (0..works.len()).filter(|crack| works[*crack] > matters && !self.slippery.contains(crack)),
+        );
+        self.slippery.extend(&new);
+        let also = if self.stepper.cracked.medium.is_continuous() {
+            ""
+        } else {
+            ", and remove `cracking.formulation`"
+        };
+        let warning = |crack: usize| {
+            format!(
+                "crack `{}` slides while it is pressed shut, with no friction to resist that. Give its `fracture` a \
+                 `friction`, such as 0.7, or 0 if none is meant{also}",
+                cracks.cracks[crack].name
+            )
+        };
+        new.into_iter().map(warning).collect()
+    }
+
     /// A warning for each crack that has first reached a coarse cell, among the pieces from `first` on.
     pub(super) fn coarse_cells(&mut self, first: usize) -> Vec<String> {
         let (cracked, mut warnings) = (&self.stepper.cracked, Vec::new());
@@ -55,13 +93,8 @@ impl Analysis<'_> {
     /// For a release stage that has released no agent.
     pub(super) fn idle_release(&self, stage: &Stage) -> Option<String> {
         let model = self.stepper.cracked.model;
-        let laws = model
-            .materials
-            .iter()
-            .map(|material| material.law)
-            .chain(model.cracks.iter().map(|crack| crack.law));
         let is_staged =
-            laws.flatten().filter_map(|law| law.agent).any(|agent| agent.release == Release::Staged);
+            model.laws().filter_map(|law| law.agent).any(|agent| agent.release == Release::Staged);
         is_staged.then(|| {
             format!(
                 "`release = true` in stage `{}` has released nothing: no further crack has softened to the agent's \

@@ -6,7 +6,7 @@
 use super::cracked::Position;
 use super::model::Model;
 use crate::jumps::{CrackMesh, CrackPoint};
-use crate::law::modes::{add_outer, add_scaled, block_product, inner};
+use crate::law::modes::{add_rank_one, add_scaled, block_product, inner};
 
 /// A point of a crack that opens onto a wet face.
 #[derive(Clone, Debug)]
@@ -28,7 +28,8 @@ pub struct Pressure {
     pub by_load: f64,
 }
 
-/// For each point, the fluid that reaches it: that at the first of its crack's mouths to have one.
+/// For each point, the fluid that reaches it: that at the first of its crack's mouths to have one. A joint with
+/// seepage has its pressure from the flow instead.
 pub fn wet_points(model: &Model, cracks: &CrackMesh) -> Vec<Option<Wet>> {
     let fluid_at = |&mouth| {
         model.loads.iter().enumerate().find_map(|(index, load)| {
@@ -36,7 +37,12 @@ pub fn wet_points(model: &Model, cracks: &CrackMesh) -> Vec<Option<Wet>> {
             face.full_opening.filter(|_| face.touches(&model.mesh, mouth)).map(|opening| (index, opening))
         })
     };
-    let fluids: Vec<_> = cracks.cracks.iter().map(|crack| crack.mouths.iter().find_map(fluid_at)).collect();
+    let mut fluids: Vec<_> =
+        cracks.cracks.iter().map(|crack| crack.mouths.iter().find_map(fluid_at)).collect();
+    fluids
+        .iter_mut()
+        .zip(&model.cracks)
+        .for_each(|(fluid, spec)| *fluid = fluid.filter(|_| spec.seepage.is_none()));
     let wet = |point: &CrackPoint| {
         let (load, full_opening) = fluids[point.extent.crack]?;
         let (even, areas) =
@@ -67,6 +73,6 @@ impl Wet {
         let yielding = block_product(self.even.len(), tangent, &self.even);
         let factor = by_opening / (1.0 - by_opening * inner(&self.even, &yielding));
         add_scaled(residual, factor * inner(&self.even, residual), &yielding);
-        add_outer(tangent, factor, &yielding);
+        add_rank_one(tangent, factor, &self.even);
     }
 }

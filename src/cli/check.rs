@@ -2,7 +2,6 @@
 
 use super::failure::Failure;
 use super::job_args::JobArgs;
-use crate::analysis::loads::Action;
 use crate::analysis::model::{Model, Stage};
 use crate::job::memory;
 use crate::mesh::geometry::{add, bounds, length, sub};
@@ -72,13 +71,19 @@ fn stages(model: &Model) -> impl Iterator<Item = String> {
         let heading = format!("stage {name}: {steps} step{}{time}", if *steps == 1 { "" } else { "s" });
         let targets = stage.targets.iter().map(|&(load, value)| format!("  {}", load_at(model, load, value)));
         let control = stage.control.map(|control| {
-            let (load, gauge) = (&model.loads[control.load], &model.gauges[control.gauge].name);
+            let (load, gauge) = (&model.loads[control.load], &model.gauges[control.gauge]);
             let scale = if load.is_linear() {
                 format!("; for scale, {}", load_at(model, control.load, 1.0))
             } else {
                 String::new()
             };
-            format!("  {} follows {gauge} to {} m{scale}", load.name, rounded(control.target))
+            format!(
+                "  {} follows {} to {} {}{scale}",
+                load.name,
+                gauge.name,
+                rounded(control.target),
+                gauge.unit()
+            )
         });
         std::iter::once(heading).chain(targets).chain(control)
     })
@@ -88,7 +93,7 @@ fn stages(model: &Model) -> impl Iterator<Item = String> {
 fn load_at(model: &Model, index: usize, value: f64) -> String {
     let load = &model.loads[index];
     let setting = format!("{} = {} {}", load.name, rounded(value), load.unit()).trim_end().to_owned();
-    if load.action == Action::Displacement {
+    if load.is_imposed() {
         return setting;
     }
     let forces = load.forces(&model.mesh, model.thickness, value);

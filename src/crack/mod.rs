@@ -32,6 +32,26 @@ pub struct CrackSpec {
     pub route: Route,
     /// A joint's own law. Other cracks take the law of the material that they cross.
     pub law: Option<CohesiveLaw>,
+    pub seepage: Option<Seepage>,
+}
+
+/// How water flows along a prescribed crack.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Seepage {
+    /// The hydraulic width of the shut joint.
+    pub aperture: f64,
+    /// On the cubic law, for rough faces.
+    pub flow_factor: f64,
+    pub drains: Vec<Drain>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Drain {
+    pub at: Point,
+    /// The share of the head above its level that it takes from the shut joint.
+    pub efficiency: f64,
+    /// None stands for the lowest head at the joint's mouths.
+    pub level: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -31,6 +31,9 @@ impl Usual {
             [_, _, "healing", "strength"] => ("a healing agent", [0.02, 20.0], MPA),
             [_, _, "healing", "energy"] => ("a healing agent", [1.0, 1000.0], N_PER_M),
             ["load", _, "density"] => ("water, silt and fresh concrete", [300.0, 3000.0], KG_PER_M3),
+            ["material", _, "expansion"] => ("concrete, rock and steel", [1.0, 50.0], ("ppm/K", 1e-6)),
+            ["crack", _, "fracture", "cohesion"] => ("a joint", [0.02, 20.0], MPA),
+            ["crack", _, "seepage", "aperture"] => ("a shut joint", [0.001, 1.0], ("mm", 1e-3)),
             _ => return None,
         };
         Some(Self { of, range, unit })

@@ -1,10 +1,11 @@
 //! The `consistent` and `classic` formulations: each piece of a crack brings points of its own, and Kz = gA.
 
-use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack};
+use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack, Rim};
 use crate::crack::{Medium, Network};
 use crate::element::Formulation;
 use crate::element::quad8::AROUND;
 use crate::linear::newton::{Coupling, PointCoupling};
+use crate::mesh::geometry::lerp;
 use std::sync::Arc;
 
 /// The points are in the order in which their pieces were laid.
@@ -22,7 +23,9 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                     crack: piece.crack,
                     stations: [0.0, 0.5, 1.0].map(|part| index as f64 + part),
                 },
-                place: crate::mesh::geometry::lerp(piece.ends[0], piece.ends[1], 0.5),
+                place: lerp(piece.ends[0], piece.ends[1], 0.5),
+                normal: piece.cut.normal,
+                rim: Rim::None,
                 law,
                 root_weights: if is_whole { embedded.root_weights } else { [1.0; 4] },
                 companions: own.clone(),

@@ -29,6 +29,8 @@ pub struct CrackMesh {
     pub cracks: Vec<MeshedCrack>,
     /// Where each `continuous` crack ends inside the body, and its last point before that.
     pub tips: Vec<(Point, usize)>,
+    /// The points at the two ends of each facet of a `continuous` crack, but for those at a tip.
+    pub facets: Vec<[usize; 2]>,
     cells: Vec<CutCell>,
     mouths: Vec<Mouth>,
     springs: Vec<Spring>,
@@ -38,11 +40,23 @@ pub struct CrackMesh {
 pub struct CrackPoint {
     pub extent: Extent,
     pub place: Point,
+    /// A unit vector, to the left of the crack.
+    pub normal: Point,
+    pub rim: Rim,
     pub law: CohesiveLaw,
     /// The weights of a family's modes in its mean.
     root_weights: [f64; 4],
     /// The points that feel one water pressure with it, and itself.
     pub companions: Range<usize>,
+}
+
+/// Whether a point of a `continuous` crack ends its branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rim {
+    None,
+    Mouth,
+    /// Points that meet have the same number.
+    Junction(usize),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -170,6 +184,18 @@ impl CrackMesh {
             }
         }
         sums.into_iter().collect()
+    }
+
+    /// Eᵀ of some weights on the strain at each cell's Gauss points: their work for a unit of each unknown.
+    pub fn strain_work(&self, weights: impl Fn(u32) -> [Voigt; 4]) -> Vec<f64> {
+        let mut work = vec![0.0; self.coupling.unknowns()];
+        for CutCell { cell, strains, .. } in &self.cells {
+            let weights = weights(*cell);
+            strains
+                .iter()
+                .for_each(|(unknown, it)| work[*unknown] += inner(weights.as_flattened(), it.as_flattened()));
+        }
+        work
     }
 
     /// The energy of the bulk that its stresses do not show, since they are means over the sides of the cracks.

@@ -130,12 +130,17 @@ impl BulkKernels for CpuBulk {
     ) -> Result<Vec<CellStress>, DeviceError> {
         let mut stresses = vec![CellStress::default(); self.0.mesh.cells.len()];
         stresses.par_chunks_mut(CELLS_A_TASK).enumerate().for_each(|(task, own)| {
-            vectorised!(self.elastic_stress(displacement, task * CELLS_A_TASK, own));
+            let first = task * CELLS_A_TASK;
+            let [from, to] =
+                [first, first + own.len()].map(|end| cracked.partition_point(|it| (it.0 as usize) < end));
+            if to - from < own.len() {
+                vectorised!(self.elastic_stress(displacement, first, own));
+            }
+            for (cell, strain) in &cracked[from..to] {
+                own[*cell as usize - first] =
+                    self.0.cell(*cell).stress(&self.0.mesh.on_cell(displacement, *cell), strain);
+            }
         });
-        for (cell, strain) in cracked {
-            stresses[*cell as usize] =
-                self.0.cell(*cell).stress(&self.0.mesh.on_cell(displacement, *cell), strain);
-        }
         Ok(stresses)
     }
 
@@ -187,7 +192,7 @@ impl CrackKernels for CpuCracks {
             let changed = (points, anchors.as_chunks_mut::<N>().0, openings.as_chunks_mut::<N>().0);
             (&self.problems, trials.as_chunks::<N>().0).into_par_iter().zip(changed).with_min_len(POINTS_A_TASK).for_each(
                 |((problem, trial), (history, anchor, opening))| {
-                    (*history, *opening) = problem.update(history.memory, anchor, trial, event);
+                    (*history, *opening) = problem.update(std::mem::take(&mut history.memory), anchor, trial, event);
                 },
             );
         });

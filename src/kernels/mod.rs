@@ -50,7 +50,7 @@ impl Bulk {
     }
 }
 
-/// The displacement of every node, and the strain that cracks take up.
+/// The displacement of every node, and the strain that cracks and temperature take up.
 #[derive(Clone, Copy)]
 pub struct Deformation<'a> {
     pub displacement: &'a [Point],

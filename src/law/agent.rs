@@ -43,6 +43,10 @@ pub struct Agent {
     pub activation_energy: f64,
     /// θref, in K.
     pub reference_temperature: f64,
+    /// How many times it can be released at one point.
+    pub doses: usize,
+    /// The strength and the energy of each dose, as shares of those of the one before.
+    pub fade: f64,
 }
 
 impl Agent {
@@ -59,6 +63,11 @@ impl Agent {
     /// R = 1 − exp(−Ah τ), for an age τ counted at the reference temperature.
     pub fn maturity(&self, age: f64) -> f64 {
         -(-self.rate * age).exp_m1()
+    }
+
+    /// α R fadeⁿ: the factor on the mature agent's traction, for the dose with this number, counted from 0.
+    pub fn factor(&self, number: usize, contact: f64, age: f64) -> f64 {
+        contact * self.maturity(age) * self.fade.powi(number as i32)
     }
 
     /// Age gained a second: exp(Ea/8.314 (1/θref − 1/θ)), and 1 where no temperature is given.
@@ -82,6 +91,8 @@ impl Agent {
             cures: Cures::Closed,
             activation_energy: 0.0,
             reference_temperature: 293.15,
+            doses: 1,
+            fade: 1.0,
         }
     }
 }

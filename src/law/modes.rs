@@ -48,6 +48,19 @@ pub fn norm(values: &[f64]) -> f64 {
     inner(values, values).sqrt()
 }
 
+/// The first `N` values, with zeros for any that lack.
+pub fn resized<const N: usize>(values: &[f64]) -> [f64; N] {
+    std::array::from_fn(|mode| values.get(mode).copied().unwrap_or(0.0))
+}
+
+/// The opening gained since `anchor`. Closing is no gain.
+pub fn gain<const N: usize>(opening: &[f64; N], anchor: &[f64; N]) -> [f64; N] {
+    std::array::from_fn(|mode| {
+        let change = opening[mode] - anchor[mode];
+        if family(N, mode) == 0 { change.max(0.0) } else { change }
+    })
+}
+
 /// sum ← sum + factor × values.
 #[inline]
 pub fn add_scaled(sum: &mut [f64], factor: f64, values: &[f64]) {
@@ -62,6 +75,18 @@ pub fn add_outer(matrix: &mut [f64], factor: f64, vector: &[f64]) {
     }
 }
 
+/// For a square matrix D and a vector v, adds `factor` (D v)(vᵀD) to D. Friction makes those two differ.
+pub fn add_rank_one(matrix: &mut [f64], factor: f64, vector: &[f64]) {
+    let mut across = vec![0.0; vector.len()];
+    matrix
+        .chunks_exact(vector.len())
+        .zip(vector)
+        .for_each(|(row, &value)| add_scaled(&mut across, value, row));
+    matrix
+        .chunks_exact_mut(vector.len())
+        .for_each(|row| add_scaled(row, factor * inner(row, vector), &across));
+}
+
 /// The product with a matrix that has a square of `modes` rows on its diagonal for each point, row by row.
 pub fn block_product(modes: usize, blocks: &[f64], vector: &[f64]) -> Vec<f64> {
     let mut product = Vec::with_capacity(vector.len());
@@ -69,4 +94,13 @@ pub fn block_product(modes: usize, blocks: &[f64], vector: &[f64]) -> Vec<f64> {
         product.extend(block.chunks_exact(modes).map(|row| inner(row, part)));
     }
     product
+}
+
+/// The tangents of the local problems with the limit of friction held fixed, which makes them symmetric.
+pub fn at_fixed_friction(modes: usize, tangents: &[f64]) -> Vec<f64> {
+    let mut symmetric = tangents.to_vec();
+    for square in symmetric.chunks_exact_mut(modes * modes) {
+        (1..modes).for_each(|mode| square[modes * mode] = square[mode]);
+    }
+    symmetric
 }

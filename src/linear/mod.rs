@@ -3,6 +3,8 @@
 //! The sparse side works on blocks of two unknowns: one block a node, and one for each rigid place.
 
 mod clock;
+mod conductance;
+mod conduction;
 mod dense;
 mod dissection;
 mod distributed;
@@ -20,6 +22,8 @@ mod unknowns;
 mod vectors;
 
 pub use clock::{Clock, Work};
+pub use conductance::Conductance;
+pub use conduction::conduct;
 pub use distributed::{Traffic, default_threads, lead_ranks, peak_memory, ranks, traffic};
 pub use system::{Inverse, Solution, System};
 pub use threads::start_threads;

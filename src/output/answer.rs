@@ -58,7 +58,7 @@ fn crack_line(crack: &CrackAnswer) -> String {
     )
 }
 
-/// The largest loads of each stage, and the state of each crack.
+/// The largest loads of each stage, and the state of each crack and joint.
 pub fn lines(summary: &Summary) -> Vec<String> {
     let stages = summary.stages.iter();
     let mut lines: Vec<_> =
@@ -73,6 +73,14 @@ pub fn lines(summary: &Summary) -> Vec<String> {
             cracks => lines.extend(crack_lines(cracks).iter().map(|line| format!("  {line}"))),
         }
     }
+    let collapse = summary.collapse.first().filter(|_| !summary.joints.is_empty());
+    lines.extend(collapse.map(|state| format!("The joints at the {}:", state.state)));
+    lines.extend(
+        summary
+            .joints
+            .iter()
+            .map(|joint| format!("{}{}", if collapse.is_some() { "  " } else { "" }, joint.line())),
+    );
     lines
 }
 

@@ -1,8 +1,9 @@
 //! What a run needs to go on after a step, and to end with the files of an unbroken run.
 
 use super::files::{AtPath, OutputError, write_whole};
-use super::history::Mark;
-use super::layout::{CHECKPOINTS, SNAPSHOTS};
+use super::joint_tables::Marks;
+use super::layout::{CHECKPOINTS, HISTORY, SNAPSHOTS};
+use super::marked::Mark;
 use super::snapshot;
 use super::summary::{Execution, Findings};
 use crate::analysis::State;
@@ -10,7 +11,7 @@ use crate::mesh::Mesh;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub(super) const FORMAT_VERSION: u32 = 2;
+pub(super) const FORMAT_VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -20,6 +21,9 @@ pub struct Checkpoint {
     pub(super) synced_step: Option<usize>,
     pub(super) mesh_crc32: u32,
     pub(super) history: Mark,
+    /// From version 3 on.
+    #[serde(default)]
+    pub(super) tables: Marks,
     pub(super) execution: Execution,
     pub(super) findings: Findings,
     pub state: State,
@@ -65,7 +69,8 @@ impl Checkpoint {
 
     /// When a node is lost, files that were not yet synced can come back empty or cut short.
     fn verified(self, folder: &Path) -> Result<Self, OutputError> {
-        self.history.content(folder)?;
+        self.history.content(folder, HISTORY)?;
+        self.tables.iter().try_for_each(|(name, mark)| mark.content(folder, name).map(drop))?;
         let unsynced = |step: &usize| Some(*step) > self.synced_step && *step <= self.step;
         for step in SNAPSHOTS.steps(folder).into_iter().filter(unsynced) {
             snapshot::counts(folder, step)?;

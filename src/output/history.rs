@@ -1,8 +1,9 @@
 //! `history.csv`: a row for each step.
 
 use super::csv_text::{self, number, protect, restore};
-use super::files::{AtPath, GrowingFile, OutputError};
+use super::files::{AtPath, OutputError};
 use super::layout::HISTORY;
+use super::marked::{Mark, MarkedFile, whole_rows};
 use crate::analysis::loads::Action;
 use crate::analysis::model::Model;
 use crate::analysis::step::Record;
@@ -33,6 +34,7 @@ pub enum Kind {
     Pressure,
     Water,
     Gravity,
+    Temperature,
     Gauge,
 }
 
@@ -48,7 +50,8 @@ pub fn channels(model: &Model) -> Vec<Channel> {
         let kind = match load.action {
             Action::Force(_) => Kind::Force,
             Action::Displacement => Kind::Displacement,
-            Action::Gravity(_) => Kind::Gravity,
+            Action::Gravity { .. } => Kind::Gravity,
+            Action::Temperature(_) => Kind::Temperature,
             Action::Pressure(_) => Kind::Pressure,
             Action::Water { .. } => Kind::Water,
         };
@@ -57,7 +60,7 @@ pub fn channels(model: &Model) -> Vec<Channel> {
             channels.push(channel(&load.name, Kind::Reaction, "N"));
         }
     }
-    channels.extend(model.gauges.iter().map(|gauge| channel(&gauge.name, Kind::Gauge, "m")));
+    channels.extend(model.gauges.iter().map(|gauge| channel(&gauge.name, Kind::Gauge, gauge.unit())));
     channels
 }
 
@@ -118,9 +121,7 @@ impl History {
     /// Reads the history of an output folder, also while a run is writing it.
     pub fn read(folder: &Path) -> Result<Self, OutputError> {
         let path = folder.join(HISTORY);
-        let text = std::fs::read(&path).reading(&path)?;
-        let whole_rows = text.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| last + 1);
-        Self::parse(&text[..whole_rows]).reading(&path)
+        Self::parse(&whole_rows(&path)?).reading(&path)
     }
 
     pub fn column(&self, header: &str) -> Option<&[f64]> {
@@ -164,29 +165,8 @@ impl History {
     }
 }
 
-/// How far a history file went: enough to cut it back there, and to tell that it is unchanged.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Mark {
-    bytes: u64,
-    crc32: u32,
-}
-
-impl Mark {
-    /// The file's content up to this mark.
-    pub fn content(self, folder: &Path) -> Result<Vec<u8>, OutputError> {
-        let path = folder.join(HISTORY);
-        let mut text = std::fs::read(&path).reading(&path)?;
-        text.truncate(self.bytes as usize);
-        if crc32fast::hash(&text) != self.crc32 {
-            return Err(OutputError(format!("{HISTORY} was changed or cut short after the run wrote it")));
-        }
-        Ok(text)
-    }
-}
-
 pub(super) struct HistoryFile {
-    file: GrowingFile,
-    checksum: crc32fast::Hasher,
+    file: MarkedFile,
     pub rows: History,
 }
 
@@ -194,17 +174,12 @@ impl HistoryFile {
     pub fn create(folder: &Path, model: &Model) -> Result<Self, OutputError> {
         let headers = headers(model);
         let text = csv_text::lines([headers.iter().map(|header| protect(header))]);
-        let file = GrowingFile::create(folder.join(HISTORY), &text, "")?;
-        let checksum = crc32fast::Hasher::new_with_initial(crc32fast::hash(&text));
-        Ok(Self { file, checksum, rows: History::with_headers(headers) })
+        Ok(Self { file: MarkedFile::create(folder, HISTORY, &text)?, rows: History::with_headers(headers) })
     }
 
-    /// Drops any row after the mark, since that step is about to be solved again.
     pub fn resume(folder: &Path, mark: Mark) -> Result<Self, OutputError> {
-        let path = folder.join(HISTORY);
-        let rows = History::parse(&mark.content(folder)?).reading(&path)?;
-        let file = GrowingFile::cut(path, mark.bytes, "")?;
-        Ok(Self { file, checksum: crc32fast::Hasher::new_with_initial(mark.crc32), rows })
+        let rows = History::parse(&mark.content(folder, HISTORY)?).reading(&folder.join(HISTORY))?;
+        Ok(Self { file: MarkedFile::resume(folder, HISTORY, mark)?, rows })
     }
 
     pub fn append(&mut self, model: &Model, record: &Record) -> Result<Mark, OutputError> {
@@ -213,10 +188,8 @@ impl HistoryFile {
         cells.extend(channel_values(model, record).into_iter().map(number));
         cells.extend(totals(record).map(|(_, value)| number(value)));
         cells.push(record.iterations.to_string());
-        let line = csv_text::lines([&cells]);
-        self.file.append(&line)?;
-        self.checksum.update(&line);
+        let mark = self.file.append(&csv_text::lines([&cells]))?;
         self.rows.push(&cells).map_err(OutputError)?;
-        Ok(Mark { bytes: self.file.length(), crc32: self.checksum.clone().finalize() })
+        Ok(mark)
     }
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 pub const JOB: &str = "job.toml";
 pub const HISTORY: &str = "history.csv";
 pub const CRACK_PATHS: &str = "cracks.csv";
+pub const CRACK_HISTORY: &str = "crack_history.csv";
+pub const JOINT_PROFILES: &str = "joints.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const BODY_INDEX: &str = "results.xdmf";
 pub const CRACK_INDEX: &str = "cracks.xdmf";
@@ -22,6 +24,8 @@ pub const FILES: &[&str] = &[
     SUMMARY,
     HISTORY,
     CRACK_PATHS,
+    CRACK_HISTORY,
+    JOINT_PROFILES,
     BODY_INDEX,
     CRACK_INDEX,
     SHARD_INDEX,

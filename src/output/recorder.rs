@@ -7,6 +7,7 @@ use super::checkpoint::{self, Checkpoint};
 use super::files::{self, AtPath, OutputError, write_whole};
 use super::folder::Folder;
 use super::history::HistoryFile;
+use super::joint_tables::{JointTables, Marks};
 use super::layout::{self, CHECKPOINTS, SNAPSHOTS};
 use super::report::SketchFile;
 use super::summary::{Execution, Findings, Status, Summary};
@@ -25,6 +26,7 @@ pub struct Recorder<'a> {
     model: &'a Model,
     mesh_checksum: u32,
     history: HistoryFile,
+    tables: JointTables,
     sketch: SketchFile,
     /// None when the job asks for no snapshots.
     indexes: Option<Indexes>,
@@ -66,6 +68,11 @@ impl<'a> Recorder<'a> {
                 Some(checkpoint) => HistoryFile::resume(path, checkpoint.history)?,
                 None => HistoryFile::create(path, model)?,
             },
+            tables: JointTables::start(
+                path,
+                model,
+                resume.as_ref().map_or(&Marks::new(), |checkpoint| &checkpoint.tables),
+            )?,
             sketch: SketchFile::start(path, model, resume.as_ref().map(|checkpoint| checkpoint.step))?,
             indexes: (model.snapshot_every > 0).then(|| start_snapshots(path, model)).transpose()?,
             findings: Findings::default(),
@@ -105,8 +112,10 @@ impl<'a> Recorder<'a> {
             self.write_snapshot(&step)?;
         }
         self.sketch.add(&step)?;
+        let tables = self.tables.add(self.model, &step)?;
         let history = self.history.append(self.model, &step.record)?;
         self.findings.note_cracks(&step.cracks);
+        self.findings.note_joints(self.model, &step);
         self.findings.note_warnings(&step.warnings);
         let checkpoint = Checkpoint {
             format_version: checkpoint::FORMAT_VERSION,
@@ -114,6 +123,7 @@ impl<'a> Recorder<'a> {
             synced_step: self.synced_step,
             mesh_crc32: self.mesh_checksum,
             history,
+            tables,
             execution: self.in_all(execution),
             findings: self.findings.clone(),
             state: std::mem::take(&mut step.state),
@@ -151,9 +161,10 @@ impl<'a> Recorder<'a> {
         let final_step = self.skipped.take().filter(|_| status != Status::Stopped);
         let snapshot = final_step.iter().chain(&collapse).try_for_each(|step| self.write_snapshot(step));
         let snapshot = snapshot.and_then(|()| collapse.iter().try_for_each(|step| self.sketch.add(step)));
+        let snapshot = snapshot.and_then(|()| self.tables.add_collapse(self.model, &collapse));
         let mut summary = Summary { status, reason, ..self.summary(self.in_all(execution())) };
         if let Err(Halt::Collapsed { carried, .. }) = &outcome {
-            summary.set_collapse(carried, &collapse, &mut self.findings);
+            summary.set_collapse(self.model, carried, &collapse, &mut self.findings);
         }
         self.write_answer(&summary, &collapse)?;
         if status == Status::Stopped || self.last_sync.elapsed() >= SYNC_INTERVAL {
@@ -194,7 +205,15 @@ impl<'a> Recorder<'a> {
         let Some(last) = self.last_step else { return Ok(()) };
         self.last_sync = Instant::now();
         let checkpoint = CHECKPOINTS.name(last);
-        let always = [layout::HISTORY, &checkpoint, SNAPSHOTS.folder, CHECKPOINTS.folder, "."];
+        let always = [
+            layout::HISTORY,
+            layout::CRACK_HISTORY,
+            layout::JOINT_PROFILES,
+            &checkpoint,
+            SNAPSHOTS.folder,
+            CHECKPOINTS.folder,
+            ".",
+        ];
         for name in self.unsynced.iter().map(String::as_str).chain(always) {
             files::sync(&self.folder.join(name))?;
         }

@@ -2,6 +2,7 @@
 
 use super::files::{AtPath, OutputError, write_whole};
 use super::history::{self, Channel, History, Kind};
+use super::joint_answer::JointAnswer;
 use super::layout::SUMMARY;
 use crate::analysis::model::Model;
 use crate::analysis::step::{CrackLine, Segment, Step, Timings};
@@ -11,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 const FORMAT_VERSION: u32 = 1;
-/// A piece of a crack counts as healed from this healing degree on.
+/// A piece of a crack counts as healed once a dose has this maturity, and this share of its strength left.
 const HEALED: f64 = 0.5;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +31,9 @@ pub struct Summary {
     pub stages: Vec<StageAnswer>,
     /// The cracks that have opened.
     pub cracks: Vec<CrackAnswer>,
+    /// Each joint, whether it has opened or not. After a collapse, at the last load carried.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub joints: Vec<JointAnswer>,
     /// After a collapse, each load at the furthest equilibrium found.
     pub last_load_carried: Option<Vec<Reading>>,
     /// After a collapse within a step: the state at the last load carried, and the mechanism if one was found.
@@ -81,7 +85,7 @@ pub struct CrackAnswer {
     /// In the last step.
     pub widest_opening_m: f64,
     pub widest_opening_ever_m: f64,
-    /// The share of the length whose healing degree is at least one half.
+    /// The share of the length with agent that is at least half mature, and has not broken again.
     pub healed_share: f64,
     pub mean_healing_degree: f64,
     /// In the last step.
@@ -154,9 +158,15 @@ pub(super) struct Findings {
     pub cracks: Vec<CrackLine>,
     widest_openings: BTreeMap<String, f64>,
     warnings: Vec<String>,
+    #[serde(default)]
+    joints: Vec<JointAnswer>,
 }
 
 impl Findings {
+    pub fn note_joints(&mut self, model: &Model, step: &Step) {
+        self.joints = JointAnswer::after(&self.joints, model, step);
+    }
+
     pub fn note_warnings(&mut self, warnings: &[String]) {
         for warning in warnings {
             if !self.warnings.contains(warning) {
@@ -191,7 +201,7 @@ impl Findings {
             length_m: length,
             widest_opening_m: widest_opening(crack),
             widest_opening_ever_m: self.widest_openings.get(&crack.name).copied().unwrap_or_default(),
-            healed_share: along(|piece| f64::from(piece.healing_degree >= HEALED)) / length,
+            healed_share: along(|piece| f64::from(piece.healed() >= HEALED)) / length,
             mean_healing_degree: along(|piece| piece.healing_degree) / length,
             largest_sliding_m: opened(crack).map(|piece| piece.sliding.abs()).fold(0.0, f64::max),
         })
@@ -238,6 +248,7 @@ impl Summary {
             steps_requested: model.step_count(),
             stages: history.stage_rows().map(stage).collect(),
             cracks: findings.answers(),
+            joints: findings.joints.clone(),
             last_load_carried: None,
             collapse: Vec::new(),
             warnings: findings.warnings.clone(),
@@ -251,7 +262,13 @@ impl Summary {
     }
 
     /// `carried` has one number for each load of the job. The cracks become those of the last of the `steps`.
-    pub(super) fn set_collapse(&mut self, carried: &[f64], steps: &[Step], findings: &mut Findings) {
+    pub(super) fn set_collapse(
+        &mut self,
+        model: &Model,
+        carried: &[f64],
+        steps: &[Step],
+        findings: &mut Findings,
+    ) {
         let readings = |values: Vec<f64>| {
             let channels = self.channels.iter().filter(|channel| channel.kind != Kind::Reaction);
             channels.zip(values).map(|(channel, value)| Reading { channel: channel.clone(), value }).collect()
@@ -268,6 +285,8 @@ impl Summary {
                 cracks: findings.answers(),
             });
         }
+        steps.first().iter().for_each(|step| findings.note_joints(model, step));
+        self.joints.clone_from(&findings.joints);
         (self.cracks, self.cracked_elements) = (findings.answers(), findings.cracked_cells());
     }
 

@@ -27,14 +27,14 @@ impl State {
         for ((opening, History { memories, anchor }), piece) in pieces.zip(&self.network.pieces) {
             let Some((embedded, _)) = cracked.medium.embed(piece) else { continue };
             if formulation == Formulation::Consistent {
-                points.memories.push(memories[0]);
+                points.memories.push(memories[0].clone());
                 points.openings.extend(opening);
                 points.anchors.extend(anchor);
                 continue;
             }
             // Each Gauss point's opening and sliding were weighted by √wq.
             for (q, root) in embedded.root_weights.into_iter().enumerate() {
-                points.memories.push(memories[q]);
+                points.memories.push(memories[q].clone());
                 points.openings.extend([opening[q] / root, opening[q + 4] / root]);
                 points.anchors.extend([anchor[q] / root, anchor[q + 4] / root]);
             }

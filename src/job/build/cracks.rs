@@ -4,14 +4,15 @@ use super::locate::{inside, locate};
 use super::site::Site;
 use crate::analysis::loads::{Face, Span};
 use crate::analysis::model::Model;
-use crate::analysis::{check_crack, path_warnings};
+use crate::analysis::{check_crack, path_warnings, seepage_warnings};
 use crate::crack::{CrackSpec, Route};
 use crate::job::error::{Checked, Mistake};
+use crate::job::key::Part;
 use crate::job::spec::{MaterialSpec, NamedCrack};
 use crate::law::CohesiveLaw;
 use crate::mesh::Point;
-use crate::mesh::geometry::{cross, lerp, sub};
-use crate::mesh::places::Piece;
+use crate::mesh::geometry::{cross, distance, lerp, projection, sub};
+use crate::mesh::places::{Piece, TOLERANCE};
 
 pub fn place(
     crack: &NamedCrack,
@@ -27,6 +28,7 @@ pub fn place(
         },
         Route::Path(_) => crack.route.clone(),
     };
+    check_drains(crack, site)?;
     let fracture = match (crack.fracture, crack.agent) {
         (None, Some(_)) => Some(inherited_fracture(crack, materials, cell_materials, site)?),
         (fracture, _) => fracture,
@@ -35,7 +37,28 @@ pub fn place(
         name: crack.name.clone(),
         route,
         law: fracture.map(|law| CohesiveLaw { agent: crack.agent, ..law }),
+        seepage: crack.seepage.clone(),
     })
+}
+
+/// Each drain must lie in the body, and within a tenth of an element of its joint.
+fn check_drains(crack: &NamedCrack, site: &Site) -> Checked<()> {
+    let (Route::Path(path), Some(seepage)) = (&crack.route, &crack.seepage) else { return Ok(()) };
+    for (index, drain) in seepage.drains.iter().enumerate() {
+        let entry = Part { label: (index + 1).to_string(), index: Some(index) };
+        let key = crack.key.child("seepage").child("drains").join(entry).child("at");
+        let feet = path
+            .windows(2)
+            .map(|leg| lerp(leg[0], leg[1], projection(drain.at, leg[0], leg[1]).clamp(0.0, 1.0)));
+        let foot = feet.min_by_key(|&foot| distance(foot, drain.at).to_bits()).unwrap_or(path[0]);
+        let size = locate(site.boundary(), foot).map_or(0.0, |at| site.mesh.cell_size(at.cell));
+        if distance(foot, drain.at) > TOLERANCE * size {
+            let mistake = Mistake::new(&key, format!("the drain of `{key}` is not on its joint"));
+            return Err(mistake.note(format!("the nearest point of the `path` is {}", site.unit.point(foot))));
+        }
+        site.location(foot, &key)?;
+    }
+    Ok(())
 }
 
 /// The `fracture` of the material that the crack starts in or runs through.
@@ -98,6 +121,7 @@ pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
             .extend(check_crack(model, index).map_err(|message| Mistake::new(&crack.route_key(), message))?);
     }
     warnings.extend(path_warnings(model));
+    warnings.extend(seepage_warnings(model));
     Ok(warnings)
 }
 

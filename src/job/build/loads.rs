@@ -1,14 +1,18 @@
 //! Loads and gauges, as numbers on nodes.
 
 use super::site::{Site, area_weights};
+use super::temperature::warming;
+use crate::analysis::gauge::{Gauge, Reads, Sensor};
 use crate::analysis::loads::{Action, Face, GRAVITY, Load};
-use crate::analysis::model::{Gauge, Hold, Restraint};
+use crate::analysis::model::{Hold, Model, Restraint};
 use crate::job::error::{Checked, Mistake};
-use crate::job::spec::{At, GaugeSpec, LoadKind, LoadSpec, Spec};
-use crate::mesh::geometry::{cross, scale};
-use crate::mesh::{Mesh, NodalVector, Point};
+use crate::job::spec::{At, GaugeKind, GaugeSpec, LoadKind, LoadSpec, Spec};
+use crate::mesh::geometry::{add, cross, scale};
+use crate::mesh::places::Place;
+use crate::mesh::{NodalVector, Point};
 
-pub fn load(load: &LoadSpec, spec: &Spec, cell_materials: &[u32], site: &Site) -> Checked<Load> {
+/// `model` need have no loads yet.
+pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
     let action = match &load.kind {
         LoadKind::Force { direction, parts, rigid: true } => {
             // The tied nodes move as one, so the force must reach no other node; its spread makes no difference.
@@ -28,14 +32,47 @@ pub fn load(load: &LoadSpec, spec: &Spec, cell_materials: &[u32], site: &Site) -
                 None => Action::Pressure(face),
             }
         }
-        LoadKind::Gravity => Action::Gravity(self_weight(spec, cell_materials, site.mesh)),
+        &LoadKind::Gravity { direction } => {
+            Action::Gravity { forces: self_weight(model, direction), direction }
+        }
+        LoadKind::Temperature { region, faces } => {
+            Action::Temperature(warming(&load.key, region, faces, model, site)?)
+        }
     };
     Ok(Load { name: load.name.clone(), action })
 }
 
-pub fn gauge(gauge: &GaugeSpec, site: &Site) -> Checked<Gauge> {
+pub fn gauge(gauge: &GaugeSpec, model: &Model, site: &Site) -> Checked<Gauge> {
+    let reads = match gauge.kind {
+        GaugeKind::Movement(direction) => Reads::Movement(movement(gauge, direction, site)?),
+        GaugeKind::Stress(component) => Reads::Stress(stresses(&gauge.at, model, site)?[component].clone()),
+        GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, model, site)?.into()),
+    };
+    Ok(Gauge { name: gauge.name.clone(), reads })
+}
+
+/// Stress jumps between materials, so a point takes it from its own alone.
+fn stresses(at: &At, model: &Model, site: &Site) -> Checked<[Sensor; 3]> {
+    let nodes = Vec::from_iter(
+        spread([(at, 1.0)].into_iter(), [1.0, 0.0], site)?.into_iter().map(|(node, it)| (node, it[0])),
+    );
+    let material = |cell: u32| model.cell_materials[cell as usize];
+    let own = if let Place::Point(point) = at.place {
+        Some(material(site.location(point, &at.key)?.cell))
+    } else {
+        None
+    };
+    let counts = |&cell: &u32| {
+        let is_weighed = |node: &u32| nodes.binary_search_by_key(node, |entry| entry.0).is_ok();
+        own.is_none_or(|own| own == material(cell)) && model.mesh.cells[cell as usize].iter().any(is_weighed)
+    };
+    let (cells, bulk) = (Vec::from_iter((0..model.mesh.cells.len() as u32).filter(counts)), model.bulk());
+    Ok([0, 1, 2].map(|component| Sensor::of_stress(&bulk, component, &nodes, &cells)))
+}
+
+fn movement(gauge: &GaugeSpec, direction: Point, site: &Site) -> Checked<Sensor> {
     let ends = [(&gauge.at, 1.0)].into_iter().chain(gauge.from.iter().map(|from| (from, -1.0)));
-    let weights = spread(ends, gauge.direction, site)?;
+    let weights = spread(ends, direction, site)?;
     if weights.is_empty() {
         let mistake =
             Mistake::new(&gauge.at.key, format!("`{}` has the same place in `at` and `from`", gauge.key));
@@ -43,7 +80,7 @@ pub fn gauge(gauge: &GaugeSpec, site: &Site) -> Checked<Gauge> {
             mistake.note("it would always read zero: give two places, such as the two sides of a notch")
         );
     }
-    Ok(Gauge { name: gauge.name.clone(), weights })
+    Ok(Sensor { weights, ..Sensor::default() })
 }
 
 /// The places' weights, each times its factor, along `direction`. A node appears once.
@@ -66,12 +103,14 @@ fn spread<'a>(
         .collect())
 }
 
-fn self_weight(spec: &Spec, cell_materials: &[u32], mesh: &Mesh) -> NodalVector {
+fn self_weight(model: &Model, direction: Point) -> NodalVector {
+    let Model { mesh, materials, cell_materials, thickness, .. } = model;
     let mut forces: NodalVector = (0..mesh.nodes.len() as u32).map(|node| (node, [0.0; 2])).collect();
     for (cell, &material) in (0..).zip(cell_materials) {
-        let density = spec.materials[material as usize].material.density.unwrap_or_default();
+        let density = materials[material as usize].density.unwrap_or_default();
         for (node, area) in area_weights(mesh, cell) {
-            forces[node as usize].1[1] -= density * GRAVITY * spec.thickness * area;
+            let force = &mut forces[node as usize].1;
+            *force = add(*force, scale(direction, density * GRAVITY * thickness * area));
         }
     }
     forces
@@ -90,7 +129,7 @@ pub fn check_steering(spec: &Spec, gauges: &[Gauge], restraints: &[Restraint]) -
     };
     for stage in &spec.stages {
         if let Some(control) =
-            stage.control.filter(|control| gauges[control.gauge].weights.iter().all(is_held))
+            stage.control.filter(|control| gauges[control.gauge].sensors()[0].weights.iter().all(is_held))
         {
             let gauge = &spec.gauges[control.gauge];
             let message =

@@ -2,33 +2,41 @@
 
 use super::site::Site;
 use crate::job::error::{Checked, Mistake};
+use crate::job::key::Key;
 use crate::job::spec::{MaterialSpec, Region};
 use crate::mesh::geometry::encloses;
 use rayon::prelude::*;
 
 const UNCLAIMED: u32 = u32::MAX;
 
-/// A polygon takes the cells whose centres it holds. Where regions overlap, the later material wins.
+/// Never empty. A polygon takes the cells whose centres it holds.
+pub fn cells_of(region: &Region, key: &Key, site: &Site) -> Checked<Vec<u32>> {
+    let all = (0..site.mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
+    let (cells, cure) = match region {
+        Region::Rest => return Ok(all.collect()),
+        Region::Group(name) => (site.group(name, key)?.cells.clone(), "name a group of surface cells".into()),
+        Region::Polygon(polygon) => {
+            (all.filter(|&cell| encloses(polygon, site.mesh.centre(cell))).collect(), site.span_note())
+        }
+    };
+    if cells.is_empty() {
+        Err(Mistake::new(key, format!("`{key}` holds no cell")).note(cure))
+    } else {
+        Ok(cells)
+    }
+}
+
+/// Where regions overlap, the later material wins.
 pub fn assign(materials: &[MaterialSpec], site: &Site, warnings: &mut Vec<String>) -> Checked<Vec<u32>> {
     let mesh = site.mesh;
     let rest = materials.iter().position(|spec| spec.region == Region::Rest);
     let mut owners = vec![rest.map_or(UNCLAIMED, |index| index as u32); mesh.cells.len()];
     for (index, spec) in (0..).zip(materials) {
-        let key = spec.key.child("region");
-        let (cells, cure) = match &spec.region {
-            Region::Rest => continue,
-            Region::Group(name) => {
-                (site.group(name, &key)?.cells.clone(), "name a group of surface cells".into())
-            }
-            Region::Polygon(polygon) => {
-                let cells = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
-                (cells.filter(|&cell| encloses(polygon, mesh.centre(cell))).collect(), site.span_note())
-            }
-        };
-        if cells.is_empty() {
-            return Err(Mistake::new(&key, format!("`{key}` holds no cell")).note(cure));
+        if spec.region != Region::Rest {
+            cells_of(&spec.region, &spec.key.child("region"), site)?
+                .into_iter()
+                .for_each(|cell| owners[cell as usize] = index);
         }
-        cells.into_iter().for_each(|cell| owners[cell as usize] = index);
     }
     if let Some(cell) = owners.iter().position(|&owner| owner == UNCLAIMED) {
         let count = owners.iter().filter(|&&owner| owner == UNCLAIMED).count();

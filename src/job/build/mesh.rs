@@ -51,7 +51,7 @@ fn make(drawn: &OutlineSpec, spec: &Spec, ranks: Option<usize>) -> Checked<Mesh>
         Place::Stretch(points) => in_unit(points),
         Place::Group(_) => Vec::new(),
     });
-    let borders = spec.materials.iter().filter_map(|material| match &material.region {
+    let borders = spec.regions().filter_map(|(_, region)| match region {
         Region::Polygon(polygon) => Some(in_unit(polygon)),
         _ => None,
     });

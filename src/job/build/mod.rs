@@ -9,6 +9,7 @@ mod mesh;
 mod restraints;
 mod site;
 mod stability;
+mod temperature;
 
 use super::error::Checked;
 use super::key::Key;
@@ -52,26 +53,28 @@ fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> 
     let site = Site { mesh: &mesh, topology: &topology, unit: &spec.mesh.unit, mesh_notes: &mesh_notes };
     let cell_materials = materials::assign(&spec.materials, &site, warnings)?;
     let restraints = restraints::collect(spec, &site)?;
-    let loads = spec.loads.iter().map(|load| loads::load(load, spec, &cell_materials, &site));
-    let gauges = spec.gauges.iter().map(|gauge| loads::gauge(gauge, &site));
-    let cracks =
-        spec.cracks.iter().map(|crack| cracks::place(crack, &spec.materials, &cell_materials, &site));
-    let model = Model {
+    let mut model = Model {
         title: spec.title.clone(),
         mesh: mesh.clone(),
         topology: topology.clone(),
         plane: spec.plane,
         thickness: spec.thickness,
         materials: spec.materials.iter().map(|spec| spec.material.clone()).collect(),
-        loads: loads.collect::<Checked<_>>()?,
-        gauges: gauges.collect::<Checked<_>>()?,
-        cracks: cracks.collect::<Checked<_>>()?,
+        loads: Vec::new(),
+        gauges: Vec::new(),
+        cracks: Vec::new(),
         cell_materials,
         restraints,
         cracking: spec.cracking,
         stages: spec.stages.clone(),
         snapshot_every: spec.snapshot_every,
     };
+    model.loads = spec.loads.iter().map(|load| loads::load(load, &model, &site)).collect::<Checked<_>>()?;
+    model.gauges =
+        spec.gauges.iter().map(|gauge| loads::gauge(gauge, &model, &site)).collect::<Checked<_>>()?;
+    let cracks =
+        spec.cracks.iter().map(|crack| cracks::place(crack, &spec.materials, &model.cell_materials, &site));
+    model.cracks = cracks.collect::<Checked<_>>()?;
     stability::check(&model.restraints, spec, &site)?;
     loads::check_steering(spec, &model.gauges, &model.restraints)?;
     warnings.extend(spec.places().filter_map(|at| site.stray_warning(at)));

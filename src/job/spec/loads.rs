@@ -1,6 +1,6 @@
-//! `[support.NAME]`, `[load.NAME]` and `[gauge.NAME]`.
+//! `[support.NAME]` and `[load.NAME]`.
 
-use super::At;
+use super::{At, GaugeSpec, Region};
 use crate::job::error::{Checked, Mistake};
 use crate::job::field::Field;
 use crate::job::key::Key;
@@ -14,6 +14,8 @@ use rustc_hash::FxHashMap;
 
 /// In kg/m³.
 const WATER_DENSITY: f64 = 1000.0;
+
+const DOWN: Point = [0.0, -1.0];
 
 #[derive(Clone, Debug)]
 pub struct Support {
@@ -47,16 +49,14 @@ pub enum LoadKind {
         density: Option<f64>,
         full_opening: Option<f64>,
     },
-    Gravity,
-}
-
-#[derive(Clone, Debug)]
-pub struct GaugeSpec {
-    pub key: Key,
-    pub name: String,
-    pub at: At,
-    pub from: Option<At>,
-    pub direction: Point,
+    Gravity {
+        direction: Point,
+    },
+    /// Even without faces. Each has its share of the change.
+    Temperature {
+        region: Region,
+        faces: Vec<(At, f64)>,
+    },
 }
 
 impl Support {
@@ -84,15 +84,17 @@ impl Support {
 type KindReader = fn(&Table, f64) -> Checked<LoadKind>;
 
 /// Each kind of load, with its keys and its reader.
-const KINDS: [(&str, (&[&str], KindReader)); 5] = [
+const KINDS: [(&str, (&[&str], KindReader)); 6] = [
     ("force", (&["direction", "at", "parts", "rigid"], read_force)),
     ("displacement", (&["direction", "at"], read_displacement)),
     ("pressure", (&["at", "enters_cracks"], |table, unit| read_fluid(table, unit, None))),
     ("water", (&["at", "density", "enters_cracks"], read_water)),
-    ("gravity", (&[], |_, _| Ok(LoadKind::Gravity))),
+    ("gravity", (&["direction"], read_gravity)),
+    ("temperature", (&["region", "faces"], read_temperature)),
 ];
 
-const LOAD_KEYS: [&str; 7] = ["kind", "direction", "at", "parts", "rigid", "density", "enters_cracks"];
+const LOAD_KEYS: [&str; 9] =
+    ["kind", "direction", "at", "parts", "rigid", "density", "enters_cracks", "region", "faces"];
 
 impl LoadSpec {
     pub fn read(name: &str, field: &Field, unit: f64) -> Checked<Self> {
@@ -110,15 +112,18 @@ impl LoadSpec {
             LoadKind::Force { .. } => Dimension::Force,
             LoadKind::Fluid { density: None, .. } => Dimension::Stress,
             LoadKind::Displacement { .. } | LoadKind::Fluid { .. } => Dimension::Length,
-            LoadKind::Gravity => Dimension::Ratio,
+            LoadKind::Gravity { .. } => Dimension::Ratio,
+            LoadKind::Temperature { .. } => Dimension::TemperatureChange,
         }
     }
 
     pub fn places(&self) -> Vec<&At> {
         match &self.kind {
-            LoadKind::Force { parts, .. } => parts.iter().map(|(at, _)| at).collect(),
+            LoadKind::Force { parts, .. } | LoadKind::Temperature { faces: parts, .. } => {
+                parts.iter().map(|(at, _)| at).collect()
+            }
             LoadKind::Displacement { at, .. } | LoadKind::Fluid { at, .. } => vec![at],
-            LoadKind::Gravity => Vec::new(),
+            LoadKind::Gravity { .. } => Vec::new(),
         }
     }
 
@@ -137,7 +142,7 @@ impl LoadSpec {
     fn columns(&self) -> Vec<String> {
         let (name, unit) = (&self.name, self.dimension().si_unit());
         match self.kind {
-            LoadKind::Gravity => vec![name.clone()],
+            LoadKind::Gravity { .. } => vec![name.clone()],
             LoadKind::Displacement { .. } => vec![format!("{name}_{unit}"), format!("{name}_reaction_N")],
             _ => vec![format!("{name}_{unit}")],
         }
@@ -158,15 +163,8 @@ fn read_force(table: &Table, unit: f64) -> Checked<LoadKind> {
             table.get("rigid").mistake("cannot go with `parts`: a rigid place shares out the force itself");
         return Err(mistake.note("give one place in `at`, or remove `rigid`"));
     }
-    let read_part = |field: &Field| {
-        let part = field.table(&["at", "share"])?;
-        Ok((
-            At::read(&part.get("at"), unit)?,
-            part.get("share").quantity(Dimension::Ratio, Range::NOT_NEGATIVE)?,
-        ))
-    };
     let parts = table.get("parts").list("a list, [{ at = …, share = 0.5 }, …]")?;
-    let parts = parts.iter().map(read_part).collect::<Checked<Vec<_>>>()?;
+    let parts = read_shares(&parts, unit, Range::NOT_NEGATIVE)?;
     if !parts.iter().any(|&(_, share)| share.is_normal()) {
         return Err(table.get("parts").mistake("needs a part with a share above zero"));
     }
@@ -199,17 +197,33 @@ fn read_fluid(table: &Table, unit: f64, density: Option<f64>) -> Checked<LoadKin
     Ok(LoadKind::Fluid { at: At::read(&table.get("at"), unit)?, density, full_opening })
 }
 
-impl GaugeSpec {
-    pub fn read(name: &str, field: &Field, unit: f64) -> Checked<Self> {
-        let table = field.table(&["at", "from", "direction"])?;
-        Ok(Self {
-            key: field.key.clone(),
-            name: name.into(),
-            at: At::read(&table.get("at"), unit)?,
-            from: table.get("from").optional(|field| At::read(field, unit))?,
-            direction: table.get("direction").direction()?,
-        })
+fn read_gravity(table: &Table, _: f64) -> Checked<LoadKind> {
+    let field = table.get("direction");
+    if !field.is_given() {
+        field.record(Meaning::Coordinates(DOWN.to_vec()));
     }
+    Ok(LoadKind::Gravity { direction: field.optional(Field::direction)?.unwrap_or(DOWN) })
+}
+
+fn read_temperature(table: &Table, unit: f64) -> Checked<LoadKind> {
+    const SHAPE: &str = "a list of at least one face, [{ at = …, share = 1 }, …]";
+    let field = table.get("faces");
+    let faces = field.optional(|field| read_shares(&field.list(SHAPE)?, unit, Range::ANY))?;
+    if faces.as_ref().is_some_and(Vec::is_empty) {
+        return Err(field.must_be(SHAPE).note("leave it out for an even change"));
+    }
+    Ok(LoadKind::Temperature {
+        region: Region::read(&table.get("region"), unit)?,
+        faces: faces.unwrap_or_default(),
+    })
+}
+
+fn read_shares(entries: &[Field], unit: f64, range: Range) -> Checked<Vec<(At, f64)>> {
+    let read = |field: &Field| {
+        let part = field.table(&["at", "share"])?;
+        Ok((At::read(&part.get("at"), unit)?, part.get("share").quantity(Dimension::Ratio, range)?))
+    };
+    entries.iter().map(read).collect()
 }
 
 /// The columns that every history has.
@@ -236,8 +250,9 @@ pub fn check_names(loads: &[LoadSpec], gauges: &[GaugeSpec]) -> Checked<()> {
     let mut owners: FxHashMap<String, String> =
         FIXED_COLUMNS.iter().map(|&column| (column.into(), "every history".into())).collect();
     let of_loads = loads.iter().flat_map(|load| load.columns().into_iter().map(|column| (&load.key, column)));
-    for (key, column) in of_loads.chain(gauges.iter().map(|gauge| (&gauge.key, format!("{}_m", gauge.name))))
-    {
+    for (key, column) in of_loads.chain(
+        gauges.iter().map(|gauge| (&gauge.key, format!("{}_{}", gauge.name, gauge.dimension().si_unit()))),
+    ) {
         if let Some(owner) = owners.insert(column.clone(), format!("`{key}`")) {
             let message =
                 format!("`{key}` would give the history column `{column}`, which {owner} has already");

@@ -1,13 +1,16 @@
 //! A job as far as it can be checked without its mesh: in SI, with its places still unresolved.
 
 mod cracks;
+mod gauges;
+mod laws;
 mod loads;
 mod materials;
 mod mesh;
 mod stages;
 
 pub use cracks::NamedCrack;
-pub use loads::{GaugeSpec, LoadKind, LoadSpec, Support};
+pub use gauges::{GaugeKind, GaugeSpec};
+pub use loads::{LoadKind, LoadSpec, Support};
 pub use materials::{MaterialSpec, Region};
 pub use mesh::{MeshSource, MeshSpec, MeshUnit, OutlineSpec};
 
@@ -110,6 +113,7 @@ impl Spec {
         };
         spec.check_densities()?;
         spec.check_groups()?;
+        spec.check_formulation()?;
         Ok(spec)
     }
 
@@ -120,8 +124,44 @@ impl Spec {
         supports.chain(self.loads.iter().flat_map(LoadSpec::places)).chain(gauges)
     }
 
+    /// The regions of all materials and loads, with the keys of their tables.
+    pub fn regions(&self) -> impl Iterator<Item = (&Key, &Region)> {
+        let of_loads = self.loads.iter().filter_map(|load| match &load.kind {
+            LoadKind::Temperature { region, .. } => Some((&load.key, region)),
+            _ => None,
+        });
+        self.materials.iter().map(|spec| (&spec.key, &spec.region)).chain(of_loads)
+    }
+
+    /// Refuses by name what only `continuous` can do.
+    fn check_formulation(&self) -> Checked<()> {
+        let of_materials = self
+            .materials
+            .iter()
+            .map(|it| (&it.key, it.material.law, it.material.law.and_then(|law| law.agent), false));
+        let of_cracks = self.cracks.iter().map(|it| (&it.key, it.fracture, it.agent, it.seepage.is_some()));
+        for (owner, law, agent, seeps) in
+            of_materials.chain(of_cracks).filter(|_| !self.cracking.is_continuous())
+        {
+            let needs: [(bool, &[&str]); 4] = [
+                (law.is_some_and(|law| law.rubs()), &["fracture", "friction"]),
+                (law.is_some_and(|law| law.keyed), &["fracture", "keyed"]),
+                (agent.is_some_and(|agent| agent.doses > 1), &["healing", "doses"]),
+                (seeps, &["seepage"]),
+            ];
+            if let Some((_, names)) = needs.iter().find(|(is_asked, _)| *is_asked) {
+                let key = names.iter().fold(owner.clone(), |key, name| key.child(name));
+                let message = format!("`{key}` is beyond the formulations `consistent` and `classic`");
+                return Err(
+                    Mistake::in_key(&key, message).note("remove it, or remove `cracking.formulation`")
+                );
+            }
+        }
+        Ok(())
+    }
+
     fn check_densities(&self) -> Checked<()> {
-        let gravity = self.loads.iter().find(|load| matches!(load.kind, LoadKind::Gravity));
+        let gravity = self.loads.iter().find(|load| matches!(load.kind, LoadKind::Gravity { .. }));
         match (gravity, self.materials.iter().find(|spec| spec.material.density.is_none())) {
             (Some(load), Some(spec)) => {
                 let message =
@@ -134,8 +174,8 @@ impl Spec {
 
     fn check_groups(&self) -> Checked<()> {
         let places = self.places().filter(|at| matches!(at.place, Place::Group(_))).map(|at| at.key.clone());
-        let regions = self.materials.iter().filter(|spec| matches!(spec.region, Region::Group(_)));
-        match (&self.mesh.source, places.chain(regions.map(|spec| spec.key.child("region"))).next()) {
+        let regions = self.regions().filter(|(_, region)| matches!(region, Region::Group(_)));
+        match (&self.mesh.source, places.chain(regions.map(|(key, _)| key.child("region"))).next()) {
             (MeshSource::Outline(_), Some(key)) => {
                 let message = format!("`{key}` names a group, but a mesh made from an outline has none");
                 Err(Mistake::new(&key, message).note("give coordinates: [x, y], or [[x, y], [x, y], …]"))

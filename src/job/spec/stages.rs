@@ -1,7 +1,7 @@
 //! `[[stage]]`.
 
-use super::materials::TEMPERATURES;
-use super::{GaugeSpec, LoadSpec};
+use super::laws::TEMPERATURES;
+use super::{GaugeKind, GaugeSpec, LoadSpec};
 use crate::analysis::model::{GaugeControl, Stage};
 use crate::job::error::{Checked, Mistake, suggest};
 use crate::job::field::Field;
@@ -69,7 +69,16 @@ fn read_targets(stage: &Table, loads: &[LoadSpec], gauges: &[GaugeSpec]) -> Chec
             let mistake = Mistake::in_key(&field.key, format!("there is no load or gauge named `{name}`"));
             mistake.note(suggest(name, load_names().chain(gauge_names())))
         })?;
-        if let Some((first, _)) = steered.replace((gauge, field.quantity(Dimension::Length, Range::ANY)?)) {
+        if gauges[gauge].kind == GaugeKind::LargestStress {
+            let mistake = Mistake::in_key(
+                &field.key,
+                format!("no load can follow `{name}`, the largest principal stress"),
+            );
+            return Err(mistake.note("steer by one component, such as stress = \"yy\", or by a movement"));
+        }
+        if let Some((first, _)) =
+            steered.replace((gauge, field.quantity(gauges[gauge].dimension(), Range::ANY)?))
+        {
             let message = format!(
                 "`{}` has targets for two gauges, `{}` and `{name}`",
                 stage.key(),

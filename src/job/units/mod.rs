@@ -22,6 +22,9 @@ pub enum Dimension {
     Density,
     MolarEnergy,
     Temperature,
+    /// A difference, so no scale has a zero of its own.
+    TemperatureChange,
+    Expansion,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -45,7 +48,7 @@ fn measures(found: Option<Dimension>) -> String {
 }
 
 impl Dimension {
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 12] = [
         Self::Ratio,
         Self::Length,
         Self::Force,
@@ -56,6 +59,8 @@ impl Dimension {
         Self::Density,
         Self::MolarEnergy,
         Self::Temperature,
+        Self::TemperatureChange,
+        Self::Expansion,
     ];
 
     /// Its name, its SI unit, the unit that engineers use most, and its powers.
@@ -71,6 +76,8 @@ impl Dimension {
             Self::Density => ("a mass per volume", "kg/m3", "kg/m3", symbols::DENSITY),
             Self::MolarEnergy => ("an energy per mole", "J/mol", "kJ/mol", [2, 1, -2, -1, 0]),
             Self::Temperature => ("a temperature", "K", "°C", [0, 0, 0, 0, 1]),
+            Self::TemperatureChange => ("a change of temperature", "K", "K", [0, 0, 0, 0, 1]),
+            Self::Expansion => ("a strain per degree", "/K", "/K", [0, 0, 0, 0, -1]),
         }
     }
 
@@ -107,15 +114,36 @@ pub fn factor(unit: &str, wanted: Dimension) -> Result<f64, UnitError> {
     if unit.is_empty() {
         return if wanted == Dimension::Ratio { Ok(1.0) } else { Err(UnitError::NoUnit) };
     }
-    let (size, powers) = match symbols::temperature_scale(unit) {
-        Some(scale) => (scale.degree, Dimension::Temperature.powers()),
-        None => expression::evaluate(unit, wanted == Dimension::Density)?,
+    let (size, powers) = match (symbols::temperature_scale(unit), per_degree(unit)) {
+        (Some(scale), _) => (scale.degree, Dimension::Temperature.powers()),
+        (_, Some((rest, degree))) => {
+            let (size, [length, mass, time, amount, _]) = expression::evaluate(rest, false)?;
+            (size / degree, [length, mass, time, amount, -1])
+        }
+        _ => expression::evaluate(unit, wanted == Dimension::Density)?,
     };
     if powers == wanted.powers() {
         return Ok(size);
     }
     let found = Dimension::ALL.into_iter().find(|dimension| dimension.powers() == powers);
     Err(UnitError::WrongDimension { unit: unit.into(), found, wanted })
+}
+
+/// For a unit such as "µm/m/°C" or "K⁻¹": what is divided by the degree, and the degree's size.
+fn per_degree(unit: &str) -> Option<(&str, f64)> {
+    let inverse = || Some(("", ["^-1", "-1", "⁻¹"].iter().find_map(|power| unit.strip_suffix(power))?));
+    let (rest, scale) = unit.rsplit_once('/').or_else(|| unit.rsplit_once("per ")).or_else(inverse)?;
+    Some((if rest.trim() == "1" { "" } else { rest }, symbols::temperature_scale(scale.trim())?.degree))
+}
+
+/// In radians, if the text is a number of degrees or radians.
+pub fn angle(text: &str) -> Option<f64> {
+    let (number, unit) = number::split(text).ok()?;
+    match unit.to_lowercase().trim_end_matches('.') {
+        "°" | "º" | "˚" | "deg" | "degree" | "degrees" => Some(number.to_radians()),
+        "rad" | "radian" | "radians" => Some(number),
+        _ => None,
+    }
 }
 
 #[cfg(test)]
@@ -161,6 +189,17 @@ mod tests {
             278.15,
             &["5 °C", "5°C", "5 degC", "5 deg C", "5 ºC", "5 C", "41 °F", "278.15 K"],
         );
+    }
+
+    #[test]
+    fn changes_of_temperature_have_none() {
+        all_equal(TemperatureChange, -15.0, &["-15 K", "-15 °C", "−27 °F"]);
+        all_equal(
+            Expansion,
+            1e-5,
+            &["1e-5 /K", "1e-5/°C", "1e-5 1/K", "1e-5 K^-1", "1e-5 K⁻¹", "1e-5 per degC"],
+        );
+        all_equal(Expansion, 9e-6, &["5e-6 /°F", "5e-6 in/in/°F", "9 µm/m/K", "9 microstrain/°C", "9 ppm/K"]);
     }
 
     #[test]

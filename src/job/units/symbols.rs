@@ -25,6 +25,7 @@ const YEAR: f64 = 365.25 * DAY;
 /// Spellings, size in SI, and powers.
 const SYMBOLS: &[(&str, f64, Powers)] = &[
     ("% percent", 0.01, [0; 5]),
+    ("ppm microstrain µε με", 1e-6, [0; 5]),
     ("km", 1e3, LENGTH),
     ("m metre metres meter meters", 1.0, LENGTH),
     ("dm", 0.1, LENGTH),

@@ -6,9 +6,9 @@ use super::passages::Course;
 use super::stretch::vertex_at;
 use crate::crack::{Clip, Medium};
 use crate::element::quad8::Nodal;
-use crate::jumps::{CrackPoint, Extent, Spring};
+use crate::jumps::{CrackPoint, Extent, Rim, Spring};
 use crate::mesh::Point;
-use crate::mesh::geometry::{add, distance_to_segment, length, lerp, scale};
+use crate::mesh::geometry::{add, distance_to_segment, length, lerp, scale, unit};
 use rustc_hash::FxHashMap;
 
 /// A point keeps this share of the spacing from the end of its branch.
@@ -98,8 +98,16 @@ impl Chain {
                 .fold([0.0; 2], |sum, facet| add(sum, scale(facet.area, 0.5 * medium.bulk.thickness)));
             let extent = Extent { crack: branch.crack, stations: [from, stations[at], to] };
             let (place, companions) = (vertices[at].place, index..index + 1);
-            points
-                .push((CrackPoint { extent, place, law, root_weights: [1.0; 4], companions }, length(area)));
+            let rim = match [0, count].iter().position(|&end| end == at).map(|end| course.ends[end]) {
+                Some(End::Mouth { .. }) => Rim::Mouth,
+                Some(End::Junction(number)) => Rim::Junction(number),
+                _ => Rim::None,
+            };
+            let (normal, root_weights) = (unit(area), [1.0; 4]);
+            points.push((
+                CrackPoint { extent, place, normal, rim, law, root_weights, companions },
+                length(area),
+            ));
             Some(FreePoint { index, directions: mode_directions(area, law.shear_weight) })
         };
         let own = (0..=count).map(free_point).collect();

@@ -50,13 +50,13 @@ fn add_stiffness(sums: &mut [Sums], row: usize, column: usize, value: f64) {
 }
 
 impl Sums {
-    /// g is at least the row sum of |Kz|/A, which keeps gA − Kz positive, and twice the slope of concrete and agent at their steepest, which
-    /// keeps the local problem's root unique. It changes no answer.
+    /// g is at least the row sum of |Kz|/A, which keeps gA − Kz positive, and twice the slope of concrete and
+    /// all doses at their steepest, which keeps the local problem's root unique. It changes no answer.
     fn into_coupling(mut self, index: usize, point: &CrackPoint, area: f64) -> PointCoupling {
         let row_sum =
             |mode: usize| self.stiffness.iter().flat_map(|(_, rows)| rows[mode]).map(f64::abs).sum::<f64>();
-        let stiffness =
-            (0..MODES).map(|mode| row_sum(mode) / area).fold(4.0 * point.law.steepest_slope(), f64::max);
+        let steepest = (1 + point.law.doses()) as f64 * point.law.steepest_slope();
+        let stiffness = (0..MODES).map(|mode| row_sum(mode) / area).fold(2.0 * steepest, f64::max);
         (0..MODES).for_each(|mode| entry(&mut self.stiffness, index)[mode][mode] -= stiffness * area);
         let opposite = |(other, rows): (usize, [[f64; MODES]; MODES])| {
             (other, rows.as_flattened().iter().map(|k| -k).collect())
@@ -140,6 +140,8 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
     mesh.coupling = Arc::new(Coupling::new(MODES, couplings));
     mesh.points = points.into_iter().map(|(point, _)| point).collect();
     mesh.tips = chains.iter().flat_map(Chain::tips).collect();
+    let facets = chains.iter().flat_map(|chain| chain.points.windows(2));
+    mesh.facets = facets.filter_map(|ends| Some([ends[0]?.index, ends[1]?.index])).collect();
     mesh.cracks = meshed_cracks(network, &chains);
     Ok(mesh)
 }

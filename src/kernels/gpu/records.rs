@@ -31,8 +31,11 @@ struct Agent {
     rate: f64,
     threshold: f64,
     contact: f64,
+    fade: f64,
     release: u32,
     in_place: u32,
+    doses: u32,
+    padding: u32,
 }
 
 impl From<law::Agent> for Agent {
@@ -48,6 +51,9 @@ impl From<law::Agent> for Agent {
                 Release::AtThreshold => 2,
             },
             in_place: (agent.cures == Cures::InPlace).into(),
+            fade: agent.fade,
+            doses: agent.doses as u32,
+            padding: 0,
         }
     }
 }
@@ -59,7 +65,8 @@ pub struct LocalProblem {
     ageing_speed: f64,
     concrete: Softening,
     agent: Agent,
-    heals: u32,
+    friction: f64,
+    keyed: u32,
     padding: u32,
 }
 
@@ -73,7 +80,8 @@ impl From<&law::LocalProblem> for LocalProblem {
             concrete,
             // A missing agent still gets a valid curve, so that nothing divides by zero.
             agent: law.agent.map_or(Agent { softening: concrete, ..Agent::zeroed() }, Agent::from),
-            heals: law.agent.is_some().into(),
+            friction: if law.rubs() { law.friction_limit(-1.0) } else { 0.0 },
+            keyed: law.keyed.into(),
             padding: 0,
         }
     }
@@ -88,27 +96,21 @@ pub struct Memory {
     agent_largest: f64,
     agent_opening: f64,
     agent_work: f64,
+    rubbing: law::Rubbing,
     released: u32,
     solid: u32,
 }
 
-impl From<law::Memory> for Memory {
-    fn from(memory: law::Memory) -> Self {
-        let law::Memory { largest, contact, age, set, agent_largest, agent_opening, agent_work } = memory;
-        let (released, contact, solid) = (contact.is_some().into(), contact.unwrap_or(0.0), set.into());
-        Self { largest, contact, age, agent_largest, agent_opening, agent_work, released, solid }
+impl From<&law::Memory> for Memory {
+    fn from(memory: &law::Memory) -> Self {
+        let law::Memory { largest, age, agent_largest, agent_opening, agent_work, rubbing, .. } = *memory;
+        let (released, contact, solid) =
+            (memory.released() as u32, memory.contact.unwrap_or(0.0), memory.set.into());
+        Self { largest, contact, age, agent_largest, agent_opening, agent_work, rubbing, released, solid }
     }
 }
 
-impl From<Memory> for law::Memory {
-    fn from(memory: Memory) -> Self {
-        let Memory { largest, contact, age, agent_largest, agent_opening, agent_work, released, solid } =
-            memory;
-        let (contact, set) = ((released != 0).then_some(contact), solid != 0);
-        Self { largest, contact, age, set, agent_largest, agent_opening, agent_work }
-    }
-}
-
+/// The start of a `CrackPoint`, before its earlier doses.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct CrackPoint {
@@ -135,7 +137,7 @@ impl From<law::Event> for Event {
     }
 }
 
-/// The start of an `Updated`, before its two lists.
+/// The start of an `Updated`, before its lists.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct History {
@@ -145,11 +147,39 @@ pub struct History {
     maturity: f64,
 }
 
-/// In 64-bit numbers.
-pub const HISTORY_SIZE: usize = size_of::<History>() / size_of::<f64>();
+/// A record's size in 64-bit numbers.
+pub const fn numbers_in<Record>() -> usize {
+    size_of::<Record>() / size_of::<f64>()
+}
 
-impl From<History> for law::History {
-    fn from(History { memory, stored, dissipated, maturity }: History) -> Self {
-        Self { memory: memory.into(), stored, dissipated, maturity }
+impl History {
+    /// `doses` are the records that follow it, used or not.
+    pub fn with(self, doses: &[law::Dose]) -> law::History {
+        let Self { memory, stored, dissipated, maturity } = self;
+        let Memory {
+            largest,
+            contact,
+            age,
+            agent_largest,
+            agent_opening,
+            agent_work,
+            rubbing,
+            released,
+            solid,
+        } = memory;
+        let (contact, set) = ((released != 0).then_some(contact), solid != 0);
+        let earlier = doses[..released.saturating_sub(1) as usize].to_vec();
+        let memory = law::Memory {
+            largest,
+            contact,
+            age,
+            set,
+            agent_largest,
+            agent_opening,
+            agent_work,
+            earlier,
+            rubbing,
+        };
+        law::History { memory, stored, dissipated, maturity }
     }
 }

@@ -15,13 +15,15 @@ pub enum Kernel {
     InternalForce,
     Stress,
     CutMode,
-    /// For crack points with this many modes.
-    Solve {
-        modes: usize,
-    },
-    Update {
-        modes: usize,
-    },
+    Solve(PointSize),
+    Update(PointSize),
+}
+
+/// What the records of the crack points have room for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PointSize {
+    pub modes: usize,
+    pub doses: usize,
 }
 
 macro_rules! shaders {
@@ -38,8 +40,8 @@ impl Kernel {
             Self::InternalForce => "internal_force",
             Self::Stress => "stress",
             Self::CutMode => "cut_mode",
-            Self::Solve { .. } => "solve",
-            Self::Update { .. } => "update",
+            Self::Solve(_) => "solve",
+            Self::Update(_) => "update",
         }
     }
 
@@ -49,11 +51,11 @@ impl Kernel {
             Self::Assemble => shaders!("quad8", "page", "assemble"),
             Self::InternalForce | Self::Stress => shaders!("quad8", "page", "deformed"),
             Self::CutMode => shaders!("quad8", "page", "cut"),
-            Self::Solve { modes } | Self::Update { modes } => {
+            Self::Solve(PointSize { modes, doses }) | Self::Update(PointSize { modes, doses }) => {
                 let layout =
                     if modes == CELL_MODES { shaders!("cell_modes") } else { shaders!("point_modes") };
                 let rest = shaders!("elementary", "law", "modes", "balance", "local", "history");
-                &format!("const MODES = {modes}u;\n{layout}{rest}")
+                &format!("const MODES = {modes}u;\nconst DOSES = {doses}u;\n{layout}{rest}")
             }
         };
         format!("enable wgpu_f64;\nconst WORKGROUP = {WORKGROUP};\n{files}")

@@ -1,12 +1,13 @@
 //! The `condensed` strategy: factor the uncracked stiffness once, and iterate on the crack points alone.
 //!
 //! The Newton matrix is the dense, symmetric A D⁻¹ − S, with the points in the order in which they opened. Far behind
-//! a tip D hardly changes, so those rows keep the factor of an earlier D₀, and GMRES makes up the difference.
+//! a tip D hardly changes, so those rows keep the factor of an earlier D₀, and GMRES makes up the difference. It
+//! also makes up for friction and seepage, which are not symmetric, and which the factor leaves out.
 
 use super::bordered::{Bordered, PANEL};
 use super::flexibility::Flexibility;
 use super::{Constraint, Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres, is_zero};
-use crate::law::modes::{add_scaled, block_product, norm};
+use crate::law::modes::{add_scaled, at_fixed_friction, block_product, norm};
 use crate::linear::{Clock, Inverse, LinearError, Work, both, share_work};
 use faer::Mat;
 use rustc_hash::FxHashMap;
@@ -19,6 +20,8 @@ const WINDOW: usize = 2 * PANEL;
 const SHUT: f64 = 1e-9;
 
 const MOST_ITERATIONS: usize = 40;
+/// Friction and seepage keep even a fresh factor from being exact.
+const MOST_UNSYMMETRIC_ITERATIONS: usize = 200;
 /// Renewing the whole factor costs about as much as one GMRES iteration for every so many rows.
 const ROWS_AN_ITERATION: usize = 33;
 
@@ -101,6 +104,33 @@ impl<'a> Condensed<'a> {
         forces
     }
 
+    /// The entries of the listed points, of which each has so many.
+    fn listed(&self, values: &[f64], each: usize) -> Vec<f64> {
+        let mut listed = Vec::with_capacity(each * self.order.len());
+        self.order.iter().for_each(|&point| listed.extend(&values[each * point..][..each]));
+        listed
+    }
+
+    /// The reverse for a vector, with zeros for the other points.
+    fn unlisted(&self, listed: &[f64]) -> Vec<f64> {
+        let mut values = vec![0.0; self.coupling.unknowns()];
+        for (&point, own) in self.order.iter().zip(listed.chunks_exact(self.coupling.modes)) {
+            values[self.coupling.of(point)].copy_from_slice(own);
+        }
+        values
+    }
+
+    /// (I − D(Γ + P)) δζ − D b δλ, on the listed points.
+    fn product(&self, system: &NewtonSystem, step: &Direction) -> Vec<f64> {
+        let (modes, openings) = (self.coupling.modes, self.unlisted(&step.openings));
+        let trials = self.coupling.over_areas(self.flexibility.product(&openings));
+        let mut trials = self.listed(&system.with_seepage(trials, &openings), modes);
+        system.constraint.iter().for_each(|constraint| add_scaled(&mut trials, step.load, constraint.drive));
+        let mut product = step.openings.clone();
+        add_scaled(&mut product, -1.0, &block_product(modes, system.tangents, &trials));
+        product
+    }
+
     /// Solves for the listed points, to which `system` is already cut down. Also tells whether GMRES converged.
     fn iterate(&mut self, system: &NewtonSystem) -> Result<(Direction, bool), LinearError> {
         let (modes, frozen) = (self.coupling.modes, self.factor.frozen_rows());
@@ -113,7 +143,10 @@ impl<'a> Condensed<'a> {
             || at_fixed_load(&left),
             || {
                 let forces = |drive: &[f64]| drive.iter().zip(&areas).map(|(b, area)| area * b).collect();
-                system.constraint.map(|constraint| self.respond(forces(constraint.drive)))
+                system.constraint.map(|constraint| match system.is_symmetric {
+                    true => self.respond(forces(constraint.drive)),
+                    false => at_fixed_load(&block_product(modes, system.tangents, constraint.drive)),
+                })
             },
         );
         // The earlier tangent's answer satisfies D₀⁻¹(δζ − v) = Γδζ + b δλ, which spares the product with Γ.
@@ -122,6 +155,10 @@ impl<'a> Condensed<'a> {
             if let (Some(constraint), Some(per_load)) = (system.constraint, &per_load) {
                 step.load = constraint.load_change(gap, &step.openings, per_load);
                 add_scaled(&mut step.openings, step.load, per_load);
+            }
+            if !system.is_symmetric {
+                let product = self.product(system, &step);
+                return (step, product);
             }
             let mut change = step.openings[..frozen].to_vec();
             add_scaled(&mut change, -1.0, v);
@@ -139,19 +176,16 @@ impl<'a> Condensed<'a> {
         }
         add_scaled(&mut left, -1.0, &product);
         let apply = |v: &[f64]| Ok(complete(v, at_fixed_load(v), 0.0));
-        let outcome = gmres::improve(&mut direction, left, system.accuracy * size, MOST_ITERATIONS, apply)?;
-        self.wasted += outcome.iterations.saturating_sub(3);
+        let most = if system.is_symmetric { MOST_ITERATIONS } else { MOST_UNSYMMETRIC_ITERATIONS };
+        let outcome = gmres::improve(&mut direction, left, system.accuracy * size, most, apply)?;
+        self.wasted += outcome.iterations.saturating_sub(if system.is_symmetric { 3 } else { 10 });
         Ok((direction, outcome.converged))
     }
 
     fn direction(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
         self.enlist_opened(system);
         let modes = self.coupling.modes;
-        let listed = |values: &[f64], each: usize| {
-            let mut listed = Vec::with_capacity(each * self.order.len());
-            self.order.iter().for_each(|&point| listed.extend(&values[each * point..][..each]));
-            listed
-        };
+        let listed = |values: &[f64], each: usize| self.listed(values, each);
         let (residual, mut tangents) =
             (listed(system.residual, modes), listed(system.tangents, modes * modes));
         for (tangent, &point) in tangents.chunks_exact_mut(modes * modes).zip(&self.order) {
@@ -162,6 +196,7 @@ impl<'a> Condensed<'a> {
         let constraint =
             borders.as_ref().map(|(constraint, drive, row)| Constraint { drive, row, ..*constraint });
         let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, constraint, ..*system };
+        let symmetric = (!system.is_symmetric).then(|| at_fixed_friction(modes, &tangents));
 
         let mut renew = self.wasted > residual.len() / ROWS_AN_ITERATION;
         let found = loop {
@@ -169,7 +204,7 @@ impl<'a> Condensed<'a> {
                 self.factor.keep(0);
                 self.wasted = 0;
             }
-            if self.refresh(&tangents)
+            if self.refresh(symmetric.as_ref().unwrap_or(&tangents))
                 && let (direction, true) = self.iterate(&cut_down)?
             {
                 break direction;
@@ -179,11 +214,7 @@ impl<'a> Condensed<'a> {
             }
             renew = true;
         };
-        let mut openings = vec![0.0; system.residual.len()];
-        for (&point, opening) in self.order.iter().zip(found.openings.chunks_exact(modes)) {
-            openings[self.coupling.of(point)].copy_from_slice(opening);
-        }
-        Ok(Some(Direction { openings, load: found.load }))
+        Ok(Some(Direction { openings: self.unlisted(&found.openings), load: found.load }))
     }
 }
 

@@ -9,7 +9,7 @@
 //!         c·δζ + e δλ = −gap
 //! ```
 //!
-//! The second row is a constraint, such as a gauge. Without one, δλ = 0.
+//! The second row is a constraint, such as a gauge. Without one, δλ = 0. Seepage adds its P to Γ.
 
 mod bordered;
 mod condensed;
@@ -23,7 +23,7 @@ pub use coupling::{Coupling, PointCoupling};
 pub use refactor::Refactor;
 
 use super::LinearError;
-use crate::law::modes::inner;
+use crate::law::modes::{add_scaled, inner};
 use std::sync::Arc;
 
 fn is_zero(values: &[f64]) -> bool {
@@ -33,11 +33,23 @@ fn is_zero(values: &[f64]) -> bool {
 pub struct NewtonSystem<'a> {
     /// D: a square for each point, row by row.
     pub tangents: &'a [f64],
+    /// False with friction or seepage.
+    pub is_symmetric: bool,
+    /// Pδζ: what a change in the openings adds to Γδζ, through the water that flows in them.
+    pub seepage: Option<&'a (dyn Fn(&[f64]) -> Vec<f64> + Sync)>,
     /// r.
     pub residual: &'a [f64],
     pub constraint: Option<Constraint<'a>>,
     /// The share of its right-hand side that an iterative solve may leave.
     pub accuracy: f64,
+}
+
+impl NewtonSystem<'_> {
+    /// (Γ + P) δζ, given Γδζ.
+    fn with_seepage(&self, mut trials: Vec<f64>, openings: &[f64]) -> Vec<f64> {
+        self.seepage.iter().for_each(|pressures| add_scaled(&mut trials, 1.0, &pressures(openings)));
+        trials
+    }
 }
 
 #[derive(Clone, Copy)]

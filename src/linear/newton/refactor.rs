@@ -91,11 +91,8 @@ impl<'a> Refactor<'a> {
         let apply = |vector: &[f64]| {
             let mut step = Direction { openings: vector[..count].to_vec(), load: 0.0 };
             let mut product = step.openings.clone();
-            add_scaled(
-                &mut product,
-                -1.0,
-                &block_product(modes, system.tangents, &self.trials(&step.openings)?),
-            );
+            let trials = system.with_seepage(self.trials(&step.openings)?, &step.openings);
+            add_scaled(&mut product, -1.0, &block_product(modes, system.tangents, &trials));
             if let Some((constraint, opened, load_unit, row_unit)) = &border {
                 step.load = vector[count] * load_unit;
                 add_scaled(&mut product, -step.load, opened);

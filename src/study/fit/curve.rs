@@ -35,7 +35,7 @@ impl Curve {
         let axis = |name: &String, unit, source| (name.clone(), Axis { name: name.clone(), unit, source });
         let gauges = model.gauges.iter().enumerate();
         let mut across: Vec<_> =
-            gauges.map(|(index, gauge)| axis(&gauge.name, "m", Source::Gauge(index))).collect();
+            gauges.map(|(index, gauge)| axis(&gauge.name, gauge.unit(), Source::Gauge(index))).collect();
         let mut up = Vec::new();
         for (index, load) in model.loads.iter().enumerate() {
             let value = axis(&load.name, load.unit(), Source::Load(index));
