@@ -30,9 +30,9 @@ def held(rows: Rows) -> list[float]:
     return [float(row["stored_energy_J"]) + float(row["dissipated_J"]) for row in rows]
 
 
-def gap(values: Sequence[float], reference: Sequence[float], work: Sequence[float]) -> float:
-    """The largest difference, as a share of the most work so far."""
-    scales = accumulate(map(abs, work), max)
+def gap(values: Sequence[float], reference: Sequence[float], work: Sequence[float], floor: float) -> float:
+    """The largest difference, as a share of the most work so far, or of `floor` if that is more."""
+    scales = accumulate((max(abs(value), floor) for value in work), max)
     return max(
         (abs(a - b) / scale for a, b, scale in zip(values, reference, scales, strict=True) if scale),
         default=0.0,

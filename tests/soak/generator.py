@@ -5,30 +5,19 @@ import math
 from dataclasses import dataclass
 from random import Random
 
+from cycles import CYCLES
+from dams import DAMS
 from joints import LAYOUTS, Plate
+from laws import CURVES, ENDING_CURVES, Concrete, friction_entry, some_concrete, some_healing
 from meshes import Grid, MeshFile, mesh_file, some_grid
-from specimens import SPECIMENS, Specimen, Table
+from specimens import SPECIMENS, THICKNESS, Specimen, Table
 
 # Further openings that part a body, in Gf/ft. A wedge between joints may hang on a hinge until the last.
 PARTING_STAGES = {"tear": 4, "part": 25, "clear": 200}
-# These leave no traction by then. The hyperbolic curve does.
-ENDING_CURVES = ["exponential", "linear", "bilinear"]
-CURVES = [*ENDING_CURVES, "hyperbolic"]
-FAMILIES = len(SPECIMENS) + len(LAYOUTS)
-# In mm.
-THICKNESS = 100
-
-
-@dataclass
-class Concrete:
-    """In N and mm."""
-
-    table: Table
-    young: float
-    strength: float
-    energy: float
-    # An element of this size is not too large to crack.
-    steady_size: float
+# These bring their own materials and stages.
+SCENARIOS = [*DAMS, *CYCLES]
+NAMES = [family.__name__ for families in (SPECIMENS, LAYOUTS, SCENARIOS) for family in families]
+FAMILIES = len(NAMES)
 
 
 @dataclass
@@ -59,6 +48,8 @@ class Job:
 def inline(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {inline(entry)}" for key, entry in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(inline, value)) + "]"
     return json.dumps(value, ensure_ascii=False)
 
 
@@ -74,9 +65,9 @@ def toml(tables: dict[str, Table], stages: list[Table]) -> str:
 
 
 def history(rng: Random, specimen: Specimen, opening: float) -> list[Table]:
-    """Opens the crack in one to three rounds. Between them it is unloaded or pressed shut, and may rest."""
+    """Opens the crack in one to five rounds. Between them it is unloaded or pressed shut, and may rest."""
     stages = list(specimen.preload)
-    rounds = rng.randint(1, 3)
+    rounds = rng.choice([1, 2, 3, 3, 5])
     for number in range(1, rounds + 1):
         reach = f"{opening * number / rounds} mm"
         steer: Table = (
@@ -116,32 +107,6 @@ def with_short_steps(stages: list[Table], opening: float) -> list[Table]:
     return divided
 
 
-def some_healing(rng: Random, strength: float, energy: float, formulation: str) -> Table:
-    releases = ["automatic", "staged"] + ["at-threshold"] * (formulation == "continuous")
-    return {
-        "strength": f"{strength * rng.uniform(0.1, 0.5)} MPa",
-        "energy": f"{energy * rng.uniform(0.25, 0.7)} N/mm",
-        "curve": rng.choice(CURVES),
-        "rate": "0.096 /h",
-        "threshold": rng.uniform(0.3, 0.95),
-        "contact": rng.uniform(1, 3),
-        "release": rng.choice(releases),
-        "cures": rng.choice(["closed", "in-place"]),
-        "activation_energy": "40 kJ/mol",
-    }
-
-
-def some_concrete(rng: Random, strength: float, curves: list[str]) -> Concrete:
-    young, poisson = rng.uniform(20e3, 40e3), rng.uniform(0.1, 0.25)
-    energy, shear_weight = rng.uniform(0.06, 0.2), rng.choice([1, 1, 1, 0.7, 1.3])
-    fracture = {"strength": f"{strength} MPa", "energy": f"{energy} N/mm", "curve": rng.choice(curves)}
-    table: Table = {"young": f"{young} MPa", "poisson": poisson, "density": "2400 kg/m3"}
-    table["fracture"] = fracture | {"shear_weight": shear_weight}
-    # Well below G/k for the steepest curve.
-    steady = 0.25 * young / (2 + 2 * poisson) * energy / strength**2 / max(1, shear_weight**2)
-    return Concrete(table, young, strength, energy, steady)
-
-
 def some_plate(rng: Random, concrete: Concrete) -> Plate:
     size = min(concrete.steady_size, rng.uniform(5, 20))
     width, height = (size * rng.uniform(9, 16) for _ in range(2))
@@ -166,8 +131,40 @@ def with_followers(stage: Table, followers: list[str]) -> Table:
     return stage
 
 
+def add_friction(rng: Random, concrete: Concrete, specimen: Specimen) -> None:
+    friction = rng.uniform(0.2, 1.2)
+    for owner in (concrete.table, *specimen.tables.values()):
+        if isinstance(fracture := owner.get("fracture"), dict):
+            owner["fracture"] = fracture | {"friction": friction_entry(rng, friction)}
+    for block in specimen.blocks:
+        block.friction = friction
+    if specimen.spends:
+        # Rubbing adds to what parting costs, by an amount that is not known.
+        specimen.spends = (specimen.spends[0], math.inf)
+
+
+def common_tables(rng: Random, specimen: Specimen, size: float, mesh: MeshFile | None) -> dict[str, Table]:
+    return {
+        "mesh": mesh_table(specimen, size, mesh),
+        "section": {"kind": rng.choice(["plane-stress", "plane-strain"]), "thickness": f"{THICKNESS} mm"},
+        "output": {"every": 0},
+    }
+
+
+def scenario_job(rng: Random, family: int) -> Job:
+    scenario = SCENARIOS[family - len(SPECIMENS) - len(LAYOUTS)](rng)
+    specimen, size = scenario.specimen, scenario.size
+    is_gridded = specimen.is_plain and rng.random() < 0.7
+    mesh = mesh_file(rng, some_grid(rng, specimen.outline[2], size)) if is_gridded else None
+    tables = common_tables(rng, specimen, size, mesh) | specimen.tables
+    stages, reach, has_short_steps = scenario.stages, scenario.reach, scenario.has_short_steps
+    return Job(NAMES[family], specimen, tables, stages, "continuous", mesh, reach, has_short_steps, None)
+
+
 def generate(seed: int) -> Job:
     rng, family = Random(seed), seed % FAMILIES
+    if family >= len(SPECIMENS) + len(LAYOUTS):
+        return scenario_job(rng, family)
     grid: Grid | None
     if family < len(SPECIMENS):
         name, specimen = SPECIMENS[family].__name__, SPECIMENS[family](rng)
@@ -187,13 +184,15 @@ def generate(seed: int) -> Job:
         plate = some_plate(rng, concrete)
         name, specimen, size, grid = layout.__name__, layout(plate), plate.size, plate.grid
     mesh = mesh_file(rng, grid) if grid else None
+    # Statics can judge a dam with friction only if the way of its crack is known.
+    may_rub = formulation == "continuous" and (specimen.kind != "water" or bool(specimen.blocks))
+    if may_rub and rng.random() < 0.4:
+        add_friction(rng, concrete, specimen)
     tables: dict[str, Table] = {
-        "mesh": mesh_table(specimen, size, mesh),
-        "section": {"kind": rng.choice(["plane-stress", "plane-strain"]), "thickness": f"{THICKNESS} mm"},
+        **common_tables(rng, specimen, size, mesh),
         "material.concrete": concrete.table,
         **specimen.tables,
         **({} if formulation == "continuous" else {"cracking": {"formulation": formulation}}),
-        "output": {"every": 0},
     }
     extent = max(math.dist(specimen.outline[0], point) for point in specimen.outline)
     softening = concrete.energy / concrete.strength

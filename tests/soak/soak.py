@@ -3,7 +3,9 @@
 
 A collapse under a rising force counts as true if the same job, steered by the movement of the force instead,
 falls short of the force that was asked for, by the rule of docs/theory.md. Any other collapse must have cut a
-piece loose, or a dam's joint must have cracked through nine tenths of its section, since it has no friction.
+piece loose. A dam that falls in a rising flood is judged by hand statics, and by such a twin where they leave
+doubt. One that falls while a gauge steers it must have cracked through, with too little friction to hold it.
+The forces on a dam's joints must be those of hand statics, and no flow may be negative.
 A body that is pulled apart must be left with no force, and must have spent Gf times the area of its cracks.
 """
 
@@ -17,11 +19,13 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count, islice
 from pathlib import Path
 
 from energy import Rows, against_area, column, gap, held, outside
-from generator import Job, Parting, generate, inline, toml
+from generator import FAMILIES, NAMES, Job, Parting, generate, inline, toml
 from specimens import Table
+from statics import joint_gaps, loads_in
 
 TOLERANCES = {
     # The stored energy without snapshots, against the energy of the stresses.
@@ -39,7 +43,19 @@ CONTINUOUS_TOLERANCES = TOLERANCES | {
     "left": 1e-4,
     # How far the energy that parted it lies from Gf times the area.
     "spent": 0.01,
+    # A joint's shear, and its compression plus uplift, against hand statics, as a share of their resultant.
+    "shear": 0.01,
+    "normal": 0.01,
+    # How far its uplift lies outside of none and the full head, as the same share.
+    "uplift": 0.01,
+    # The most negative flow, as a share of the largest.
+    "backflow": 1e-9,
 }
+
+
+def read_rows(path: Path) -> Rows:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
 
 
 def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, Rows]:
@@ -59,16 +75,14 @@ def run(binary: str, folder: Path, name: str, text: str) -> tuple[Table, Rows]:
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1):
         return {"status": f"exit {done.returncode}: {done.stderr.strip()}"}, []
-    with (folder / f"{name}.out/history.csv").open(newline="", encoding="utf-8") as file:
-        return json.loads((folder / f"{name}.out/summary.json").read_text(encoding="utf-8")), list(
-            csv.DictReader(file)
-        )
+    summary = json.loads((folder / f"{name}.out/summary.json").read_text(encoding="utf-8"))
+    return summary, read_rows(folder / f"{name}.out/history.csv")
 
 
-def falls_short(rows: Rows, asked: float) -> bool:
-    """Whether the force stays below `asked`, at least until the body stores five times its peak's energy."""
+def falls_short(rows: Rows, load: str, asked: float) -> bool:
+    """Whether the load stays below `asked`, at least until the body stores five times its peak's energy."""
     peak, energy_at_peak = -math.inf, math.inf
-    for force, energy in zip(column(rows, "P_N"), column(rows, "stored_energy_J"), strict=True):
+    for force, energy in zip(column(rows, load), column(rows, "stored_energy_J"), strict=True):
         if force / asked >= 1:
             return False
         if force / asked > peak:
@@ -76,6 +90,35 @@ def falls_short(rows: Rows, asked: float) -> bool:
         elif energy > 5 * energy_at_peak:
             return True
     return bool(rows)
+
+
+def is_true_fall(binary: str, folder: Path, job: Job, index: int, left: int, rows: Rows) -> bool:
+    """Of a dam, in the stage `index` with `left` of its steps to go."""
+    stage, blocks, last = job.stages[index], job.specimen.blocks, rows[-1]
+    targets = stage.get("to")
+    if "by" in stage:
+        is_through = float(last["crack_length_m"]) > 0.9e-3 * job.specimen.section
+        highest = max(rows, key=lambda row: float(row["P_m"]))
+        return is_through and not (blocks and all(block.must_stand(loads_in(highest)) for block in blocks))
+    if not isinstance(targets, dict) or "P" not in targets:
+        return False
+    amount, unit = targets["P"].split()
+    level = float(last["P_m"])
+    asked = level + (float(amount) * (1e-3 if unit == "mm" else 1) - level) / left
+    loads = loads_in(last) | {"P": 1e3 * asked}
+    if asked <= level or (blocks and all(block.must_stand(loads) for block in blocks)):
+        return False
+    if any(block.must_fall(loads) for block in blocks):
+        return True
+    # The steps grow, since the peak may come early or late.
+    start = 1e3 * float(last["crest_m"])
+    twins: list[Table] = [
+        {"name": f"twin{k}", "to": {"crest": f"{start + job.opening * 2**k} mm"}, "by": "P", "steps": 6}
+        for k in range(-7, 3)
+    ]
+    summary, steered = run(binary, folder, "twin", toml(job.tables, [*job.stages[:index], *twins]))
+    steered = [row for row in steered if row["stage"].startswith("twin")]
+    return summary["status"] == "finished" and falls_short(steered, "P_m", asked)
 
 
 def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: Rows) -> bool:
@@ -86,18 +129,19 @@ def is_true_collapse(binary: str, folder: Path, job: Job, summary: Table, rows: 
     ]
     index, left = steps[len(rows) - 1]
     stage = job.stages[index]
+    if job.specimen.is_held:
+        return False
+    if job.specimen.kind == "water":
+        return is_true_fall(binary, folder, job, index, left, rows)
     if "by" in stage or "gauge.u" not in job.tables or not isinstance(stage.get("to"), dict):
-        return (
-            "loose" in str(summary["reason"])
-            or float(rows[-1]["crack_length_m"]) > 0.9e-3 * job.specimen.section
-        )
+        return "loose" in str(summary["reason"])
     amount, unit = inline(stage["to"]).split('"')[1].split()
     force = float(rows[-1]["P_N"])
     asked = force + (float(amount) * (1e3 if unit == "kN" else 1) - force) / left
     reach = math.copysign(3 * job.opening + 3e3 * max(abs(float(row["u_m"])) for row in rows), asked)
     twin = {**stage, "name": "twin", "to": {"u": f"{reach} mm"}, "by": "P", "steps": 100}
     _, steered = run(binary, folder, "twin", toml(job.tables, [*job.stages[:index], twin]))
-    return falls_short([row for row in steered if row["stage"] == "twin"], asked)
+    return falls_short([row for row in steered if row["stage"] == "twin"], "P_N", asked)
 
 
 def conjugates(job: Job) -> list[tuple[str, str]]:
@@ -118,8 +162,9 @@ def energy_gaps(binary: str, folder: Path, job: Job, rows: Rows) -> dict[str, fl
         _, stressed = run(binary, folder, "stressed", toml(with_snapshots, job.stages))
         if len(stressed) != len(rows):
             return {"stresses": math.inf}
-        gaps["stresses"] = gap(column(rows, "stored_energy_J"), column(stressed, "stored_energy_J"), work)
-    gaps["work"] = gap(held(stressed), work, work)
+        stored = column(rows, "stored_energy_J")
+        gaps["stresses"] = gap(stored, column(stressed, "stored_energy_J"), work, job.specimen.least_work)
+    gaps["work"] = gap(held(stressed), work, work, job.specimen.least_work)
     if job.has_short_steps:
         check = against_area(stressed, conjugates(job))
         gaps |= {"area": check.gap, "snapped": 1 - check.coverage}
@@ -148,12 +193,16 @@ def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
     gaps = energy_gaps(binary, folder, job, rows) if rows else {}
     if job.parting and status == "finished":
         gaps |= parting_gaps(job, job.parting, summary, rows[-1])
+    if rows and job.formulation == "continuous" and job.specimen.blocks:
+        gaps |= joint_gaps(job.specimen.blocks, rows, read_rows(folder / "job.out/crack_history.csv"))
     tolerances = CONTINUOUS_TOLERANCES if job.formulation == "continuous" else TOLERANCES
     excesses = [name for name, value in gaps.items() if not value <= tolerances[name]]
     figures = "".join(
         f"; {name} {value:.1e}{' (too large)' * (name in excesses)}" for name, value in gaps.items()
     )
     title, iterations = f"seed {seed} ({job.family}, {job.formulation})", summary.get("newton_iterations", 0)
+    if not ends_well and summary.get("reason"):
+        status = f"{status} ({summary['reason']})"
     return ends_well and not excesses, f"{title}: {status}{figures}; {iterations} iterations"
 
 
@@ -161,14 +210,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", type=int, help="how many jobs to run")
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--family", action="append", choices=sorted(set(NAMES)), help="skip the others")
     parser.add_argument("--binary", default="target/release/cicatrix")
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="how many jobs to run at once")
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the jobs and their results")
     arguments = parser.parse_args()
-    binary, seeds = (
-        str(Path(arguments.binary).resolve()),
-        range(arguments.first_seed, arguments.first_seed + arguments.jobs),
-    )
+    binary, families = str(Path(arguments.binary).resolve()), arguments.family or NAMES
+    wanted = (seed for seed in count(arguments.first_seed) if NAMES[seed % FAMILIES] in families)
+    seeds = list(islice(wanted, arguments.jobs))
     failed = 0
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(arguments.workers) as pool:
         for holds, text in pool.map(lambda seed: judge(binary, arguments.keep or Path(scratch), seed), seeds):

@@ -6,8 +6,12 @@ from dataclasses import dataclass, field
 from random import Random
 
 from meshes import Point
+from statics import Block
 
 Table = dict[str, object]
+
+# In mm.
+THICKNESS = 100
 
 
 @dataclass
@@ -30,6 +34,25 @@ class Specimen:
     followers: list[str] = field(default_factory=list)
     # If P can part the body: the least and the most that Gf times the length of its cracks can be, in N.
     spends: tuple[float, float] | None = None
+    # The parts of a dam that stand on a straight joint.
+    blocks: list[Block] = field(default_factory=list)
+    # Whether supports and prescribed movements hold every piece, so that no collapse is true.
+    is_held: bool = False
+    # In J. Less work than this cannot be told from rounding.
+    least_work: float = 0
+
+
+@dataclass
+class Scenario:
+    """A specimen with its materials, and the stages that go with it."""
+
+    specimen: Specimen
+    # The edge of an element.
+    size: float
+    stages: list[Table]
+    # A movement, in mm, that takes it well past its peak.
+    reach: float
+    has_short_steps: bool = False
 
 
 def support(at: object, *fix: str) -> Table:
@@ -192,6 +215,7 @@ def dam(rng: Random) -> Specimen:
         "load.weight": {"kind": "gravity"},
         "load.P": water,
         "gauge.w": gauge([0, y + slot], [0, y - slot], [0, 1]),
+        "gauge.crest": {"at": [0, height], "direction": [1, 0]},
         "crack.main": rng.choice([joint, tracked]),
     }
     preload: list[Table] = [
@@ -200,7 +224,12 @@ def dam(rng: Random) -> Specimen:
     ]
     section = base + (crest - base) * y / height - notch
     outline: list[Point] = [[base, 0], [crest, height], *face]
-    return Specimen(outline, base * 0.6, tables, kind="water", preload=preload, section=section)
+    specimen = Specimen(outline, base * 0.6, tables, kind="water", preload=preload, section=section)
+    if tables["crack.main"] is joint:
+        above = [[notch, y], [notch + section, y], [crest, height], *face[:3]]
+        # The bond leaves room for the concrete's agent.
+        specimen.blocks = [Block("main", above, {"P": [*face[:3], [notch, y]]}, THICKNESS, 0, 4)]
+    return specimen
 
 
 SPECIMENS: list[Callable[[Random], Specimen]] = [beam, beam, bar, holed_plate, l_panel, sheared_plate, dam]
