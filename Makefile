@@ -25,7 +25,7 @@ demo: rust
 
 test: lint
 	cargo test --release --locked --features mpi,internals
-	python3 tests/soak/soak.py 21
+	python3 tests/soak/soak.py 26
 
 # Runs any number of seeded valid jobs.
 JOBS = 100

@@ -3,6 +3,7 @@
 use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
+use super::flooded::Flooded;
 use super::loads::Load;
 use super::model::Model;
 use super::seepage::{Flow, Waterways};
@@ -49,13 +50,6 @@ pub struct Trials {
     pub flow: Option<Arc<Flow>>,
 }
 
-/// τ₀ of a water load at one level, and its derivative by the level.
-struct Flooded {
-    load: usize,
-    level: f64,
-    trials: [Vec<f64>; 2],
-}
-
 pub struct Cracked<'a> {
     pub model: &'a Model,
     pub body: &'a Body,
@@ -77,6 +71,7 @@ pub struct Cracked<'a> {
     temperature: Option<f64>,
     /// τ₀ for a unit of each linear load.
     unit_trials: Vec<Vec<f64>>,
+    /// One a load.
     flooded: Vec<Flooded>,
 }
 
@@ -137,7 +132,7 @@ impl<'a> Cracked<'a> {
         self.unit_trials = self.model.loads.iter().zip(&self.body.unit_fields).map(unit_trials).collect();
         self.wet = wet_points(self.model, &mesh);
         self.waterways = Waterways::new(self.model, &mesh).map(Arc::new);
-        self.flooded.clear();
+        self.flooded = self.model.loads.iter().map(|_| Flooded::default()).collect();
         self.mesh = mesh;
         self.set_temperature(self.temperature);
         if self.strategy == Strategy::Condensed && self.should_refactor() {
@@ -173,28 +168,7 @@ impl<'a> Cracked<'a> {
 
     /// τ₀ of a water load at this level, and its derivative.
     fn flooded(&mut self, load: usize, level: f64) -> Result<&[Vec<f64>; 2], Halt> {
-        let known = self.flooded.iter().position(|flooded| (flooded.load, flooded.level) == (load, level));
-        let flooded = match known {
-            Some(index) => self.flooded.remove(index),
-            None => {
-                let (water, Model { mesh, thickness, .. }) = (&self.model.loads[load], self.model);
-                let forces =
-                    [water.forces(mesh, *thickness, level), water.force_rates(mesh, *thickness, level)];
-                let direct = [Load::direct_forces, Load::direct_force_rates]
-                    .map(|of| of(water, self.model, &self.mesh, level));
-                let coupling = &self.mesh.coupling;
-                let solution = self.body.elastic.solve(&forces, &coupling.nodes)?;
-                let trials = [0, 1].map(|column| {
-                    let mut work = coupling.work_of_solution(&solution, column);
-                    add_scaled(&mut work, 1.0, &direct[column]);
-                    coupling.over_areas(work)
-                });
-                Flooded { load, level, trials }
-            }
-        };
-        self.flooded.insert(0, flooded);
-        self.flooded.truncate(3 * self.model.loads.len());
-        Ok(&self.flooded[0].trials)
+        Ok(self.flooded[load].at((self.model, self.body, &self.mesh), &self.model.loads[load], level)?)
     }
 
     /// τ₀ + Γζ.

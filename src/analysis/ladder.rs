@@ -4,13 +4,14 @@ use super::control::{Control, Influence, Measure};
 use super::cracked::Position;
 use super::loads::Action;
 use super::newton::{Goal, Method};
-use super::path::Guide;
 use super::step::Halt;
 use super::substep::{Found, Refusal, Settled, Stepper};
 use std::sync::atomic::AtomicBool;
 
 /// The shortest move, as a share of the step, before the path is followed instead.
 const SHORTEST: f64 = 1.0 / 256.0;
+/// Friction alone shortens none below this.
+const SHORTEST_FOR_FRICTION: f64 = 1.0 / 16.0;
 
 const GIVES_WAY: &str = "it gives way before the gauge reaches its target, and less load does not hold it";
 const GAUGE_STALLS: &str = "no load brings the gauge to its target\n  \
@@ -70,13 +71,15 @@ impl<'a, 'b> Ladder<'a, 'b> {
             let (reach, saved) = ((self.done + size).min(1.0), self.stepper.save());
             let outcome = self.seek_onward(reach)?;
             match outcome {
-                Ok(found) if found.haste > 1.0 && reach - self.done > SHORTEST => {
+                Ok(found)
+                    if (found.delay > 1.0 && reach - self.done > SHORTEST)
+                        || (found.friction_error > 1.0 && reach - self.done > SHORTEST_FOR_FRICTION) =>
+                {
                     size = 0.5 * (reach - self.done);
                     self.stepper.go_back(saved)?;
                 }
                 Ok(found) => {
-                    size = (reach - self.done)
-                        * if found.energy_error.max(found.haste) < 0.3 { 2.0 } else { 1.0 };
+                    size = (reach - self.done) * if found.was_easy() { 2.0 } else { 1.0 };
                     self.arrive(reach, found)?;
                 }
                 Err(_) if reach - self.done > self.shortest() => {
@@ -99,7 +102,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
     }
 
     /// Where a failure may be a collapse, the shortest move sets how well its load is known: to a thousandth.
-    fn shortest(&self) -> f64 {
+    pub(super) fn shortest(&self) -> f64 {
         if self.increment.steering.is_some() || !self.is_pushed() {
             return SHORTEST;
         }
@@ -160,27 +163,34 @@ impl<'a, 'b> Ladder<'a, 'b> {
     fn pass_instability(&mut self, share: f64) -> Result<(), Halt> {
         let saved = self.stepper.save();
         self.widest_before = self.stepper.settled.largest_jump();
-        if self.follow_path(share, Guide::Fracture)?
-            || (self.may_be_a_mechanism() && self.follow_path(share, Guide::Movement)?)
-        {
-            return Ok(());
+        for &guide in self.guides() {
+            if self.follow_path(share, guide)? {
+                return Ok(());
+            }
         }
         let severed = self.stepper.cracked.loose_part(
             |chord| chord.points().any(|point| self.stepper.settled.has_opened(point)),
             std::iter::empty(),
         );
         let is_spent = self.is_spent(&self.stepper.settled);
-        let has_given_way = self.has_fallen(&self.stepper.settled.position, 0.5);
+        let has_given_way = is_spent
+            || (self.stepper.cracked.has_potential && self.has_fallen(&self.stepper.settled.position, 0.5));
         let mechanism = self.stepper.settled.clone();
         self.stepper.go_back(saved)?;
         if !is_spent
             && let Ok(found) = self.seek(share, None, Method::Relaxed)?
-            && !self.is_spent(&found.settled)
+            && !self.is_no_arrival(&found.settled)
         {
             return self.arrive(share, found);
         }
-        let loose = severed
-            .map(|[x, y]| format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose"));
+        // Friction may hold a piece that cracks have cut off, until it is seen to give way.
+        let severed = severed.filter(|_| {
+            has_given_way || !self.stepper.cracked.model.laws().any(|law| law.rubs() || law.keyed)
+        });
+        let how = if self.has_contact() { " to slide or tip" } else { "" };
+        let loose = severed.map(|[x, y]| {
+            format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose{how}")
+        });
         let has_force = self.moving_loads().any(|(_, load)| !load.is_imposed());
         let reason = match (self.increment.steering, loose) {
             (None, Some(loose)) => format!("it carries no more load: {loose}"),
@@ -190,7 +200,8 @@ impl<'a, 'b> Ladder<'a, 'b> {
             (Some(_), None) => return Err(Halt::Failed(GAUGE_STALLS.into())),
             (None, None) => return Err(Halt::Failed("no equilibrium was found further on".into())),
         };
-        let has_moved_on = mechanism.position.loads != self.furthest.1.position.loads;
+        let has_moved_on = mechanism.position.openings != self.furthest.1.position.openings
+            || mechanism.position.loads != self.furthest.1.position.loads;
         self.stepper.collapse =
             [self.furthest.1.clone()].into_iter().chain(has_moved_on.then_some(mechanism)).collect();
         Err(Halt::Collapsed {

@@ -152,6 +152,24 @@ impl Load {
         !matches!(self.action, Action::Water { .. })
     }
 
+    /// The part of a water load on which the forces are not linear between two levels. None if it has more edges than
+    /// `most`.
+    pub fn between(&self, mesh: &Mesh, levels: [f64; 2], most: usize) -> Option<Self> {
+        let Action::Water { face, density } = &self.action else { return None };
+        let is_passed = |span: &&Span| {
+            let [start, middle, end] = mesh.edge_points(span.edge).map(|point| point[1]);
+            // A parabola lies within the triangle of its tangents.
+            let heights = [start, 2.0 * middle - 0.5 * (start + end), end];
+            let pairs = || heights.into_iter().flat_map(|height| levels.map(|level| height - level));
+            levels[0] != levels[1] && pairs().any(|above| above >= 0.0) && pairs().any(|above| above <= 0.0)
+        };
+        let spans = Vec::from_iter(face.spans.iter().filter(is_passed).copied());
+        (spans.len() <= most).then(|| Self {
+            name: String::new(),
+            action: Action::Water { face: Face { spans, full_opening: None }, density: *density },
+        })
+    }
+
     /// How far from `value` the derivative of the forces can be trusted.
     pub fn linear_range(&self, mesh: &Mesh, value: f64) -> f64 {
         let Action::Water { face, .. } = &self.action else { return f64::INFINITY };

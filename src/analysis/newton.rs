@@ -6,7 +6,7 @@ use super::loads::Action;
 use super::step::Halt;
 use super::substep::Settled;
 use crate::kernels::Responses;
-use crate::law::modes::{add_rank_one, add_scaled, at_fixed_friction, block_product, inner};
+use crate::law::modes::{add_rank_one, add_scaled, at_fixed_friction, block_product, inner, norm};
 use crate::linear::newton::{Constraint, NewtonSystem};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -18,11 +18,19 @@ const ROUNDING: f64 = 1e-12;
 const RESIDUAL_STIFFNESS: f64 = 3e-9;
 
 const NEWTON_ITERATIONS: usize = 40;
+/// With friction or seepage, so many iterations without headway mean that the goal lies beyond a peak.
+const STALLED_ITERATIONS: usize = 10;
 const RELAXED_ITERATIONS: usize = 400;
 /// A push away from an unstable state takes back this multiple of what the cracks that it closes have just opened.
 const PUSH: f64 = 1.5;
 /// A prescribed movement opens no crack by more than this multiple of itself.
 const LEVER: f64 = 100.0;
+/// From a viscosity of one over this, the pressures of seepage hardly follow the openings within an iteration.
+const LAG: f64 = 1000.0;
+/// A step this many times as long as the residual moves a part on which all faces slide, and that nothing else holds.
+const FREE_FLIGHT: f64 = 1e5;
+/// From this viscosity on, a sliding face has its whole secant stiffness.
+const FULL_SECANT: f64 = 0.01;
 const SEARCHES: usize = 8;
 /// The furthest that a search goes, in Newton steps.
 const LONGEST: f64 = 4.0;
@@ -80,6 +88,8 @@ pub struct Solver<'a, 'b> {
     /// Under a control: what reads it, and the reading that is sought.
     meter: Option<(Meter<'a>, f64)>,
     iterations: &'a mut usize,
+    /// Whether a direction that points uphill is turned round.
+    may_reverse: bool,
 }
 
 impl<'a, 'b> Solver<'a, 'b> {
@@ -98,7 +108,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             };
             meter = Some((own, from + target));
         }
-        Ok(Self { cracked, settled, goal, meter, iterations })
+        Ok(Self { cracked, settled, goal, meter, iterations, may_reverse: true })
     }
 
     /// A first guess: the tangent's answer, from the last equilibrium, to the change in loads, time and target.
@@ -111,7 +121,8 @@ impl<'a, 'b> Solver<'a, 'b> {
         add_scaled(&mut change, -1.0, before);
         now.residual.clone_from(&settled.openings);
         add_scaled(&mut now.residual, -1.0, &aged.openings);
-        now.responses = if self.unloads(change.clone(), &now)? {
+        let unloads = self.unloads(change.clone(), &now)?;
+        now.responses = if unloads {
             // The softening tangent would answer a lower load with more damage. Just inside it lies the secant.
             self.cracked.respond(&Vec::from_iter(before.iter().map(|trial| (1.0 - 1e-6) * trial)), seconds)?
         } else if seconds > 0.0 {
@@ -124,8 +135,12 @@ impl<'a, 'b> Solver<'a, 'b> {
             -1.0,
             &block_product(self.cracked.mesh.modes(), &now.responses.tangents, &change),
         );
+        let leads_on = |step: &Move, this: &Self| match this.cracked.has_potential {
+            true => step.slope(&now) < 0.0,
+            false => (unloads || step.slope(&now) < 0.0) && !this.flies_off(&now, step),
+        };
         Ok(match self.direction(&now, 0.0)? {
-            Some(step) if self.goal.control.is_some() || step.slope(&now) < 0.0 => {
+            Some(step) if self.goal.control.is_some() || leads_on(&step, self) => {
                 step.taken(&now.position, step.trusted)
             }
             _ => now.position,
@@ -143,18 +158,42 @@ impl<'a, 'b> Solver<'a, 'b> {
     }
 
     /// The equilibrium near `guess`; none if the iteration fails.
+    ///
+    /// With friction or seepage there is no energy to lower, so a direction that seems to point uphill may be right. A
+    /// move that cannot be made shorter gets a second try, in which none is turned round.
     pub fn solve(&mut self, guess: Position, stop: &AtomicBool) -> Result<Option<Position>, Halt> {
+        let has_second_try = self.goal.method == Method::Jump && !self.cracked.has_potential;
+        let found = self.iterate(guess.clone(), stop)?;
+        if found.is_some() || !has_second_try {
+            return Ok(found);
+        }
+        self.may_reverse = false;
+        self.iterate(guess, stop)
+    }
+
+    fn iterate(&mut self, guess: Position, stop: &AtomicBool) -> Result<Option<Position>, Halt> {
         let is_relaxed = self.goal.method == Method::Relaxed;
         let mut now = self.evaluate(guess)?;
         let (mut least, mut viscosity) = (f64::INFINITY, if is_relaxed { 1.0 } else { 0.0 });
-        for _ in 0..if is_relaxed { RELAXED_ITERATIONS } else { NEWTON_ITERATIONS } {
+        let (may_stall, mut headway) = (!is_relaxed && !self.cracked.has_potential, (0, f64::INFINITY));
+        for iteration in 0..if is_relaxed { RELAXED_ITERATIONS } else { NEWTON_ITERATIONS } {
             if now.error <= 1.0 && now.on_target {
                 return Ok(self.is_within_reach(&now.position).then_some(now.position));
             }
             if stop.load(Relaxed) {
                 return Err(Halt::Interrupted);
             }
-            let Some(step) = self.direction(&now, viscosity)? else { break };
+            if iteration > 0 && now.error < 0.5 * headway.1 {
+                headway = (iteration, now.error);
+            } else if may_stall && iteration >= headway.0 + STALLED_ITERATIONS {
+                break;
+            }
+            let Some(mut step) = self.direction(&now, viscosity)? else { break };
+            if viscosity < FULL_SECANT && self.flies_off(&now, &step) {
+                viscosity = FULL_SECANT;
+                let Some(damped) = self.direction(&now, viscosity)? else { break };
+                step = damped;
+            }
             let (next, length) = self.search(&now, &step, least)?;
             if next.error >= 1e4 * least.max(0.1 / TOLERANCE) {
                 break;
@@ -164,6 +203,12 @@ impl<'a, 'b> Solver<'a, 'b> {
             now = next;
         }
         Ok(None)
+    }
+
+    fn flies_off(&self, now: &Iterate, step: &Move) -> bool {
+        !self.cracked.has_potential
+            && now.on_target
+            && norm(&step.openings) > FREE_FLIGHT * norm(&now.residual)
     }
 
     /// Whether no crack is wider than the body and all prescribed movements. A part that has flown off further seems
@@ -250,7 +295,22 @@ impl<'a, 'b> Solver<'a, 'b> {
             if viscosity > 0.0 {
                 let mut gain = openings[modes.clone()].to_vec();
                 add_scaled(&mut gain, -1.0, &self.settled.histories.anchors[modes.clone()]);
-                stiffen_along(&gain, &tractions[modes.clone()], (100.0 * viscosity).min(1.0), tangent);
+                let share = (viscosity / FULL_SECANT).min(1.0);
+                stiffen_along(&gain, &tractions[modes.clone()], share, tangent);
+                if problem.law.rubs() {
+                    let (from, mut slip) = (
+                        self.settled.histories.points[point].memory.rubbing.from,
+                        openings[modes.clone()].to_vec(),
+                    );
+                    add_scaled(&mut slip, -1.0, &from);
+                    let secant = problem.law.friction_limit(now.trials.total[modes.start]) / norm(&slip);
+                    stiffen_along(
+                        &slip,
+                        &Vec::from_iter(slip.iter().map(|part| secant * part)),
+                        share,
+                        tangent,
+                    );
+                }
             }
             if let Some(wet) = wet[point].as_ref().filter(|_| rise != 0.0) {
                 wet.fold_in(rise, tangent, &mut residual[modes]);
@@ -279,7 +339,13 @@ impl<'a, 'b> Solver<'a, 'b> {
         if let Some(flow) = flow.filter(|_| meter.is_some()) {
             add_scaled(&mut drive, 1.0, &flow.by_loads(cracked.model, loads, heading));
         }
-        let seepage = flow.map(|flow| move |openings: &[f64]| flow.by_openings(openings));
+        // Damping makes the water lag behind the openings, as it does when a joint snaps open.
+        let prompt = 1.0 / (1.0 + LAG * viscosity);
+        let seepage = flow.map(|flow| {
+            move |openings: &[f64]| {
+                Vec::from_iter(flow.by_openings(openings).into_iter().map(|rise| prompt * rise))
+            }
+        });
         let constraint =
             meter.map(|(meter, slope)| Constraint { drive: &drive, row: &meter.row, slope, gap: now.gap });
         // No more than Newton's own convergence can use, nor than the tolerance asks for.
@@ -319,10 +385,14 @@ impl<'a, 'b> Solver<'a, 'b> {
         let start = step.slope(now);
         let whole = self.evaluate(step.taken(&now.position, step.trusted))?;
         // Under a control the load does work too, so the slope's sign says less, and a step that helps is kept.
-        let helps = whole.error < 0.5 * now.error.min(least) && (start < 0.0 || self.goal.control.is_some());
+        let helps = whole.error < 0.5 * now.error.min(least)
+            && (start < 0.0 || self.goal.control.is_some() || !self.cracked.has_potential);
         let is_far_off = !now.on_target && whole.gap.abs() < 0.1 * now.gap.abs() && least.is_infinite();
         if helps || step.trusted < 1.0 || is_far_off || whole.error <= 1.0 || now.error <= 1.0 {
             return Ok((whole, 1.0));
+        }
+        if start > 0.0 && !self.may_reverse {
+            return self.backtrack(now, step, whole);
         }
         let sense = if start > 0.0 { -1.0 } else { 1.0 };
         let mut trial = if start > 0.0 { self.evaluate(step.taken(&now.position, sense))? } else { whole };
@@ -344,6 +414,20 @@ impl<'a, 'b> Solver<'a, 'b> {
             trial = self.evaluate(step.taken(&now.position, sense * length))?;
         }
         Ok((trial, sense * length))
+    }
+
+    /// Shortens the step until the residual is smaller. If it never is, some point must change its state.
+    fn backtrack(&mut self, now: &Iterate, step: &Move, whole: Iterate) -> Result<(Iterate, f64), Halt> {
+        let is_better = |trial: &Iterate| norm(&trial.residual) < norm(&now.residual);
+        if now.on_target && !is_better(&whole) {
+            for length in [0.5, 0.2] {
+                let trial = self.evaluate(step.taken(&now.position, length))?;
+                if is_better(&trial) {
+                    return Ok((trial, length));
+                }
+            }
+        }
+        Ok((whole, 1.0))
     }
 }
 

@@ -3,32 +3,28 @@
 use super::control::{Control, Measure};
 use super::cracked::Position;
 use super::ladder::{Ladder, between};
-use super::loads::Load;
+use super::loads::{Action, Load};
 use super::newton::{Goal, Method};
 use super::step::Halt;
+use super::stride::{Guide, Stride};
 use super::substep::{Refusal, Settled};
 use crate::law::modes::{add_scaled, family, norm};
+use std::sync::Arc;
 
 /// A move along the path does about this share of the work that breaks one point.
 const PATH_WORK: f64 = 0.15;
-/// A move of this share of that is no longer halved for its energy.
-const JUMP_STRIDE: f64 = 0.01;
 const PATH_MOVES: usize = 1000;
+/// For a guide that another can follow.
+const FEW_PATH_MOVES: usize = 80;
+/// Friction is at work once it has this share of what the cracks have dissipated.
+const RUBBING: f64 = 0.1;
 /// Once a load, or the stiffness, has fallen to this share of that at the peak, the structure has failed.
 const SPENT: f64 = 0.2;
 /// So it has once its cracks have moved this many times as far, and by this share of its size, with no more load.
-const RUNAWAY: (f64, f64) = (20.0, 5e-3);
-/// A move along a mechanism adds about this share to the movement of its joints.
+const RUNAWAY: (f64, f64) = (5.0, 5e-3);
+/// A move along a mechanism adds about this share to the movement of its joints, and one of the water this share of
+/// its face.
 const PATH_MOVEMENT: f64 = 0.1;
-
-/// What the loads are driven by.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Guide {
-    /// The work on the cracks that are softening.
-    Fracture,
-    /// The movement of the joints that open or slide, where they have no strength to lose.
-    Movement,
-}
 
 impl Ladder<'_, '_> {
     /// How far through the step a position is, by its gauge or else by its loads.
@@ -43,54 +39,100 @@ impl Ladder<'_, '_> {
         Ok((reading - steering.from) / (steering.to - steering.from))
     }
 
+    /// The guides to try, in order. Where friction is at work, the work of fracture can lead round in circles.
+    pub(super) fn guides(&self) -> &'static [Guide] {
+        let settled = &self.stepper.settled;
+        let rubbed = settled.over_cracks(|point| point.memory.rubbing.work);
+        match self.has_contact() {
+            false => &[Guide::Fracture],
+            true if self.room_to_rise().is_some() => {
+                &[Guide::Level, Guide::Movement, Guide::Fracture, Guide::Movement]
+            }
+            true if rubbed > RUBBING * settled.over_cracks(|point| point.dissipated).abs() => {
+                &[Guide::Movement, Guide::Fracture, Guide::Movement]
+            }
+            true => &[Guide::Fracture, Guide::Movement],
+        }
+    }
+
+    /// The height of the face of the steered water, if that covers less than three quarters of it.
+    fn room_to_rise(&self) -> Option<f64> {
+        let (load, model) = (self.increment.steering?.load, self.stepper.cracked.model);
+        let Action::Water { face, .. } = &model.loads[load].action else { return None };
+        let [bottom, top] = face.heights(&model.mesh);
+        (self.stepper.settled.position.loads[load] < bottom + 0.75 * (top - bottom)).then_some(top - bottom)
+    }
+
     /// Drives the loads by the guide, until the step's own measure passes `share`.
     pub(super) fn follow_path(&mut self, share: f64, guide: Guide) -> Result<bool, Halt> {
-        let (mut stride, mut reached): (f64, _) =
-            (1.0, self.progress(&self.stepper.settled.position.clone())?);
-        for _ in 0..PATH_MOVES {
+        let mut reached = self.progress(&self.stepper.settled.position.clone())?;
+        let mut stride = Stride::new(guide);
+        let is_last_resort = self.stepper.cracked.has_potential && guide == Guide::Fracture;
+        for _ in 0..if is_last_resort { PATH_MOVES } else { FEW_PATH_MOVES } {
             let (weights, work) = match guide {
                 Guide::Fracture => self.loading_weights(),
                 Guide::Movement => self.moving_weights(),
+                Guide::Level => {
+                    (Vec::new(), self.room_to_rise().map_or(0.0, |height| PATH_MOVEMENT * height))
+                }
             };
-            if !reached.is_finite() || work == 0.0 || stride < 1e-5 || self.is_spent(&self.stepper.settled) {
+            let Some(length) = stride.length() else { break };
+            if !reached.is_finite() || work == 0.0 || self.is_spent(&self.stepper.settled) {
                 break;
             }
-            let (saved, from) = (self.stepper.save(), self.stepper.settled.position.loads.clone());
+            let (saved, mut from) = (self.stepper.save(), self.stepper.settled.position.loads.clone());
             let cracks = self.stepper.settled.cracks.clone();
             let measure = Measure::Trials(&weights, &cracks);
-            let control = Control { measure, direction: &self.direction, target: stride * work };
-            let method = if stride < JUMP_STRIDE { Method::Jump } else { Method::Newton };
-            let goal = Goal { loads: &from, control: Some(control), seconds: 0.0, method };
+            let control = Control { measure, direction: &self.direction, target: length * work };
+            let method = stride.method();
+            let control = (guide != Guide::Level).then_some(control);
+            add_scaled(&mut from, if control.is_none() { length * work } else { 0.0 }, &self.direction);
+            let goal = Goal { loads: &from, control, seconds: 0.0, method };
             let outcome = self.stepper.attempt(goal, None, self.stop)?;
-            if let Ok(found) = outcome {
-                let progress = self.progress(&found.settled.position)?;
-                if progress < share || self.is_spent(&found.settled) {
-                    if progress > self.furthest.0 && progress < share {
-                        self.furthest = (progress, found.settled.clone());
+            let is_too_long = matches!(outcome, Err(Refusal::TooLong));
+            match outcome {
+                Ok(found) if guide != Guide::Fracture || !self.only_unloads(&found.settled) => {
+                    let progress = self.progress(&found.settled.position)?;
+                    if progress < share || self.is_no_arrival(&found.settled) {
+                        // A mechanism carries the same load however far it goes, but for rounding.
+                        let gain = if guide == Guide::Movement { self.shortest() } else { 0.0 };
+                        if progress > self.furthest.0 + gain && progress < share {
+                            self.furthest = (progress, found.settled.clone());
+                        }
+                        stride.succeed(found.energy_error < 0.3);
+                        reached = progress;
+                        self.stepper.accept(found.settled)?;
+                        continue;
                     }
-                    (stride, reached) = (stride * if found.energy_error < 0.3 { 1.5 } else { 1.0 }, progress);
-                    stride = if guide == Guide::Movement { stride.min(1.0 / PATH_MOVEMENT) } else { stride };
-                    self.stepper.accept(found.settled)?;
-                    continue;
+                    let part = (share - reached) / (progress - reached);
+                    let guess = blend(&self.stepper.settled.position, &found.settled.position, part);
+                    let mut arrival = self.seek(share, Some(guess), method)?;
+                    // A move that has stepped over a turn has the goal on its far side.
+                    let is_same_mesh = Arc::ptr_eq(&found.settled.cracks, &self.stepper.settled.cracks);
+                    if arrival.is_err() && guide == Guide::Movement && method == Method::Jump && is_same_mesh
+                    {
+                        arrival = self.seek(share, Some(found.settled.position), method)?;
+                    }
+                    if let Ok(found) = arrival {
+                        self.arrive(share, found)?;
+                        return Ok(true);
+                    }
                 }
-                let guess = blend(
-                    &self.stepper.settled.position,
-                    &found.settled.position,
-                    (share - reached) / (progress - reached),
-                );
-                if let Ok(found) = self.seek(share, Some(guess), method)? {
-                    self.arrive(share, found)?;
-                    return Ok(true);
-                }
-            } else if let Err(Refusal::Blocked(oversized)) = outcome
-                && stride < 0.1
-            {
-                return Err(oversized.into());
+                Err(Refusal::Blocked(oversized)) if length < 0.1 => return Err(oversized.into()),
+                _ => {}
             }
             self.stepper.go_back(saved)?;
-            stride *= 0.5;
+            stride.fail(is_too_long);
         }
         Ok(false)
+    }
+
+    /// Whether a move has left the path for an unloaded state, in which no point has gone further than before.
+    fn only_unloads(&self, next: &Settled) -> bool {
+        let last = &self.stepper.settled;
+        !self.stepper.cracked.has_potential
+            && next.position.loads.iter().zip(&last.position.loads).any(|(now, then)| now.abs() < then.abs())
+            && !next.has_softened_since(last, 1e-9 * last.largest_jump())
     }
 
     /// The loads that move along the path, with their indices.
@@ -113,13 +155,9 @@ impl Ladder<'_, '_> {
         self.moving_loads().count() > 0 && self.moving_loads().all(|(_, load)| !load.is_imposed())
     }
 
-    /// Whether forces may be about to slide or tip a part on joints that hold it by their contact alone.
-    pub(super) fn may_be_a_mechanism(&self) -> bool {
-        let mut laws = self.stepper.cracked.model.laws();
-        self.increment.steering.is_none()
-            && self.is_pushed()
-            && !self.is_spent(&self.stepper.settled)
-            && laws.any(|law| law.rubs() || law.keyed || law.concrete.strength == 0.0)
+    /// Whether joints may hold a part by their contact alone.
+    pub(super) fn has_contact(&self) -> bool {
+        self.stepper.cracked.model.laws().any(|law| law.rubs() || law.keyed || law.concrete.strength == 0.0)
     }
 
     /// Whether the structure has failed under load control: the forces have fallen far below their peak, it has
@@ -136,9 +174,14 @@ impl Ladder<'_, '_> {
         };
         let has_dropped = self.moving_loads().all(is_behind) && self.has_fallen(position, SPENT);
         let far = f64::max(RUNAWAY.0 * self.widest_before, RUNAWAY.1 * self.stepper.cracked.medium.extent);
-        self.increment.steering.is_none()
-            && self.is_pushed()
-            && (has_dropped || settled.largest_jump() > far || self.moving_loads().all(is_softer))
+        let has_failed =
+            self.increment.steering.is_none() && (has_dropped || self.moving_loads().all(is_softer));
+        self.is_pushed() && (has_failed || (self.has_contact() && settled.largest_jump() > far))
+    }
+
+    /// Whether a state beyond the goal has failed all the same. A gauge that has reached its target is never overruled.
+    pub(super) fn is_no_arrival(&self, settled: &Settled) -> bool {
+        self.increment.steering.is_none() && self.is_spent(settled)
     }
 
     /// Weights whose product with a change of τ is about the work on the points that are loading, or nearest to it;
@@ -167,7 +210,11 @@ impl Ladder<'_, '_> {
                     cracks.area(point) * pulls[row] / problems[point].stiffness[family(cracks.modes(), mode)];
             }
             let area: f64 = cracks.points[point].companions.clone().map(|other| cracks.area(other)).sum();
-            work = work.max(PATH_WORK * area * problems[point].law.concrete.energy);
+            work = work.max(
+                PATH_WORK
+                    * area
+                    * problems[point].law.energy_at_stake(&settled.histories.points[point].memory),
+            );
         }
         (weights, work)
     }

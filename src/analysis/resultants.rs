@@ -26,6 +26,8 @@ pub struct Resultants {
     pub flow_m3_per_s: f64,
     /// Friction plus the shear strength that is left, over the shear. None where no point carries shear.
     pub sliding_safety: Option<f64>,
+    /// The same without the strength, which is brittle and never acts everywhere at once.
+    pub friction_safety: Option<f64>,
 }
 
 impl Resultants {
@@ -51,11 +53,15 @@ impl Resultants {
             cohesion += area * law.shear_weight * law.strength_left(&settled.histories.points[index].memory);
             (sheared, loaded) = (sheared + area * along.abs(), loaded + area * normal.hypot(along));
         }
-        let resistance = f64::max(friction, 0.0) + cohesion;
         sums.shear = length(shear);
         sums.flow_m3_per_s = settled.trials.flow.as_ref().map_or(0.0, |flow| flow.leak(cracks, crack));
-        let safety = if sums.shear > RESOLUTION * sheared { resistance / sums.shear } else { HIGHEST_SAFETY };
-        sums.sliding_safety = (sheared > RESOLUTION * loaded).then_some(safety.min(HIGHEST_SAFETY));
+        let safety = |resistance: f64| match sums.shear > RESOLUTION * sheared {
+            true => (resistance / sums.shear).min(HIGHEST_SAFETY),
+            false => HIGHEST_SAFETY,
+        };
+        [sums.sliding_safety, sums.friction_safety] = [cohesion, 0.0].map(|strength| {
+            (sheared > RESOLUTION * loaded).then(|| safety(f64::max(friction, 0.0) + strength))
+        });
         sums
     }
 }

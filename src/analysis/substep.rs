@@ -21,6 +21,9 @@ const OF_THE_FRACTURE: f64 = 1e-5;
 /// `continuous` allows this share of the first two, since the errors of a whole run must add up to under 1%.
 const CONTINUOUS_SHARE: f64 = 0.4;
 
+/// Friction may miss this many times as much, since a move in which sliding sets in still ends in the right state.
+const FOR_FRICTION: f64 = 5.0;
+
 /// An agent that is released within a move acts only from its end on. By then it may have this maturity.
 const LATEST_RELEASE: f64 = 0.05;
 /// Each push away from an unstable state shuts at least one of the cracks that compete.
@@ -43,6 +46,13 @@ pub struct Settled {
     pub shaken_off: f64,
 }
 
+impl Found {
+    /// Whether the next move may be longer.
+    pub fn was_easy(&self) -> bool {
+        self.energy_error.max(self.delay).max(self.friction_error) < 0.3
+    }
+}
+
 impl Settled {
     /// The tractions less the compression on shut faces, which does no work.
     pub fn pulls(&self) -> Vec<f64> {
@@ -56,6 +66,14 @@ impl Settled {
     pub fn over_cracks(&self, value: impl Fn(&History) -> f64) -> f64 {
         let points = self.histories.points.iter().enumerate();
         points.map(|(point, history)| self.cracks.area(point) * value(history)).sum()
+    }
+
+    /// Whether any point has opened further than ever, by more than `slack`.
+    pub fn has_softened_since(&self, earlier: &Self, slack: f64) -> bool {
+        self.histories.points.iter().zip(&earlier.histories.points).any(|(now, then)| {
+            now.memory.largest > then.memory.largest + slack
+                || now.memory.agent_largest > then.memory.agent_largest + slack
+        })
     }
 
     pub fn largest_jump(&self) -> f64 {
@@ -79,9 +97,10 @@ pub struct Found {
     pub settled: Settled,
     /// As a share of what is allowed.
     pub energy_error: f64,
-    /// The same for what shorter moves mend, but which does not stop one: the time by which an agent acts too late, and
-    /// the work that is missed where friction turns or sets in.
-    pub haste: f64,
+    /// The same for the time by which an agent acts too late.
+    pub delay: f64,
+    /// And for the work that is missed where friction turns or sets in. Shorter moves mend it, but it stops none.
+    pub friction_error: f64,
 }
 
 /// A state to come back to.
@@ -183,13 +202,7 @@ impl<'a> Stepper<'a> {
             }
             let growth = self.cracked.grow(&found.settled, &self.singular_points)?;
             if matches!(growth, Growth::None) {
-                let softens = |(now, then): (&History, &History)| {
-                    now.memory.largest > then.memory.largest
-                        || now.memory.agent_largest > then.memory.agent_largest
-                };
-                if pushes == 0
-                    || !found.settled.histories.points.iter().zip(&self.settled.histories.points).any(softens)
-                {
+                if pushes == 0 || !found.settled.has_softened_since(&self.settled, 0.0) {
                     return Ok(Ok(found));
                 }
                 let mut solver = Solver::new(&mut self.cracked, &self.settled, goal, &mut self.iterations)?;
@@ -248,17 +261,17 @@ impl<'a> Stepper<'a> {
             Vec::from_iter(now.position.openings.iter().zip(&then.position.openings).map(|(a, b)| a - b));
         let change = cracks.coupling.times_areas(&change);
         let work = 0.5 * (inner(&then.pulls(), &change) + inner(&now.pulls(), &change));
-        let (mut taken, mut moved, mut rubbed, mut fracture, mut haste) = (0.0, 0.0, 0.0, 0.0, 0.0f64);
+        let (mut taken, mut moved, mut rubbed, mut fracture, mut delay) = (0.0, 0.0, 0.0, 0.0, 0.0f64);
         for (point, (after, before)) in now.histories.points.iter().zip(&then.histories.points).enumerate() {
             let gain =
                 cracks.area(point) * (after.stored + after.dissipated - before.stored - before.dissipated);
             (taken, moved) = (taken + gain, moved + gain.abs());
             rubbed += cracks.area(point) * (after.memory.rubbing.work - before.memory.rubbing.work);
             if before.memory.released() < after.memory.released() {
-                haste = haste.max(after.maturity / LATEST_RELEASE);
+                delay = delay.max(after.maturity / LATEST_RELEASE);
             }
             if after.memory.has_opened() {
-                fracture += cracks.area(point) * cracks.points[point].law.concrete.energy;
+                fracture += cracks.area(point) * cracks.points[point].law.energy_at_stake(&after.memory);
             }
         }
         let energy =
@@ -267,11 +280,11 @@ impl<'a> Stepper<'a> {
         let allowed = strictness * (OF_THE_MOVE * moved + OF_THE_BODY * energy) + OF_THE_FRACTURE * fracture;
         // Friction does its work at its limit all the way, which the trapezoidal rule cannot know.
         let missed = (taken - work).clamp(0.0, rubbed);
-        let haste = if missed > 0.0 { haste.max(missed / allowed) } else { haste };
+        let friction_error = if missed > 0.0 { missed / (FOR_FRICTION * allowed) } else { 0.0 };
         let energy_error = if fracture > 0.0 { (work + missed - taken).abs() / allowed } else { 0.0 };
         now.cohesive_work += if missed > allowed { missed } else { 0.0 };
         now.cohesive_work += work;
         now.shaken_off += if energy_error > 1.0 { (work - taken).max(0.0) } else { 0.0 };
-        Ok(Found { settled: now, energy_error, haste })
+        Ok(Found { settled: now, energy_error, delay, friction_error })
     }
 }

@@ -13,6 +13,12 @@ impl CohesiveLaw {
         memory.doses(&[]).map(healed).fold(0.0, f64::max)
     }
 
+    /// Gf, or for a joint with no strength that of its agent, once that is released.
+    pub fn energy_at_stake(&self, memory: &Memory) -> f64 {
+        let agent = self.agent.filter(|_| self.concrete.strength == 0.0 && memory.contact.is_some());
+        agent.map_or(self.concrete.energy, |agent| agent.softening.energy)
+    }
+
     /// The largest traction that the point can still carry, without friction.
     pub fn strength_left(&self, memory: &Memory) -> f64 {
         let concrete = self.concrete.envelope(memory.largest).0;
@@ -26,7 +32,7 @@ impl CohesiveLaw {
 
 impl LocalProblem {
     /// The share of an open crack's conductivity that the agent takes away, `seconds` after the state in `memory`, and
-    /// its derivative by the opening: the sum over the doses of α R times the share of strength left, and at most 1.
+    /// its derivative by the opening: the sum over the doses of α R times the share of the agent's full strength that is left, and at most 1.
     pub fn seal(&self, memory: &Memory, anchor: &[f64], opening: &[f64], seconds: f64) -> (f64, [f64; 3]) {
         let (mut seal, mut slopes) = (0.0, [0.0; 3]);
         let Some(agent) = &self.law.agent else { return (seal, slopes) };
@@ -34,7 +40,7 @@ impl LocalProblem {
             let flows = agent.cures == Cures::InPlace && !memory.set && number == memory.earlier.len();
             let gained = if flows { [0.0; 3] } else { gain(&resized(opening), &dose.anchor) };
             let (felt, whole) =
-                (norm(&gained), dose.contact * agent.maturity(dose.age + self.ageing_speed * seconds));
+                (norm(&gained), agent.factor(number, dose.contact, dose.age + self.ageing_speed * seconds));
             let (traction, slope) = agent.softening.envelope(felt.max(dose.largest));
             seal += whole * traction / agent.softening.strength;
             if felt > dose.largest {

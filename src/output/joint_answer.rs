@@ -75,11 +75,14 @@ impl JointAnswer {
                 _ => now,
             };
         let least = self.least_sliding_safety.clone().filter(|least| least.value < HIGHEST_SAFETY);
+        let (whole, by_friction) = (safety(last.sliding_safety), safety(last.friction_safety));
+        let by_friction =
+            if by_friction == whole { String::new() } else { format!(", {by_friction} by friction alone") };
         let safety = match self.keyed {
             true => "keyed".into(),
             false => format!(
-                "safety against sliding {}",
-                with(safety(last.sliding_safety), "least", &least, |it| safety(Some(it)))
+                "safety against sliding {}{by_friction}",
+                with(whole, "least", &least, |it| safety(Some(it)))
             ),
         };
         let leak = |flow: f64| show(flow, "m³/s");

@@ -12,7 +12,7 @@ use crate::mesh::geometry::{distance, lerp};
 use std::collections::BTreeMap;
 use std::path::Path;
 
-const SUMS: [&str; 8] = [
+const SUMS: [&str; 9] = [
     "area_m2",
     "open_area_m2",
     "widest_opening_m",
@@ -21,6 +21,7 @@ const SUMS: [&str; 8] = [
     "uplift_N",
     "flow_m3_per_s",
     "sliding_safety",
+    "friction_safety",
 ];
 const ALONG: [&str; 9] = [
     "distance_m",
@@ -103,7 +104,10 @@ fn sums(it: Resultants) -> impl Iterator<Item = String> {
         it.uplift,
         it.flow_m3_per_s,
     ];
-    values.map(number).into_iter().chain([it.sliding_safety.map(number).unwrap_or_default()])
+    values
+        .map(number)
+        .into_iter()
+        .chain([it.sliding_safety, it.friction_safety].map(|safety| safety.map(number).unwrap_or_default()))
 }
 
 /// A row for the middle of each cell's piece.

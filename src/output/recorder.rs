@@ -160,7 +160,8 @@ impl<'a> Recorder<'a> {
         // A stopped run goes on later, and must then leave the same files as an unbroken one.
         let final_step = self.skipped.take().filter(|_| status != Status::Stopped);
         let snapshot = final_step.iter().chain(&collapse).try_for_each(|step| self.write_snapshot(step));
-        let snapshot = snapshot.and_then(|()| collapse.iter().try_for_each(|step| self.sketch.add(step)));
+        let snapshot =
+            snapshot.and_then(|()| collapse.iter().try_for_each(|step| self.sketch.add_collapse(step)));
         let snapshot = snapshot.and_then(|()| self.tables.add_collapse(self.model, &collapse));
         let mut summary = Summary { status, reason, ..self.summary(self.in_all(execution())) };
         if let Err(Halt::Collapsed { carried, .. }) = &outcome {

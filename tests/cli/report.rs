@@ -67,9 +67,35 @@ fn the_controls_work_and_names_stay_text() {
     assert!(first["caption"].as_str().unwrap().starts_with("Step 0, unloaded: pull = 0 mm"));
     assert!(last["colours"][0].is_string() && first["colours"][0].is_null());
     assert_ne!(last["ring"], first["ring"]);
-    assert_eq!([&last["scale"], &healing["scale"]], ["Crack opening (mm)", "Healing degree"]);
+    assert_eq!([&last["scale"], &healing["scale"]], ["Crack opening (mm)", "Healed"]);
+    let width = |view: &str| seen[view]["outline"].as_f64().unwrap();
+    assert!((width("zoomed") / width("last") - 2.0).abs() < 1e-3 && width("fitted") == width("last"));
+    assert!(seen["stressed"]["stresses"][0].is_string() && last["stresses"][0].is_null());
+    assert_eq!(seen["stressed"]["scale"], "Largest principal stress (MPa), tension red");
     assert_ne!(last["colours"], healing["colours"]);
     assert!(unmagnified["outline"].is_number() && unmagnified["outline"] == first["outline"]);
+}
+
+#[test]
+fn a_joint_has_its_table_and_its_plots() {
+    let sandbox = Sandbox::new();
+    sandbox.cicatrix(&["new", "dam-on-rock"]).succeeds();
+    let outcome = sandbox.cicatrix(&["run", "dam-on-rock.toml", "--set=output.every=0"]).succeeds();
+    assert!((outcome.stdout + &outcome.stderr).contains("Joint contact: safety against sliding"));
+    let Some(seen) = browse(&sandbox, "dam-on-rock.out/report.html") else { return };
+    for words in [
+        "Joint contact",
+        "Joint lift",
+        "By friction alone",
+        "normal stress",
+        "shear stress",
+        "water pressure",
+        "contact: leak",
+        "time (d)",
+    ] {
+        assert!(shows(&seen, words), "{words}");
+    }
+    assert!(seen["stressed"]["stresses"].as_array().unwrap().len() > 10);
 }
 
 #[test]

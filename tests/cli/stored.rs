@@ -1,7 +1,7 @@
 //! Folders that earlier releases wrote still open and resume. `scripts/make-sample-output` tells how they were made.
 
 use crate::strip::{RELOAD, assert_same_results, indexed_steps, resumed_after, strip};
-use crate::support::{Outcome, Sandbox, repository};
+use crate::support::{Outcome, Sandbox, gap, repository};
 use std::path::Path;
 
 const PART: &str = "\n[[stage]]\nname = \"part\"\nto = { pull = \"0.1 mm\" }\nsteps = 2\n";
@@ -73,4 +73,24 @@ fn version_1_is_not_resumed_as_continuous() {
 fn version_2_goes_on_as_continuous() {
     let sandbox = assert_goes_on_as("continuous", "version-2.out", &[]);
     assert_eq!(indexed_steps(&sandbox, "strip.out", "parted.xdmf"), [0, 2, 3, 4, 6, 8]);
+}
+
+/// The sample has friction, seepage and a second dose, so its checkpoint holds all that version 3 added.
+#[test]
+fn version_3_goes_on_with_its_friction_and_its_doses() {
+    let sandbox = stored("version-3.out");
+    assert!(
+        ["\"earlier\"", "\"rubbing\""]
+            .iter()
+            .all(|key| sandbox.read("strip.out/checkpoints/step_000008.json").contains(key))
+    );
+    sandbox.cicatrix(&["report", "strip.out"]).succeeds();
+    let job = sandbox.read("strip.out/job.toml").replace("../strip.msh", "strip.msh");
+    sandbox.write("strip.toml", job + PART);
+    assert_eq!(resumed_after(&resume(&sandbox, &[]).succeeds().stderr), 8);
+    sandbox.cicatrix(&["run", "strip.toml", "--out", "unbroken"]).succeeds();
+    assert_same_results(&sandbox, "strip.out", "unbroken");
+    let [found, expected] = ["strip.out", "unbroken"]
+        .map(|folder| sandbox.table(&format!("{folder}/crack_history.csv")).column("flow_m3_per_s"));
+    assert!(gap(&found, &expected) < 1e-6 && expected[10] > 0.0);
 }

@@ -14,6 +14,8 @@ use std::sync::Arc;
 const DRYING: f64 = 1e-7;
 /// In metres of head: below this, an outlet's state is left as it is.
 const SLACK: f64 = 1e-11;
+/// In metres of head: less is rounding, which must not open a dry joint that has no strength.
+const FILM: f64 = 1e-9;
 /// Each round opens or shuts at least one outlet, and few ever change.
 const MOST_ROUNDS: usize = 50;
 
@@ -39,6 +41,8 @@ pub struct Flow {
     widening: Vec<[f64; 3]>,
     /// The nodes of the mouths that no water covers.
     dry: Vec<usize>,
+    /// Less is rounding.
+    least_leak: f64,
 }
 
 impl Outlet {
@@ -90,6 +94,7 @@ impl Flow {
             heads: Vec::new(),
             flows: Vec::new(),
             widening,
+            least_leak: SLACK * tightest,
             dry: dry.map(|(mouth, _)| mouth.node).collect(),
         };
         for _ in 0..MOST_ROUNDS {
@@ -176,7 +181,7 @@ impl Flow {
     /// At a crack point. It is never below zero.
     pub fn pressure(&self, point: usize) -> f64 {
         self.ways.nodes[point]
-            .map_or(0.0, |node| UNIT_WEIGHT * (self.heads[node] - self.ways.places[node][1]).max(0.0))
+            .map_or(0.0, |node| UNIT_WEIGHT * (self.heads[node] - self.ways.places[node][1] - FILM).max(0.0))
     }
 
     /// All the water that enters one crack, at its mouths and from the joints that it meets.
@@ -187,7 +192,8 @@ impl Flow {
         );
         let entering =
             self.outflows(&own).into_iter().enumerate().filter(|(node, _)| !self.dry.contains(node));
-        entering.map(|(_, inflow)| inflow.max(0.0)).sum()
+        let leak: f64 = entering.map(|(_, inflow)| inflow.max(0.0)).sum();
+        if leak > self.least_leak { leak } else { 0.0 }
     }
 
     /// The change in the pressures, as tractions, for a small change in the openings.

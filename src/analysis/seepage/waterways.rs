@@ -31,8 +31,8 @@ pub struct Mouth {
     crack: usize,
     /// The lowest height of the joints that hang together with it.
     pub floor: f64,
-    /// For each edge that it touches, the loads that press there.
-    sides: Vec<Vec<usize>>,
+    /// For each edge that it touches, the loads that press there, each with the lowest height of its face.
+    sides: Vec<Vec<(usize, f64)>>,
 }
 
 #[derive(Debug)]
@@ -176,9 +176,10 @@ impl Waterways {
         let lower = |a: Head, b: Head| if b[0] < a[0] { b } else { a };
         let of_mouth = |mouth: &Mouth| {
             let height = self.places[mouth.node][1];
-            let on_side = |side: &Vec<usize>| {
-                side.iter().fold([0.0; 2], |[sum, rate], &load| {
-                    let (pressure, slope) = model.loads[load].pressure(loads[load], height);
+            let on_side = |side: &Vec<(usize, f64)>| {
+                side.iter().fold([0.0; 2], |[sum, rate], &(load, bottom)| {
+                    // A joint that was shifted off a corner may lie just below the face.
+                    let (pressure, slope) = model.loads[load].pressure(loads[load], height.max(bottom));
                     [sum + pressure / UNIT_WEIGHT, rate + slope * direction[load] / UNIT_WEIGHT]
                 })
             };
@@ -224,7 +225,7 @@ impl Waterways {
 }
 
 /// At a corner each edge may have loads of its own, and they must not add up.
-fn sides_at(model: &Model, place: Point) -> Vec<Vec<usize>> {
+fn sides_at(model: &Model, place: Point) -> Vec<Vec<(usize, f64)>> {
     let mut touching: Vec<(Edge, usize)> = Vec::new();
     for (index, load) in model.loads.iter().enumerate() {
         touching.extend(
@@ -236,5 +237,9 @@ fn sides_at(model: &Model, place: Point) -> Vec<Vec<usize>> {
     }
     touching.sort_by_key(|&(edge, load)| (edge.cell, edge.side, load));
     touching.dedup();
-    touching.chunk_by(|a, b| a.0 == b.0).map(|side| side.iter().map(|&(_, load)| load).collect()).collect()
+    let bottom = |load: usize| model.loads[load].face().map_or(place[1], |face| face.heights(&model.mesh)[0]);
+    touching
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|side| side.iter().map(|&(_, load)| (load, bottom(load))).collect())
+        .collect()
 }

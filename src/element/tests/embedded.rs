@@ -68,7 +68,7 @@ impl Cracked {
 }
 
 fn plain(shear_weight: f64) -> CohesiveLaw {
-    CohesiveLaw { concrete: CONCRETE, shear_weight, agent: None }
+    CohesiveLaw { shear_weight, ..CohesiveLaw::plain(CONCRETE) }
 }
 
 fn rectangle(plane: Plane, [width, height]: Point) -> Cell {

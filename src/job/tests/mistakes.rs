@@ -38,6 +38,27 @@ fn mistakes_in_an_override_point_at_it() {
         ("material.concrete.young=30 mm", "a stress is needed"),
         ("material.concrete.young=30000 mPa", "millipascal"),
         ("material.concrete.young=2 MPa", "tensile strength"),
+        ("material.concrete.fracture.friction=-0.1", "a coefficient from 0 to 5"),
+        ("material.concrete.fracture.friction=40", "35 deg"),
+        ("material.concrete.fracture.friction=90 deg", "up to 78°"),
+        ("material.concrete.fracture.cohesion=0 MPa", "within a factor of 1000"),
+        ("material.concrete.healing.doses=0", "from 1 to 20"),
+        ("material.concrete.healing.fade=1.5", "at most 1"),
+        ("material.concrete.expansion=1e-5", "needs a unit"),
+        ("load.cold={ kind = 'temperature' }", "has an `expansion`"),
+        ("load.cold={ kind = 'temperature', faces = [] }", "at least one face"),
+        ("gauge.g={ at = [50, 50], stress = 'zz' }", "cannot be `zz`"),
+        ("gauge.g={ at = [50, 50], stress = 'xx', direction = [1, 0] }", "has both"),
+        ("crack.j={ start = [50, 0], seepage.aperture = '0.1 mm' }", "only for a crack with a `path`"),
+        ("crack.j={ path = [[50, 0], [50, 100]], seepage.aperture = '0 mm' }", "at least"),
+        (
+            "crack.j={ path = [[50, 0], [50, 100]], fracture = { strength = '0 MPa', cohesion = '1 MPa' } }",
+            "needs a tensile",
+        ),
+        (
+            "crack.j={ path = [[50, 0], [50, 100]], seepage = { aperture = '0.1 mm', drains = [{ at = [70, 9], efficiency = 0.5 }] } }",
+            "the nearest point of the `path` is [50, 9]",
+        ),
         ("material.concrete.poisson=0.5", "below 0.5"),
         ("material.concrete.poisson=nan", "finite"),
         ("material.concrete.density=24 kN/m3", "unit weight"),
@@ -226,5 +247,20 @@ fn a_long_line_is_quoted_in_part() {
     ] {
         let error = parse(&edited(old, &new), &[]).unwrap_err().to_string();
         assert!(error.len() < 1500 && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_cellwise_formulations_refuse_by_name_what_they_cannot_do() {
+    for (set, key) in [
+        ("material.concrete.fracture.friction=0.7", "fracture.friction"),
+        ("material.concrete.fracture.keyed=true", "fracture.keyed"),
+        ("material.concrete.healing.doses=2", "healing.doses"),
+        ("crack.j={ path = [[50, 0], [50, 100]], seepage.aperture = '0.1 mm' }", "crack.j.seepage"),
+    ] {
+        assert_refused(
+            parse(BEAM, &[set, "cracking.formulation=consistent"]),
+            &[key, "`consistent` and `classic`"],
+        );
     }
 }

@@ -95,7 +95,7 @@ fn a_gauge_reads_a_quadratic_field_exactly() {
     let gauge = "gauge.g={ at = [1.3, 0.6], from = [[0, 1], [0.6, 1]], direction = [3, 4] }";
     let model = Squares::new(false).model(&[gauge]);
     let field = |[x, y]: [f64; 2]| [x * x, x * y];
-    let weights = model.gauges[0].weights.iter();
+    let weights = model.gauges[0].sensors()[0].weights.iter();
     let reading = weights.map(|&(node, weight)| dot(weight, field(model.mesh.nodes[node as usize]))).sum();
     assert_close(reading, 0.6 * (1.69 - 0.12) + 0.8 * (0.78 - 0.3));
 }
@@ -126,7 +126,10 @@ fn every_part_of_a_group_counts() {
         built(&squares.job(&["gauge.g={ at = 'Propped', direction = [1, 0] }"]).unwrap());
     let height = |node: u32| model.mesh.nodes[node as usize][1];
     // The mean of y is ½ along the edge, and 0 at the point.
-    assert_close(model.gauges[0].weights.iter().map(|&(node, weight)| weight[0] * height(node)).sum(), 0.25);
+    assert_close(
+        model.gauges[0].sensors()[0].weights.iter().map(|&(node, weight)| weight[0] * height(node)).sum(),
+        0.25,
+    );
     assert!(
         warnings.iter().any(|warning| warning.contains("`gauge.g.at` holds edges and points")),
         "{warnings:?}"

@@ -39,6 +39,7 @@ impl Specimen {
         let materials = vec![Elasticity::new(30e9, 0.2, Plane::Strain)];
         let bulk = Arc::new(Bulk { mesh: Arc::new(mesh), materials, cell_materials, thickness: THICKNESS });
         let spec = |path: &Vec<Point>| CrackSpec {
+            seepage: None,
             name: String::new(),
             route: Route::Path(path.clone()),
             law: None,
@@ -46,7 +47,7 @@ impl Specimen {
         let medium = Medium {
             bulk: bulk.clone(),
             topology: &topology,
-            laws: vec![Some(CohesiveLaw { concrete: CONCRETE, shear_weight: BETA, agent: None })],
+            laws: vec![Some(CohesiveLaw { shear_weight: BETA, ..CohesiveLaw::plain(CONCRETE) })],
             specs: &Vec::from_iter(paths.iter().map(spec)),
             cracking: Cracking::default(),
             held: Vec::new(),

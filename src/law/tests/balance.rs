@@ -3,7 +3,7 @@
 use super::branches::{Case, Faces, Healing, Path, SECONDS, cases, gained};
 use super::*;
 use crate::law::CELL_MODES;
-use crate::law::local::Response;
+use crate::law::balance::Response;
 use crate::law::modes::{modes_a_family, norm, with_modes};
 
 /// Of a section, of a solid, and of a `consistent` cell.
@@ -50,12 +50,13 @@ fn the_manufactured_opening_is_found_on_every_branch() {
 }
 
 fn assert_true_tangent<const N: usize>(case: Case<N>) {
+    let is_symmetric = !case.problem.law.rubs();
     let tangent = solve(&case).tangent;
     let compliance = 1.0 / case.problem.stiffness[1];
     let step = 1e-7 * norm(&case.trial);
     for mode in 0..N {
         let nudged = |by: f64| {
-            let mut nudged = case;
+            let mut nudged = case.clone();
             nudged.trial[mode] += by;
             solve(&nudged).opening
         };
@@ -63,7 +64,10 @@ fn assert_true_tangent<const N: usize>(case: Case<N>) {
         let measured: [f64; N] = std::array::from_fn(|row| (ahead[row] - behind[row]) / (2.0 * step));
         let column = tangent.map(|row| row[mode]);
         assert!(largest_gap(&column, &measured) < 1e-6 * compliance, "mode {mode} of {case:?}");
-        assert!(largest_gap(&column, &tangent[mode]) < 1e-14 * compliance, "mode {mode} of {case:?}");
+        assert!(
+            !is_symmetric || largest_gap(&column, &tangent[mode]) < 1e-14 * compliance,
+            "mode {mode} of {case:?}"
+        );
     }
 }
 
@@ -71,5 +75,34 @@ fn assert_true_tangent<const N: usize>(case: Case<N>) {
 fn the_tangent_is_symmetric_and_matches_finite_differences_on_every_branch() {
     for modes in MODES {
         with_modes!(modes, N => cases::<N>().into_iter().for_each(assert_true_tangent));
+    }
+}
+
+#[test]
+fn friction_keys_and_doses_give_the_manufactured_opening_and_its_tangent() {
+    for modes in [2, 3] {
+        with_modes!(modes, N => {
+            let mut unsymmetric = 0;
+            for case in contact::cases::<N>() {
+                let Response { opening, tangent, .. } = solve(&case);
+                assert!(largest_gap(&opening, &case.opening) <= 1e-12 * peak(&case.opening), "{opening:?} in {case:?}");
+                unsymmetric += usize::from(tangent[1][0] != 0.0 && tangent[0][1] == 0.0);
+                assert_true_tangent(case);
+            }
+            assert!(unsymmetric > 100);
+        });
+    }
+}
+
+#[test]
+fn the_slope_of_the_seal_matches_finite_differences() {
+    for Case { problem, memory, anchor, opening, .. } in contact::cases::<3>() {
+        let seal = |opening: [f64; 3]| problem.seal(&memory, &anchor, &opening, SECONDS);
+        // A dose that has never given way has a kink at its anchor.
+        for mode in (0..3).filter(|&mode| opening[mode] != 0.0 && opening != anchor) {
+            let [ahead, behind] = [1e-11, -1e-11]
+                .map(|by| seal(std::array::from_fn(|k| opening[k] + by * f64::from(k == mode))).0);
+            assert!(((ahead - behind) / 2e-11 - seal(opening).1[mode]).abs() < 1e-6 / UNIT_OPENING);
+        }
     }
 }

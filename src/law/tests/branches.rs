@@ -47,7 +47,7 @@ pub struct Branch {
     pub size: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Case<const N: usize> {
     pub branch: Branch,
     pub problem: LocalProblem,
@@ -96,7 +96,7 @@ pub fn cases<const N: usize>() -> Vec<Case<N>> {
         for branch in branches(N) {
             let mut agent = branch.agent();
             agent.iter_mut().for_each(|agent| agent.softening.curve = CURVES[(index + 1) % 4]);
-            let law = CohesiveLaw { concrete: Softening { curve, ..CONCRETE }, shear_weight: 1.0, agent };
+            let law = CohesiveLaw { agent, ..CohesiveLaw::plain(Softening { curve, ..CONCRETE }) };
             for stiffness in [STIFFNESS, [0.4e12; 3]] {
                 cases.push(branch.case(LocalProblem { law, stiffness, ageing_speed: AGEING_SPEED }));
             }
@@ -151,7 +151,7 @@ impl Branch {
 
     fn memory(self, z: f64) -> Memory {
         let concrete = Memory { largest: self.concrete.largest(z), ..Memory::default() };
-        let released = Memory { contact: Some(CONTACT), ..concrete };
+        let released = Memory { contact: Some(CONTACT), ..concrete.clone() };
         match self.healing {
             Healing::Absent if self.faces == Faces::Shut => Memory::default(),
             Healing::Absent | Healing::Unreleased(_) => concrete,

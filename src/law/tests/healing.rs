@@ -18,7 +18,7 @@ struct Specimen {
 impl Specimen {
     fn new(concrete: Softening, agent: Agent) -> Self {
         let problem = LocalProblem::new(
-            CohesiveLaw { concrete, shear_weight: 1.0, agent: Some(agent) },
+            CohesiveLaw { agent: Some(agent), ..CohesiveLaw::plain(concrete) },
             STIFFNESS,
             None,
         );
@@ -46,13 +46,13 @@ impl Specimen {
     }
 
     fn memory(&self) -> Memory {
-        self.state.memory
+        self.state.memory.clone()
     }
 
     fn pass(&mut self, trial: [f64; 2], event: Event) {
         let (traction, opening) = (self.traction(), self.opening);
         self.trial = trial;
-        (self.state, self.opening) = self.problem.update(self.state.memory, &mut self.anchor, &trial, event);
+        (self.state, self.opening) = self.problem.update(self.memory(), &mut self.anchor, &trial, event);
         let moved = [0, 1].map(|mode| self.opening[mode] - opening[mode]);
         self.work += 0.5 * (inner(&traction, &moved) + inner(&self.traction(), &moved));
     }

@@ -2,6 +2,7 @@
 
 mod balance;
 pub mod branches;
+pub mod contact;
 mod healing;
 
 use super::{CohesiveLaw, Curve, LocalProblem, Softening};

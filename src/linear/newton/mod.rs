@@ -30,13 +30,15 @@ fn is_zero(values: &[f64]) -> bool {
     values.iter().all(|&value| value == 0.0)
 }
 
+type LinearMap<'a> = dyn Fn(&[f64]) -> Vec<f64> + Sync + 'a;
+
 pub struct NewtonSystem<'a> {
     /// D: a square for each point, row by row.
     pub tangents: &'a [f64],
     /// False with friction or seepage.
     pub is_symmetric: bool,
     /// Pδζ: what a change in the openings adds to Γδζ, through the water that flows in them.
-    pub seepage: Option<&'a (dyn Fn(&[f64]) -> Vec<f64> + Sync)>,
+    pub seepage: Option<&'a LinearMap<'a>>,
     /// r.
     pub residual: &'a [f64],
     pub constraint: Option<Constraint<'a>>,

@@ -13,7 +13,7 @@ use crate::linear::{Clock, Unknowns};
 use std::sync::Arc;
 
 const COLUMNS: usize = 110;
-const LAW: CohesiveLaw = CohesiveLaw { concrete: CONCRETE, shear_weight: 1.0, agent: None };
+const LAW: CohesiveLaw = CohesiveLaw::plain(CONCRETE);
 
 /// A crack along one row of cells, from this column on.
 fn crack_along(bulk: &Bulk, row: usize, first: usize) -> Vec<PointCoupling> {
@@ -78,7 +78,14 @@ fn assert_agree(condensed: &mut Condensed, refactor: &mut Refactor, points: &[Po
     let residual = opened_by(&random_vector(count, 1e6, round + 1));
     let (drive, row) = (random_vector(count, 1e3, round + 2), random_vector(count, 0.01, round + 3));
     for constraint in [None, Some(Constraint { drive: &drive, row: &row, slope: 1e-8, gap: 1e-5 })] {
-        let system = NewtonSystem { tangents: &tangents, residual: &residual, constraint, accuracy: 1e-4 };
+        let system = NewtonSystem {
+            tangents: &tangents,
+            is_symmetric: true,
+            seepage: None,
+            residual: &residual,
+            constraint,
+            accuracy: 1e-4,
+        };
         refactor.follow(&coupling).unwrap();
         let exact = refactor.solve(&system).unwrap().unwrap();
 

@@ -6,7 +6,11 @@ document.addEventListener("DOMContentLoaded", () => {
   const RAMPS = {
     opening: [[253, 196, 70], [240, 110, 30], [190, 30, 60], [70, 10, 90]],
     healing: [[213, 60, 30], [235, 180, 60], [70, 170, 140], [10, 80, 160]],
+    stress: [[25, 80, 160], [130, 180, 215], [246, 246, 244], [240, 160, 120], [175, 25, 45]],
   };
+  // Each stress with its place in a tile's pair. Cells of one shade share a path.
+  const STRESSES = { principal: [0, "Largest principal stress"], vertical: [1, "Vertical stress"] };
+  const SHADES = 40, ZOOM_STEP = 2, CLOSEST = 256;
 
   const element = (id) => document.getElementById(id);
   const { layout, frames, captions } = JSON.parse(element("sketch").textContent);
@@ -30,8 +34,7 @@ document.addEventListener("DOMContentLoaded", () => {
     return parent.appendChild(child);
   }
 
-  function shade(share) {
-    const ramp = RAMPS[colour.value];
+  function shade(ramp, share) {
     const at = Math.min(Math.max(share, 0), 1) * (ramp.length - 1);
     const below = Math.min(Math.floor(at), ramp.length - 2);
     return `rgb(${ramp[below].map((from, i) => Math.round(from + (at - below) * (ramp[below + 1][i] - from)))})`;
@@ -45,6 +48,19 @@ document.addEventListener("DOMContentLoaded", () => {
   const tick = roundDown((widest || 1e-3) / 2);
   const brightest = tick * Math.max(Math.ceil(widest / tick), 1);
 
+  const coloured = frames.flatMap((frame, index) => (frame.field ? [index] : []));
+  const showsStress = () => colour.value in STRESSES;
+  const stresses = ({ field }) => field.stresses.map((pair) => field.unit * pair[STRESSES[colour.value][0]]);
+  /** The stress at either end of the colour bar. A few cells at corners would otherwise leave all others pale. */
+  function stressRange() {
+    const ends = coloured.map((index) => {
+      const sizes = stresses(frames[index]).map(Math.abs).sort((a, b) => a - b);
+      return sizes[Math.floor(0.99 * (sizes.length - 1))];
+    });
+    const end = most(ends) || 1e6, step = roundDown(end / 2);
+    return step * Math.ceil(end / step);
+  }
+
   const magnified = () => Math.max(Number(magnification.value), 0);
   /** Grid units of the picture for one unit of a frame's displacements. */
   const stretch = (frame) => (magnified() * frame.unit) / layout.grid;
@@ -55,9 +71,31 @@ document.addEventListener("DOMContentLoaded", () => {
   function fitView() {
     const points = [rest, ...frames.map(outline)].flat();
     const [[left, right], [bottom, top]] = [0, 1].map((axis) => [least, most].map((end) => end(points.map((point) => point[axis]))));
-    const scale = Math.min((WIDTH - 2 * MARGIN) / (right - left), TALLEST / (top - bottom));
-    const place = ([x, y]) => [WIDTH / 2 + scale * (x - (left + right) / 2), MARGIN + scale * (top - y)];
-    return { scale, place, height: scale * (top - bottom) + 2 * MARGIN };
+    const whole = Math.min((WIDTH - 2 * MARGIN) / (right - left), TALLEST / (top - bottom));
+    const centre = [(left + right) / 2, (bottom + top) / 2];
+    return { whole, scale: whole, centre, height: whole * (top - bottom) + 2 * MARGIN };
+  }
+
+  const place = ([x, y]) => [WIDTH / 2 + view.scale * (x - view.centre[0]), view.height / 2 + view.scale * (view.centre[1] - y)];
+  const ring = (points) => `M${points.map((point) => place(point).map((at) => at.toFixed(1))).join("L")}Z`;
+
+  function pan([right, down]) {
+    view.centre = [view.centre[0] - right / view.scale, view.centre[1] + down / view.scale];
+  }
+
+  /** Keeps the given place of the picture still. */
+  function zoom(factor, [x, y] = [WIDTH / 2, view.height / 2]) {
+    const offset = [x - WIDTH / 2, y - view.height / 2];
+    pan(offset.map((part) => -part));
+    view.scale = Math.min(view.scale * factor, CLOSEST * view.whole);
+    pan(offset);
+    if (view.scale <= view.whole) view = fitView();
+    draw();
+  }
+
+  function pointedAt(event) {
+    const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
+    return [x, y];
   }
 
   /** The path data of each material. */
@@ -65,8 +103,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const paths = layout.materials.map(() => "");
     let start = 0;
     for (const [material, count] of layout.rings) {
-      const ring = points.slice(start, (start += count));
-      paths[material] += `M${ring.map((point) => view.place(point).map((at) => at.toFixed(1))).join("L")}Z`;
+      paths[material] += ring(points.slice(start, (start += count)));
     }
     return paths;
   }
@@ -88,39 +125,60 @@ document.addEventListener("DOMContentLoaded", () => {
     });
   }
 
+  function drawStresses(frame, range) {
+    const corners = frame.field.moves.map((move, index) => moved(layout.corners[index], move, stretch(frame)));
+    const paths = Array(SHADES + 1).fill("");
+    stresses(frame).forEach((stress, tile) => {
+      const level = Math.round(SHADES * Math.min(Math.max(0.5 + stress / (2 * range), 0), 1));
+      paths[level] += ring(layout.tiles[tile].map((corner) => corners[corner]));
+    });
+    const group = add(svg, "g", { id: "stresses" });
+    paths.forEach((d, level) => {
+      const fill = shade(RAMPS.stress, level / SHADES);
+      if (d) add(group, "path", { class: "tile", d, fill, stroke: fill });
+    });
+  }
+
   function drawCracks(frame) {
     const group = add(svg, "g", { id: "cracks" });
     frame.cracks.forEach(([ends, , levels, healing], index) => {
       const moves = smoothedMoves(frame.cracks, index);
-      const [[x1, y1], [x2, y2]] = ends.map((end, side) => view.place(moved(end, moves[side], stretch(frame))));
+      const [[x1, y1], [x2, y2]] = ends.map((end, side) => place(moved(end, moves[side], stretch(frame))));
       const opening = (levels * frame.opening_unit) / brightest;
       const share = colour.value === "opening" ? opening : healing / 1000;
-      add(group, "line", { x1, y1, x2, y2, stroke: shade(share), "stroke-width": 3.5 + 4 * opening });
+      add(group, "line", { x1, y1, x2, y2, stroke: showsStress() ? "#1c2430" : shade(RAMPS[colour.value], share), "stroke-width": 3.5 + 4 * opening });
     });
   }
 
-  function drawKey() {
+  /** The title, the colours, the two ends and the number of parts of the colour bar. */
+  function colourBar(range) {
+    if (showsStress()) return [`${STRESSES[colour.value][1]} (MPa), tension red`, RAMPS.stress, -range / 1e6, range / 1e6, 4];
+    if (colour.value === "healing") return ["Healed", RAMPS.healing, 0, 1, 4];
+    return ["Crack opening (mm)", RAMPS.opening, 0, brightest * 1e3, Math.round(brightest / tick)];
+  }
+
+  function drawKey(range) {
+    add(svg, "rect", { class: "backing", y: view.height, width: WIDTH, height: KEY_HEIGHT });
     const key = add(svg, "g", { transform: `translate(${MARGIN} ${view.height + 22})` });
     const length = roundDown((200 * layout.grid) / view.scale);
     add(key, "path", { class: "ruler", d: `M0 10v8h${(length / layout.grid) * view.scale}v-8` });
     add(key, "text", { y: 40 }, length < 1 ? `${rounded(length * 1e3)} mm` : `${rounded(length)} m`);
-    if (layout.materials.length > 1) {
+    if (layout.materials.length > 1 && !showsStress()) {
       layout.materials.slice(0, FILLS.length).forEach((name, index) => {
         const [x, y] = [240 + 170 * Math.floor(index / 3), 20 * (index % 3)];
         add(key, "rect", { class: "solid", x, y: y - 12, width: 14, height: 14, fill: FILLS[index] });
         add(key, "text", { x: x + 20, y }, name.length > 18 ? `${name.slice(0, 17)}…` : name);
       });
     }
-    if (frames.every((frame) => frame.cracks.length === 0)) return;
-    const [title, top, parts] =
-      colour.value === "opening" ? ["Crack opening (mm)", brightest * 1e3, Math.round(brightest / tick)] : ["Healing degree", 1, 4];
+    if (!showsStress() && frames.every((frame) => frame.cracks.length === 0)) return;
+    const [title, ramp, low, high, parts] = colourBar(range);
     const [x, width] = [610, 340];
     const gradient = add(key, "linearGradient", { id: "ramp" });
-    RAMPS[colour.value].forEach((rgb, index, all) => add(gradient, "stop", { offset: index / (all.length - 1), "stop-color": `rgb(${rgb})` }));
+    ramp.forEach((rgb, index, all) => add(gradient, "stop", { offset: index / (all.length - 1), "stop-color": `rgb(${rgb})` }));
     add(key, "text", { id: "scale-title", x }, title);
     add(key, "rect", { x, y: 8, width, height: 14, fill: "url(#ramp)" });
     for (let part = 0; part <= parts; part++) {
-      add(key, "text", { x: x + (part / parts) * width, y: 40, "text-anchor": "middle" }, rounded((part / parts) * top));
+      add(key, "text", { x: x + (part / parts) * width, y: 40, "text-anchor": "middle" }, rounded(low + (part / parts) * (high - low)));
     }
   }
 
@@ -134,19 +192,25 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   function draw() {
-    const index = Number(slider.value), frame = frames[index];
+    const gap = (index) => Math.abs(index - slider.value);
+    if (showsStress()) slider.value = coloured.reduce((best, index) => (gap(index) < gap(best) ? index : best));
+    const index = Number(slider.value), frame = frames[index], range = showsStress() ? stressRange() : 0;
+    svg.classList.toggle("zoomed", view.scale > view.whole);
     svg.replaceChildren();
     svg.setAttribute("viewBox", `0 0 ${WIDTH} ${view.height + KEY_HEIGHT}`);
-    regions(outline(frame)).forEach((d, material) => add(svg, "path", { class: "solid", d, fill: FILLS[material % FILLS.length] }));
+    if (showsStress()) drawStresses(frame, range);
+    const fill = (material) => (showsStress() ? "none" : FILLS[material % FILLS.length]);
+    regions(outline(frame)).forEach((d, material) => add(svg, "path", { class: "solid", d, fill: fill(material) }));
     add(svg, "path", { class: "at-rest", d: regions(rest).join("") });
     drawCracks(frame);
-    drawKey();
+    drawKey(range);
     markCharts(index);
     element("caption").textContent = captions[index];
     slider.setAttribute("aria-valuetext", captions[index]);
     element("remark").textContent =
       `Displacements are magnified ${magnified()} times; the dashed line is the body at rest. ` +
-      "A ring marks this step on the charts.";
+      "A ring marks this step on the charts. Double-click, or hold Ctrl and scroll, to zoom; drag to move." +
+      (showsStress() ? " Stresses are kept for some steps only, and those beyond the bar take the colour of its end." : "");
   }
 
   slider.max = frames.length - 1;
@@ -156,7 +220,27 @@ document.addEventListener("DOMContentLoaded", () => {
   slider.addEventListener("input", draw);
   colour.addEventListener("input", draw);
   magnification.addEventListener("input", () => {
-    view = fitView();
+    if (view.scale === view.whole) view = fitView();
+    draw();
+  });
+  for (const option of colour.options) option.disabled = option.value in STRESSES && coloured.length === 0;
+  for (const [id, factor] of [["zoom-in", ZOOM_STEP], ["zoom-out", 1 / ZOOM_STEP], ["zoom-fit", 0]]) {
+    element(id).addEventListener("click", () => zoom(factor));
+  }
+  svg.addEventListener("dblclick", (event) => zoom(ZOOM_STEP, pointedAt(event)));
+  svg.addEventListener("wheel", (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    zoom(ZOOM_STEP ** (-Math.sign(event.deltaY) / 3), pointedAt(event));
+  }, { passive: false });
+  let grabbed = null;
+  svg.addEventListener("pointerdown", (event) => (grabbed = pointedAt(event)));
+  svg.addEventListener("pointermove", (event) => {
+    if (!grabbed || event.buttons !== 1 || view.scale === view.whole) return void (grabbed = null);
+    svg.setPointerCapture(event.pointerId);
+    const now = pointedAt(event);
+    pan(now.map((at, axis) => at - grabbed[axis]));
+    grabbed = now;
     draw();
   });
   draw();

@@ -34,6 +34,7 @@ pub fn page(runs: &[Run], warning: Option<String>) -> Result<String, OutputError
         answers(runs, &pairs),
         section("Warnings", &html::list(&warning.into_iter().chain(remarks).collect::<Vec<_>>())),
         section("Load against gauge", &columns(&curves)),
+        html::long_section("Joints", &super::joints::compared(runs)?),
         section("Crack paths", &crack_paths(runs)?),
         section(
             "The runs",

@@ -42,6 +42,11 @@ pub fn section(heading: &str, content: &str) -> String {
     }
 }
 
+/// The same, for one that may run over several printed pages.
+pub fn long_section(heading: &str, content: &str) -> String {
+    section(heading, content).replacen(" class=\"whole\"", "", 1)
+}
+
 /// Side by side where there is room.
 pub fn columns(items: &[String]) -> String {
     if items.is_empty() {

@@ -4,11 +4,13 @@ mod bodies;
 pub mod chart;
 mod comparison;
 mod html;
+mod joints;
 mod outline;
 mod pairs;
 pub mod quantity;
 mod single;
 mod sketch;
+mod tiles;
 
 pub use comparison::MOST_RUNS;
 pub(super) use sketch::SketchFile;
@@ -16,7 +18,8 @@ pub(super) use sketch::SketchFile;
 use super::answer;
 use super::files::{OutputError, write_whole};
 use super::history::History;
-use super::layout::SUMMARY;
+use super::joint_tables::JointTable;
+use super::layout::{CRACK_HISTORY, JOINT_PROFILES, SUMMARY};
 use super::summary::{Status, Summary};
 use crate::mesh::Point;
 use sketch::Sketch;
@@ -57,6 +60,8 @@ pub struct Run {
     summary: Summary,
     history: History,
     sketch: Sketch,
+    joint_sums: JointTable,
+    joint_profiles: JointTable,
 }
 
 impl Run {
@@ -70,7 +75,11 @@ impl Run {
         let (summary, history) = (Summary::read(folder)?, History::read(folder)?);
         let mut sketch = Sketch::read(folder, usize::MAX)?;
         sketch.frames.retain(|&(step, _)| step < history.stages.len() + summary.collapse.len());
-        Ok(Self { label, summary, history, sketch })
+        let joints = |name| {
+            if summary.joints.is_empty() { Ok(JointTable::default()) } else { JointTable::read(folder, name) }
+        };
+        let (joint_sums, joint_profiles) = (joints(CRACK_HISTORY)?, joints(JOINT_PROFILES)?);
+        Ok(Self { label, summary, history, sketch, joint_sums, joint_profiles })
     }
 
     /// The name and the SI unit of a column.

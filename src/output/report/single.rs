@@ -1,23 +1,26 @@
 //! The page of one run: the answer, the curves, the body, and then what it cost.
 
-use super::Run;
 use super::chart::{Chart, Pen, Series};
-use super::html::{self, columns, element, figure, note, section, table};
+use super::html::{self, columns, element, figure, long_section, note, section, table};
 use super::quantity::{Unit, digits, show};
+use super::{Run, joints};
 use crate::mesh::Point;
 use crate::output::answer;
 use crate::output::files::OutputError;
 use crate::output::history::Kind;
 use crate::output::summary::{CrackAnswer, Reading, StageAnswer, Status};
 
-/// Bytes of the page that go to the body's frames.
-const FRAME_BUDGET: usize = 3_000_000;
+/// Bytes of the page that go to the body's frames with stresses, and as many to those without.
+const FRAME_BUDGET: usize = 1_500_000;
 /// More stages than this share one colour; more channels are left out of tables and captions.
 const MOST_COLOURS: usize = 12;
 const MOST_CHANNELS: usize = 8;
 
 pub fn page(run: &Run) -> Result<String, OutputError> {
-    let frames = frames_within(&run.sketch.frames, FRAME_BUDGET);
+    let (coloured, plain): (Vec<_>, Vec<_>) =
+        run.sketch.frames.iter().partition(|(_, json)| json.contains("\"field\":"));
+    let mut frames = [frames_within(&coloured, FRAME_BUDGET), frames_within(&plain, FRAME_BUDGET)].concat();
+    frames.sort_by_key(|&&(step, _)| step);
     let steps: Vec<usize> = frames.iter().map(|&&(step, _)| step).collect();
     let curves = run.sketch.layout.curves.iter().map(|pair| by_stage(run, pair, &steps));
     let content = [
@@ -27,6 +30,7 @@ pub fn page(run: &Run) -> Result<String, OutputError> {
         section("Warnings", &html::list(&run.summary.warnings)),
         section("Load against gauge", &columns(&curves.collect::<Result<Vec<_>, _>>()?)),
         body(run, &frames),
+        long_section("Joints", &joints::of_one(run)?),
         section("Energies", &energies(run)?),
         section("The computation", &computation(run)),
     ];
@@ -35,13 +39,11 @@ pub fn page(run: &Run) -> Result<String, OutputError> {
 }
 
 /// Evenly spaced, with the first and the last.
-fn frames_within(frames: &[(usize, String)], budget: usize) -> Vec<&(usize, String)> {
+fn frames_within<'a>(frames: &[&'a (usize, String)], budget: usize) -> Vec<&'a (usize, String)> {
     let largest = frames.iter().map(|(_, json)| json.len()).max().unwrap_or(1);
     let count = frames.len().min(budget / largest);
     (0..count)
-        .map(|index| {
-            &frames[frames.len() - 1 - (count - 1 - index) * (frames.len() - 1) / (count - 1).max(1)]
-        })
+        .map(|index| frames[frames.len() - 1 - (count - 1 - index) * (frames.len() - 1) / (count - 1).max(1)])
         .collect()
 }
 
@@ -74,6 +76,7 @@ fn verdict(run: &Run) -> String {
     {
         *line += &format!(", at the {}", state.state);
     }
+    lines.extend(summary.joints.iter().take(MOST_CHANNELS).map(|joint| joint.line()));
     let lines: String =
         lines.iter().map(|line| element("p", &format!("{}.", line.trim_end_matches('.')))).collect();
     let class = if summary.status == Status::Finished { "answer" } else { "answer unfinished" };
@@ -226,6 +229,7 @@ mod tests {
     #[test]
     fn frames_beyond_the_budget_are_thinned_evenly() {
         let frames: Vec<_> = (0..=100).map(|step| (step, "x".repeat(10))).collect();
+        let frames = Vec::from_iter(&frames);
         let steps = |budget| frames_within(&frames, budget).iter().map(|frame| frame.0).collect::<Vec<_>>();
         assert_eq!(steps(55), [0, 25, 50, 75, 100]);
         assert_eq!(steps(10), [100]);

@@ -5,6 +5,7 @@
 
 use super::outline::rings;
 use super::pairs::curves;
+use super::tiles::Tiles;
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step};
 use crate::mesh::geometry::{Point, bounds, distance, sub};
@@ -17,6 +18,8 @@ use std::path::{Path, PathBuf};
 const FORMAT_VERSION: u32 = 1;
 /// A longer run keeps evenly spaced steps, the ends of its stages and its last step.
 const MOST_FRAMES: usize = 200;
+/// Stresses are kept at the ends of stages, in a collapse, and at about this many steps between.
+const FIELDS_BETWEEN: usize = 4;
 /// Longer cracks are drawn with several elements in one piece.
 const MOST_PIECES: usize = 200;
 /// Grid units along the body's diagonal, and units in a frame's largest displacement or opening.
@@ -35,6 +38,11 @@ pub struct Layout {
     /// The material and the number of vertices of each closed border.
     rings: Vec<(u32, usize)>,
     points: Vec<[i32; 2]>,
+    /// The corners of the cells that show the stresses, and each cell's indices into them.
+    #[serde(default)]
+    corners: Vec<[i32; 2]>,
+    #[serde(default)]
+    tiles: Vec<[u32; 4]>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -46,15 +54,31 @@ pub struct Frame {
     /// One for each of the layout's points.
     moves: Vec<[i32; 2]>,
     cracks: Vec<Piece>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    field: Option<Field>,
 }
 
-/// A straight piece of an opened crack: its ends, their displacements, its mean opening, and its healing
-/// degree in thousandths.
+#[derive(Debug, Serialize, Deserialize)]
+struct Field {
+    /// One for each of the layout's corners.
+    moves: Vec<[i32; 2]>,
+    /// In Pa.
+    unit: f64,
+    /// The largest principal and the vertical stress of each tile.
+    stresses: Vec<[i32; 2]>,
+}
+
+/// A straight piece of an opened crack: its ends, their displacements, its mean opening, and how far it
+/// is healed, in thousandths.
 #[derive(Debug, Serialize, Deserialize)]
 struct Piece([[i32; 2]; 2], [[i32; 2]; 2], i32, i32);
 
 fn whole(point: Point, unit: f64) -> [i32; 2] {
     point.map(|value| (value / unit).round() as i32)
+}
+
+fn unit_of(values: impl Iterator<Item = Point>) -> f64 {
+    values.flatten().fold(f64::MIN_POSITIVE, |most, at| most.max(at.abs())) / LEVELS
 }
 
 impl Layout {
@@ -117,7 +141,9 @@ pub struct SketchFile {
     file: GrowingFile,
     layout: Layout,
     nodes: Vec<u32>,
+    tiles: Tiles,
     stride: usize,
+    field_stride: usize,
     stage_ends: Vec<usize>,
     /// Where the last frame starts, if it stays only until there is a later one.
     provisional: Option<u64>,
@@ -131,7 +157,14 @@ impl SketchFile {
         let points = nodes.iter().map(|&node| model.mesh.nodes[node as usize]);
         let [origin, far] = bounds(points.clone());
         let grid = distance(origin, far) / GRID;
+        let tiles = Tiles::new(&model.mesh);
         let layout = Layout {
+            corners: tiles
+                .nodes
+                .iter()
+                .map(|&node| whole(sub(model.mesh.nodes[node as usize], origin), grid))
+                .collect(),
+            tiles: tiles.corners.clone(),
             format_version: FORMAT_VERSION,
             curves: curves(model),
             materials: model.materials.iter().map(|material| material.name.clone()).collect(),
@@ -141,6 +174,9 @@ impl SketchFile {
             points: points.map(|point| whole(sub(point, origin), grid)).collect(),
         };
         let stride = model.step_count().div_ceil(MOST_FRAMES).max(1);
+        // Without snapshots, which other steps have stresses depends on where a run was resumed.
+        let between = stride * model.step_count().div_ceil(stride * FIELDS_BETWEEN).max(1);
+        let field_stride = if model.snapshot_every > 0 { between } else { usize::MAX };
         let stage_ends = model.stage_ends().take(MOST_FRAMES).collect();
         let earlier = resumed.and_then(|step| Sketch::read(folder, step).ok());
         let mut frames = earlier.map(|sketch| sketch.frames).unwrap_or_default();
@@ -149,14 +185,39 @@ impl SketchFile {
         let mut text = serde_json::to_string(&layout).writing(&path)? + "\n";
         text.extend(frames.into_iter().map(|(_, line)| line));
         let file = GrowingFile::create(path.clone(), text.as_bytes(), "")?;
-        let mut sketch = Self { path, file, layout, nodes, stride, stage_ends, provisional: None };
+        let mut sketch =
+            Self { path, file, layout, nodes, tiles, stride, field_stride, stage_ends, provisional: None };
         last.map_or(Ok(()), |(step, line)| sketch.append(step, &line))?;
         Ok(sketch)
     }
 
     pub fn add(&mut self, step: &Step) -> Result<(), OutputError> {
-        let line = serde_json::to_string(&self.frame(step)).writing(&self.path)? + "\n";
-        self.append(step.record.step, &line)
+        let number = step.record.step;
+        let with_field =
+            number > 0 && (number.is_multiple_of(self.field_stride) || self.stage_ends.contains(&number));
+        self.append(number, &self.line(step, with_field)?)
+    }
+
+    pub fn add_collapse(&mut self, step: &Step) -> Result<(), OutputError> {
+        let line = self.line(step, true)?;
+        self.provisional = None;
+        self.file.append(line.as_bytes())
+    }
+
+    fn line(&self, step: &Step, with_field: bool) -> Result<String, OutputError> {
+        let mut frame = self.frame(step);
+        if with_field && !step.stress.is_empty() {
+            let moves =
+                self.tiles.nodes.iter().map(|&node| whole(step.displacement[node as usize], frame.unit));
+            let stresses = self.tiles.stresses(step);
+            let unit = unit_of(stresses.clone());
+            frame.field = Some(Field {
+                moves: moves.collect(),
+                unit,
+                stresses: stresses.map(|it| whole(it, unit)).collect(),
+            });
+        }
+        Ok(serde_json::to_string(&frame).writing(&self.path)? + "\n")
     }
 
     fn append(&mut self, step: usize, line: &str) -> Result<(), OutputError> {
@@ -171,7 +232,7 @@ impl SketchFile {
     fn frame(&self, step: &Step) -> Frame {
         let moves = self.nodes.iter().map(|&node| step.displacement[node as usize]);
         let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
-        let unit = moves.clone().flatten().fold(f64::MIN_POSITIVE, |most, at| most.max(at.abs())) / LEVELS;
+        let unit = unit_of(moves.clone());
         let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;
         let piece = |segments: &[Segment]| {
             let (first, last) = (&segments[0], &segments[segments.len() - 1]);
@@ -185,7 +246,7 @@ impl SketchFile {
                     .map(|end| whole(sub(end, self.layout.origin), self.layout.grid)),
                 [first.moved[0], last.moved[1]].map(|moved| whole(moved, unit)),
                 (mean(|segment| segment.opening) / opening_unit).round() as i32,
-                (1000.0 * mean(|segment| segment.healing_degree)).round() as i32,
+                (1000.0 * mean(Segment::healed)).round() as i32,
             )
         };
         let together = opened().count().div_ceil(MOST_PIECES).max(1);
@@ -195,6 +256,13 @@ impl SketchFile {
         let cracks =
             stretches.filter(|stretch| stretch[0].opened).flat_map(|stretch| stretch.chunks(together));
         let moves = moves.map(|moved| whole(moved, unit)).collect();
-        Frame { step: step.record.step, unit, opening_unit, moves, cracks: cracks.map(piece).collect() }
+        Frame {
+            step: step.record.step,
+            unit,
+            opening_unit,
+            moves,
+            cracks: cracks.map(piece).collect(),
+            field: None,
+        }
     }
 }

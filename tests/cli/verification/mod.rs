@@ -1,9 +1,11 @@
 //! The solver against closed forms, hand statics, other methods and measurements.
 
 mod bar;
+mod doses;
 mod elastic;
 mod energy;
 mod fracture;
+mod friction;
 mod grid;
 mod healing;
 mod initiation;
@@ -15,7 +17,9 @@ mod neighbours;
 mod open_joints;
 mod paper;
 mod release;
+mod seepage;
 mod statics;
+mod temperature;
 
 use crate::support::{Outcome, Sandbox, Table, largest, repository};
 use grid::Grid;

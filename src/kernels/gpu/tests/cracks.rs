@@ -4,15 +4,23 @@ use super::{assert_agree, devices};
 use crate::kernels::{CrackKernels, Device};
 use crate::law::modes::{family, with_modes};
 use crate::law::tests::CONCRETE;
-use crate::law::tests::branches::{Case, SECONDS, cases};
+use crate::law::tests::branches::{self, Case, SECONDS};
+use crate::law::tests::contact;
 use crate::law::{CELL_MODES, Event, Histories, History, Softening};
 
 /// Of a section, of a solid, and of a `consistent` cell.
 const MODES: [usize; 3] = [2, 3, CELL_MODES];
 
+fn cases<const N: usize>() -> Vec<Case<N>> {
+    [branches::cases(), contact::cases()].concat()
+}
+
 fn histories<const N: usize>(cases: &[Case<N>]) -> Histories {
     Histories {
-        points: cases.iter().map(|case| History { memory: case.memory, ..History::default() }).collect(),
+        points: cases
+            .iter()
+            .map(|case| History { memory: case.memory.clone(), ..History::default() })
+            .collect(),
         openings: vec![0.0; N * cases.len()],
         anchors: cases.iter().flat_map(|case| case.anchor).collect(),
     }
@@ -30,16 +38,29 @@ fn assert_same_update<const N: usize>([gpu, cpu]: [&Histories; 2], cases: &[Case
         let (what, modes) = ((event, case), N * index..N * (index + 1));
         assert_agree(&gpu.openings[modes.clone()], &cpu.openings[modes.clone()], opening, what);
         assert_agree(&gpu.anchors[modes.clone()], &cpu.anchors[modes], opening, what);
-        let (gpu, cpu) = (gpu.points[index], cpu.points[index]);
+        let (gpu, cpu) = (&gpu.points[index], &cpu.points[index]);
         assert_agree(&[gpu.stored, gpu.dissipated], &[cpu.stored, cpu.dissipated], energy, what);
         assert_agree(&[gpu.maturity], &[cpu.maturity], 1e-3, what);
-        let pair = [gpu.memory, cpu.memory];
-        let [gpu, cpu] = pair.map(|memory| (memory.contact.is_some(), memory.set));
+        let pair = [&gpu.memory, &cpu.memory];
+        let [gpu, cpu] = pair.map(|memory| (memory.released(), memory.set));
         assert_eq!(gpu, cpu, "{what:?}");
         let [gpu, cpu] = pair.map(|memory| [memory.largest, memory.agent_largest, memory.agent_opening]);
         assert_agree(&gpu, &cpu, opening, what);
         let [gpu, cpu] =
             pair.map(|memory| [memory.contact.unwrap_or(0.0), memory.agent_work / energy, memory.age / 1e5]);
+        assert_agree(&gpu, &cpu, 1.0, what);
+        let [gpu, cpu] = pair.map(|memory| {
+            let doses = memory
+                .earlier
+                .iter()
+                .flat_map(|dose| [dose.largest, dose.opening].into_iter().chain(dose.anchor));
+            Vec::from_iter(doses.chain(memory.rubbing.from))
+        });
+        assert_agree(&gpu, &cpu, opening, what);
+        let [gpu, cpu] = pair.map(|memory| {
+            let doses = memory.earlier.iter().flat_map(|dose| [dose.contact, dose.age / 1e5]);
+            Vec::from_iter(doses.chain([memory.rubbing.limit / 1e6, memory.rubbing.work / energy]))
+        });
         assert_agree(&gpu, &cpu, 1.0, what);
     }
 }
@@ -48,7 +69,7 @@ fn compare_local_problems<const N: usize>() {
     let mut cases = cases::<N>();
     // Unloaded, and pressed shut with no sliding, where z is zero.
     for trial in [[0.0; N], std::array::from_fn(|mode| if family(N, mode) == 0 { -1e6 } else { 0.0 })] {
-        cases.extend(Vec::from_iter(cases.iter().step_by(17).map(|&case| Case { trial, ..case })));
+        cases.extend(Vec::from_iter(cases.iter().step_by(17).map(|case| Case { trial, ..case.clone() })));
     }
     for device in devices() {
         let mut kernels = device.cracks(N);
@@ -82,17 +103,17 @@ fn compare_updates<const N: usize>() {
     ];
     let mut cases = cases::<N>();
     // A day older, so that fluid agent sets.
-    cases.extend(Vec::from_iter(cases.iter().step_by(5).map(|&(mut case)| {
+    cases.extend(Vec::from_iter(cases.iter().step_by(5).cloned().map(|mut case| {
         case.memory.age += day;
         case
     })));
     // Joints with no strength, and points that pass their threshold in this move.
-    for mut case in Vec::from_iter(cases.iter().step_by(3).copied()) {
+    for mut case in Vec::from_iter(cases.iter().step_by(3).cloned()) {
         let concrete = std::mem::replace(
             &mut case.problem.law.concrete,
             Softening { strength: 0.0, energy: 0.0, ..CONCRETE },
         );
-        cases.push(case);
+        cases.push(case.clone());
         case.problem.law.concrete = concrete;
         case.memory.largest *= 0.1;
         cases.extend(case.memory.contact.is_none().then_some(case));
@@ -107,7 +128,7 @@ fn compare_updates<const N: usize>() {
             for (Case { memory: before, .. }, History { memory: after, .. }) in
                 cases.iter().zip(&updates[0].points)
             {
-                released += usize::from(before.contact.is_none() && after.contact.is_some());
+                released += usize::from(before.released() > 0 && after.released() > before.released());
                 set += usize::from(!before.set && after.set);
             }
         }
