@@ -15,7 +15,8 @@ struct Spring {
     // T/ζ at the largest opening.
     secant: f64,
     factor: f64,
-    anchor: Modes,
+    // Only that of the newest dose can have more modes, and it is passed apart.
+    anchor: Short,
 }
 
 // The concrete, and then the doses, oldest first.
@@ -35,8 +36,7 @@ struct Grip {
 
 struct Balance {
     opening: Modes,
-    // The columns of dζ/dτ.
-    tangent: array<Modes, MODES>,
+    tangent: Tangent,
     slip: Modes,
 }
 
@@ -67,7 +67,7 @@ fn narrow(search: Bracket, at_z: Sloped) -> Bracket {
     return Bracket(low, high, z, select(search.turns_left - 1u, 0u, high - low <= 1e-14 * high));
 }
 
-fn spring(softening: Softening, largest: f64, factor: f64, anchor: Modes) -> Spring {
+fn spring(softening: Softening, largest: f64, factor: f64, anchor: Short) -> Spring {
     let secant = select(0.0lf, envelope(softening, largest).value / largest, largest > 0.0);
     return Spring(softening, largest, secant, factor, anchor);
 }
@@ -91,26 +91,16 @@ fn pull_all(some: Some, opening: f64, envelope_from: f64) -> Sloped {
     return sum;
 }
 
-// The symmetric tangent times v.
 fn tangent_times(v: Modes) -> Modes {
-    var product = Modes();
-    for (var mode = 0u; mode < MODES; mode++) {
-        product += found.tangent[mode] * mode_of(v, mode);
-    }
-    return product;
+    return applied(found.tangent, v);
 }
 
 fn add_diagonal(diagonal: Modes) {
-    for (var mode = 0u; mode < MODES; mode++) {
-        found.tangent[mode] += times(diagonal, unit_mode(mode));
-    }
+    found.tangent = plus_diagonal(found.tangent, diagonal);
 }
 
-// Adds `factor` v vᵀ to the tangent.
 fn add_outer(factor: f64, v: Modes) {
-    for (var mode = 0u; mode < MODES; mode++) {
-        found.tangent[mode] += v * (factor * mode_of(v, mode));
-    }
+    found.tangent = plus_outer(found.tangent, factor, v);
 }
 
 // Takes the stiffness `loss` along a unit vector out of the tangent. Gives what the opening then gains for a unit of
@@ -138,7 +128,7 @@ fn sliding(stiffness: f64, shear: Modes, grip: Grip) -> Sliding {
 // What must vanish at z, for the trial traction on the modes that are free to move.
 fn excess(some: Some, stiffness: Families, trial: Modes, grip: Grip, z: f64) -> Sloped {
     let traction = pull_all(some, z, 1.0lf);
-    if grip.limit > 0.0 {
+    if HAS_CONTACT && grip.limit > 0.0 {
         // g z + Teq(z) − |k ζ|.
         let secant = traction.value / z;
         let it = sliding(stiffness.y + secant, trial, grip);
@@ -176,10 +166,10 @@ fn balance(some: Some, stiffness: Families, whole_trial: Modes, grip: Grip) {
     let free = free_modes(whole_trial);
     let trial = times(free, whole_trial);
     let strength = pull_all(some, 0.0lf, 1.0lf).value;
-    let slid = norm(grip.origin);
+    let slid = select(0.0lf, norm(grip.origin), HAS_CONTACT);
     var asked = norm(trial);
     var held = grip.limit + strength;
-    if slid > 0.0 {
+    if HAS_CONTACT && slid > 0.0 {
         asked = norm(trial - grip.origin * (stiffness.y + pull_all(some, slid, 1.0lf).value / slid));
         held = grip.limit;
     }
@@ -189,7 +179,7 @@ fn balance(some: Some, stiffness: Families, whole_trial: Modes, grip: Grip) {
         return;
     }
     // A spring that has not yet given way can stop the faces where it has its anchor.
-    if slid > 0.0 && norm(trial + grip.origin * (grip.limit / slid)) <= strength {
+    if HAS_CONTACT && slid > 0.0 && norm(trial + grip.origin * (grip.limit / slid)) <= strength {
         found.opening = Modes();
         return;
     }
@@ -201,7 +191,7 @@ fn balance(some: Some, stiffness: Families, whole_trial: Modes, grip: Grip) {
     let traction = pull_all(some, z, ON_ENVELOPE);
     let secant = traction.value / z;
     let diagonal = weighted(free, 1.0lf / (stiffness + secant));
-    if grip.limit > 0.0 {
+    if HAS_CONTACT && grip.limit > 0.0 {
         let it = sliding(stiffness.y + secant, trial, grip);
         let size = norm(it.asked);
         if size > 0.0 {
@@ -221,10 +211,9 @@ fn balance(some: Some, stiffness: Families, whole_trial: Modes, grip: Grip) {
 }
 
 // The balance of springs with one anchor, which resist only the opening gained since.
-fn about_anchor(some: Some, stiffness: Families, trial: Modes, grip: Grip) {
-    let anchor = springs[some.first].anchor;
+fn about_anchor(some: Some, anchor: Modes, stiffness: Families, trial: Modes, grip: Grip) {
     let beyond = trial - weighted(anchor, stiffness);
-    balance(some, stiffness, beyond, Grip(grip.limit, gain(grip.origin, anchor) * f64(grip.limit > 0.0)));
+    balance(some, stiffness, beyond, Grip(grip.limit, gain(grip.origin, anchor) * f64(HAS_CONTACT && grip.limit > 0.0)));
     let held = free_modes(beyond);
     // The set agent does not prop the crack open.
     let closing = (free_modes(trial) - times(held, free_modes(trial))) * (1.0 / stiffness.x);
@@ -244,30 +233,29 @@ fn correct(loss: f64, along: Modes, guess: Modes) {
 }
 
 // The balance of the `central` springs, which share an anchor, and of all before them, which have opened.
-fn balance_about(central: Some, stiffness: Families, trial: Modes, grip: Grip) {
-    let anchor = springs[central.first].anchor;
+fn balance_about(central: Some, anchor: Modes, stiffness: Families, trial: Modes, grip: Grip) {
     var guess = times(free_modes(trial), anchor);
     var shortest = 1e300lf;
     for (var turn = 1u; turn <= MOST_TURNS; turn++) {
         var stiffer = stiffness;
         var shifted = trial;
         for (var i = 0u; i < central.first; i++) {
-            let gained = gain(guess, springs[i].anchor);
+            let gained = gain(guess, from_short(springs[i].anchor));
             let secant = secant_at(springs[i], norm(gained));
             stiffer += secant;
             shifted += (guess - gained) * secant;
         }
-        about_anchor(central, stiffer, shifted, grip);
+        about_anchor(central, anchor, stiffer, shifted, grip);
         let plain = found.opening;
         for (var i = 0u; i < central.first; i++) {
             let it = springs[i];
-            let gained = gain(guess, it.anchor);
+            let gained = gain(guess, from_short(it.anchor));
             let z = norm(gained);
             let secant = secant_at(it, z);
             if z >= ON_ENVELOPE * it.largest {
                 correct(secant - pull(it, z, ON_ENVELOPE).slope, gained * (1.0 / z), guess);
             }
-            if mode_of(guess, 0u) < mode_of(it.anchor, 0u) {
+            if HAS_CONTACT && mode_of(guess, 0u) < it.anchor[0] {
                 correct(secant, unit_mode(0u), guess);
             }
         }

@@ -29,3 +29,28 @@ fn family_dots(a: Modes, b: Modes) -> Families {
 fn free_modes(modes: Modes) -> Modes {
     return Modes(select(vec4<f64>(), vec4(1.0lf), modes[0] > vec4<f64>()), vec4(1.0lf), vec4(1.0lf));
 }
+
+const HAS_CONTACT = false;
+
+// dζ/dτ, as a diagonal and an outer product for each of the two secants that can change. A full matrix would take
+// minutes to compile.
+struct Tangent {
+    diagonal: Modes,
+    first: Modes,
+    second: Modes,
+    factors: vec2<f64>,
+}
+
+fn applied(tangent: Tangent, v: Modes) -> Modes {
+    return times(tangent.diagonal, v)
+        + tangent.first * (tangent.factors.x * inner(tangent.first, v))
+        + tangent.second * (tangent.factors.y * inner(tangent.second, v));
+}
+
+fn plus_diagonal(tangent: Tangent, diagonal: Modes) -> Tangent {
+    return Tangent(tangent.diagonal + diagonal, tangent.first, tangent.second, tangent.factors);
+}
+
+fn plus_outer(tangent: Tangent, factor: f64, v: Modes) -> Tangent {
+    return Tangent(tangent.diagonal, v, tangent.first, vec2(factor, tangent.factors.x));
+}

@@ -32,7 +32,7 @@ fn softened(problem: LocalProblem) -> f64 {
 
 fn release(contact: f64, age: f64) {
     let memory = next.memory;
-    if memory.released > 0u {
+    if HAS_CONTACT && memory.released > 0u {
         let anchor = to_short(from_list(next.anchor));
         next.earlier[memory.released - 1u] = Dose(memory.contact, memory.age, memory.agent_largest, memory.agent_opening, anchor);
     }
@@ -124,7 +124,7 @@ fn update(@builtin(global_invocation_id) id: vec3<u32>) {
     let before = softened(problem);
     if event.kind == ADVANCE {
         next.memory.largest = max(next.memory.largest, z);
-        if problem.friction > 0.0 {
+        if HAS_CONTACT && problem.friction > 0.0 {
             slide(friction_limit(id.x));
         }
     }

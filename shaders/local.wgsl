@@ -71,7 +71,7 @@ struct Response {
 @group(0) @binding(3) var<storage, read_write> responses: array<Response>;
 
 fn earlier_doses(memory: Memory) -> u32 {
-    return max(memory.released, 1u) - 1u;
+    return select(0u, max(memory.released, 1u) - 1u, HAS_CONTACT);
 }
 
 // The factor of the newest dose after `seconds` more. One that cures in place carries nothing until it has set.
@@ -94,26 +94,28 @@ fn solve_point(item: u32) {
     let memory = points[item].memory;
     let agent = problem.agent;
     let elapsed = select(0.0lf, event.seconds, event.kind == ADVANCE);
-    springs[0] = spring(problem.concrete, memory.largest, 1.0lf, Modes());
+    springs[0] = spring(problem.concrete, memory.largest, 1.0lf, Short());
     let earlier = earlier_doses(memory);
     for (var number = 0u; number < earlier; number++) {
         let dose = points[item].earlier[number];
         let factor = dose_factor(agent, number, dose.contact, dose.age + problem.ageing_speed * elapsed);
-        springs[1u + number] = spring(agent.softening, dose.largest, factor, from_short(dose.anchor));
+        springs[1u + number] = spring(agent.softening, dose.largest, factor, dose.anchor);
     }
     var central = Some(0u, 1u);
+    var anchor = Modes();
     let factor = newest_factor(problem, memory, elapsed);
     if factor > 0.0 || earlier > 0u {
-        springs[1u + earlier] = spring(agent.softening, memory.agent_largest, factor, from_list(items[item].anchor));
+        springs[1u + earlier] = spring(agent.softening, memory.agent_largest, factor, Short());
+        anchor = from_list(items[item].anchor);
         central = Some(agent.in_place * (1u + earlier), 2u + earlier);
     }
 
     var trial = from_list(items[item].trial);
-    if bool(problem.keyed) {
+    if HAS_CONTACT && bool(problem.keyed) {
         trial = times(trial, unit_mode(0u));
     }
     let stiffness = Families(problem.stiffness[0], problem.stiffness[1], problem.stiffness[2]);
-    balance_about(central, stiffness, trial, Grip(friction_limit(item), from_short(memory.rubbing.origin)));
+    balance_about(central, anchor, stiffness, trial, Grip(friction_limit(item), from_short(memory.rubbing.origin)));
 }
 
 @compute @workgroup_size(WORKGROUP)
@@ -126,6 +128,9 @@ fn solve(@builtin(global_invocation_id) id: vec3<u32>) {
     // More pressure takes sliding back, but sliding opens nothing.
     let by_normal = tangent_times(found.slip) * points[id.x].problem.friction;
     for (var mode = 0u; mode < select(MODES, 1u, bool(points[id.x].problem.keyed)); mode++) {
-        responses[id.x].tangent[mode] = to_list(found.tangent[mode] + unit_mode(0u) * mode_of(by_normal, mode));
+        responses[id.x].tangent[mode] = to_list(tangent_times(unit_mode(mode)));
+        if HAS_CONTACT {
+            responses[id.x].tangent[mode][0] += mode_of(by_normal, mode);
+        }
     }
 }

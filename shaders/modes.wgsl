@@ -36,9 +36,11 @@ alias Short = array<f64, 3>;
 
 fn from_short(short: Short) -> Modes {
     var list = List();
-    list[0] = short[0];
-    list[1] = short[1];
-    list[min(2u, MODES - 1u)] = short[min(2u, MODES - 1u)];
+    if HAS_CONTACT {
+        list[0] = short[0];
+        list[1] = short[1];
+        list[min(2u, MODES - 1u)] = short[min(2u, MODES - 1u)];
+    }
     return from_list(list);
 }
 

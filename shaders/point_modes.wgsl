@@ -28,3 +28,22 @@ fn family_dots(a: Modes, b: Modes) -> Families {
 fn free_modes(modes: Modes) -> Modes {
     return Modes(select(0.0lf, 1.0lf, modes.x > 0.0), 1.0lf, 1.0lf);
 }
+
+// Friction, keys and further doses.
+const HAS_CONTACT = true;
+
+// dζ/dτ, with friction held fixed.
+alias Tangent = mat3x3<f64>;
+
+fn applied(tangent: Tangent, v: Modes) -> Modes {
+    return tangent * v;
+}
+
+fn plus_diagonal(tangent: Tangent, diagonal: Modes) -> Tangent {
+    return tangent + Tangent(diagonal.x, 0.0lf, 0.0lf, 0.0lf, diagonal.y, 0.0lf, 0.0lf, 0.0lf, diagonal.z);
+}
+
+// Adds `factor` v vᵀ.
+fn plus_outer(tangent: Tangent, factor: f64, v: Modes) -> Tangent {
+    return tangent + Tangent(v * (factor * v.x), v * (factor * v.y), v * (factor * v.z));
+}

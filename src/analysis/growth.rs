@@ -6,6 +6,7 @@ use super::model::{Hold, Model};
 use super::seepage::Waterways;
 use super::step::Halt;
 use super::substep::Settled;
+use super::temperature::thermal_strain;
 use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
 use crate::jumps::{Chord, CrackMesh, cracks_left_out};
 use crate::kernels::Device;
@@ -128,12 +129,15 @@ impl Cracked<'_> {
     pub fn grow(&mut self, settled: &Settled, singular_points: &[Point]) -> Result<Growth, Halt> {
         let (mesh, before) = (&self.model.mesh, self.network.pieces.len());
         let position = &settled.position;
+        let model = self.model;
+        let thermal = |cell: u32| thermal_strain(model, &position.loads, cell);
         let cells = Survey::cells(&self.medium, &self.network);
         let mut outcome = Ok(());
         if !cells.is_empty() {
             let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.cells[cell as usize]).collect();
             let displacement = self.deformed(position).displacement_of(&nodes)?;
-            let mut survey = Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index]);
+            let mut survey =
+                Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index], thermal);
             survey
                 .open_tips
                 .extend(self.mesh.tips.iter().filter(|tip| settled.has_opened(tip.1)).map(|tip| tip.0));
@@ -142,8 +146,14 @@ impl Cracked<'_> {
         let can_start = self.model.cracking.initiate && self.medium.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
             let (displacement, stresses) = self.deformed(position).fields()?;
-            outcome =
-                crack::initiate(&self.medium, &mut self.network, &displacement, &stresses, singular_points);
+            outcome = crack::initiate(
+                &self.medium,
+                &mut self.network,
+                &displacement,
+                &thermal,
+                &stresses,
+                singular_points,
+            );
         }
         let has_grown = self.network.pieces.len() > before;
         if has_grown {

@@ -31,6 +31,8 @@ const LAG: f64 = 1000.0;
 const FREE_FLIGHT: f64 = 1e5;
 /// From this viscosity on, a sliding face has its whole secant stiffness.
 const FULL_SECANT: f64 = 0.01;
+/// Friction is linear between its kinks, so an exact direction often ends the iteration at once.
+const UNSYMMETRIC_ACCURACY: f64 = 1e-6;
 const SEARCHES: usize = 8;
 /// The furthest that a search goes, in Newton steps.
 const LONGEST: f64 = 4.0;
@@ -350,6 +352,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             meter.map(|(meter, slope)| Constraint { drive: &drive, row: &meter.row, slope, gap: now.gap });
         // No more than Newton's own convergence can use, nor than the tolerance asks for.
         let accuracy = (now.error * TOLERANCE).max(0.3 / now.error).clamp(1e-4, 1e-2);
+        let accuracy = if cracked.has_potential { accuracy } else { UNSYMMETRIC_ACCURACY };
         let system = NewtonSystem {
             tangents: &tangents,
             is_symmetric: cracked.has_potential,

@@ -52,7 +52,7 @@ pub(super) struct StageStart {
     pub gauge: f64,
 }
 
-/// The crack points that have opened. They are stored with their extents, so that they fit any mesh of the cracks.
+/// The crack points that have opened, or that friction holds. They are stored with their extents, so that they fit any mesh of the cracks.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Points {
     extents: Vec<Extent>,
@@ -65,7 +65,9 @@ pub(super) struct Points {
 impl Points {
     pub fn of(settled: &Settled) -> Self {
         let (cracks, mut points) = (&settled.cracks, Self::default());
-        for point in (0..cracks.points.len()).filter(|&point| settled.has_opened(point)) {
+        for point in (0..cracks.points.len())
+            .filter(|&point| settled.histories.points[point].memory != Memory::default())
+        {
             points.extents.push(cracks.points[point].extent);
             points.memories.push(settled.histories.points[point].memory.clone());
             points.openings.extend(&settled.position.openings[cracks.of(point)]);

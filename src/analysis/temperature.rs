@@ -80,3 +80,14 @@ impl Warming {
         sums
     }
 }
+
+/// ε₀ of all loads at these values, in one cell.
+pub fn thermal_strain(model: &Model, loads: &[f64], cell: u32) -> [Voigt; 4] {
+    let mut sum = [[0.0; 3]; 4];
+    for (warming, &kelvin) in
+        model.loads.iter().zip(loads).filter_map(|(load, value)| Some((load.warming()?, value)))
+    {
+        add_scaled(sum.as_flattened_mut(), kelvin, warming.strain(cell).as_flattened());
+    }
+    sum
+}

@@ -6,8 +6,8 @@ use super::seed::Seed;
 use super::survey::around;
 use super::tracking::Grower;
 use super::{Medium, Network, Oversized, Survey};
-use crate::element::largest_principal;
 use crate::element::quad8::CellStress;
+use crate::element::{Voigt, largest_principal};
 use crate::mesh::Point;
 use crate::mesh::geometry::{distance, distance_to_segment};
 
@@ -25,6 +25,7 @@ pub fn initiate(
     medium: &Medium,
     network: &mut Network,
     displacement: &[Point],
+    thermal: &impl Fn(u32) -> [Voigt; 4],
     stresses: &[CellStress],
     singular_points: &[Point],
 ) -> Result<(), Oversized> {
@@ -65,7 +66,7 @@ pub fn initiate(
     };
 
     let survey_of =
-        |cells: &[u32]| Survey::new(medium, cells, |index| mesh.on_cell(displacement, cells[index]));
+        |cells: &[u32]| Survey::new(medium, cells, |index| mesh.on_cell(displacement, cells[index]), thermal);
     let seed = seed_in(medium, cell, survey_of(&[cell]).highest(cell, largest_principal).0);
     let survey = survey_of(&around(medium, seed.cells(), seed.point(medium)));
     let is_free = |name: &String| network.cracks.iter().all(|crack| crack.name != *name);

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 /// Radius of the Gaussian weights, in element sizes.
 const AVERAGING_RADIUS: f64 = 1.5;
 
-/// C : total strain at the Gauss points of the cells around tips and seeds.
+/// C : total strain, less that of temperature, at the Gauss points of the cells around tips and seeds.
 pub struct Survey {
     stresses: BTreeMap<u32, [Sample; 4]>,
     /// The tips of `continuous` cracks whose last point has opened. They must go on, so that cracks only ever change
@@ -41,13 +41,21 @@ impl Survey {
         cells
     }
 
-    /// `displacement` gives the nodal values of the cell with this index in `cells`.
-    pub fn new(medium: &Medium, cells: &[u32], displacement: impl Fn(usize) -> Nodal) -> Self {
+    /// `displacement` gives the nodal values of the cell with this index in `cells`, and `thermal` the strain that
+    /// temperature causes in a cell.
+    pub fn new(
+        medium: &Medium,
+        cells: &[u32],
+        displacement: impl Fn(usize) -> Nodal,
+        thermal: impl Fn(u32) -> [Voigt; 4],
+    ) -> Self {
         let sample = |(index, &number): (usize, &u32)| {
             let (cell, displacement) = (medium.bulk.cell(number), displacement(index));
+            let thermal = thermal(number);
             let samples = std::array::from_fn(|q| {
                 let gauss = GaussPoint::new(&cell.points, q);
-                let stress = cell.elasticity.stress(gauss.strain(&displacement));
+                let strain = gauss.strain(&displacement);
+                let stress = cell.elasticity.stress([0, 1, 2].map(|k| strain[k] - thermal[q][k]));
                 Sample { point: interpolate(&cell.points, GAUSS[q]), area: gauss.area, stress }
             });
             (number, samples)

@@ -11,7 +11,7 @@ pub mod files;
 mod folder;
 pub mod hdf;
 pub mod history;
-mod joint_answer;
+pub mod joint_answer;
 mod joint_tables;
 pub mod layout;
 mod lock;

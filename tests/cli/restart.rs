@@ -137,10 +137,10 @@ fn any_change_but_added_stages_is_refused_by_name() {
     let checkpoint = "strip.out/checkpoints/step_000003.json";
     refuses_edit(
         checkpoint,
-        "\"format_version\":2",
         "\"format_version\":3",
+        "\"format_version\":4",
         "strip.toml",
-        "format version 3",
+        "format version 4",
     );
     assert_eq!(resumed_after(&assert_resumes(&sandbox).stderr), 3);
     assert_eq!(sandbox.read("strip.out/history.csv"), history);

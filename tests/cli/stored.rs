@@ -86,7 +86,11 @@ fn version_3_goes_on_with_its_friction_and_its_doses() {
     );
     sandbox.cicatrix(&["report", "strip.out"]).succeeds();
     let job = sandbox.read("strip.out/job.toml").replace("../strip.msh", "strip.msh");
-    sandbox.write("strip.toml", job + PART);
+    let last = "steps = 2, duration = \"24 h\" }";
+    sandbox.write(
+        "strip.toml",
+        job.replace(last, &format!("{last}, {{ to = {{ pull = '0.1 mm' }}, steps = 2 }}")),
+    );
     assert_eq!(resumed_after(&resume(&sandbox, &[]).succeeds().stderr), 8);
     sandbox.cicatrix(&["run", "strip.toml", "--out", "unbroken"]).succeeds();
     assert_same_results(&sandbox, "strip.out", "unbroken");

@@ -74,6 +74,7 @@ impl Chart {
         let page = SVGBackend::with_string(svg, (WIDTH, bottom)).into_drawing_area();
         page.fill(&WHITE)?;
         let (units, [across, up]) = self.scales();
+        let spans = [&across, &up].map(|range| range.end - range.start);
         let shown = |point: &Point| (point[0] / units[0].size, point[1] / units[1].size);
         let area = page.split_vertically(self.height()).0;
         let mut chart = ChartBuilder::on(&area)
@@ -81,13 +82,17 @@ impl Chart {
             .y_label_area_size(LABEL_AREAS[0])
             .x_label_area_size(LABEL_AREAS[1])
             .build_cartesian_2d(across, up)?;
-        // Ten digits hide the rounding in a tick's value.
-        let tick = |value: &f64| (format!("{value:.9e}").parse().unwrap_or(*value) + 0.0).to_string();
+        // Ten digits hide the rounding in a tick's value, but not in one that should be zero.
+        let tick = |value: &f64, span: f64| match value.abs() > 1e-9 * span {
+            true => format!("{value:.9e}").parse().unwrap_or(*value).to_string(),
+            false => "0".into(),
+        };
+        let [x_tick, y_tick] = spans.map(|span| move |value: &f64| tick(value, span));
         let [x_label, y_label] = [0, 1].map(|axis| units[axis].label(&shortened(&self.axes[axis].0)));
         let mut mesh = chart.configure_mesh();
         mesh.x_labels(9).y_labels(8).max_light_lines(0).set_all_tick_mark_size(14);
         mesh.bold_line_style(RGBColor(225, 228, 232).stroke_width(3)).axis_style(BLACK.stroke_width(3));
-        mesh.label_style(("sans-serif", FONT_SIZE)).x_label_formatter(&tick).y_label_formatter(&tick);
+        mesh.label_style(("sans-serif", FONT_SIZE)).x_label_formatter(&x_tick).y_label_formatter(&y_tick);
         mesh.x_desc(x_label).y_desc(y_label).draw()?;
 
         let bucket = (4 * self.points().count()).div_ceil(MOST_POINTS);
@@ -239,6 +244,17 @@ mod tests {
         let drawing = chart("long", points).draw(&[peak]).unwrap();
         assert!(drawing.svg.len() < 100_000);
         assert!(drawing.svg.contains(&format!("{},{} ", drawing.marks[0].0, drawing.marks[0].1)));
+    }
+
+    #[test]
+    fn the_tick_at_zero_shows_no_rounding() {
+        assert!(
+            !chart("across", vec![[-2.013e-4, 0.0], [2.5e-4, 1.0]])
+                .draw(&[])
+                .unwrap()
+                .svg
+                .contains("0.0000000")
+        );
     }
 
     #[test]

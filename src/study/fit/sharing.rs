@@ -5,7 +5,8 @@ use crate::law::{Agent, CohesiveLaw, Release};
 
 /// How many stages, from the first, give the same states in both models, which must share one body.
 pub fn shared_stages(a: &Model, b: &Model) -> usize {
-    let routes = |model: &Model| model.cracks.iter().map(|crack| crack.route.clone()).collect::<Vec<_>>();
+    let routes =
+        |model: &Model| Vec::from_iter(model.cracks.iter().map(|it| (it.route.clone(), it.seepage.clone())));
     let laws = |model: &Model| -> Vec<Option<CohesiveLaw>> {
         let joints = model.cracks.iter().map(|crack| crack.law);
         model.materials.iter().map(|material| material.law).chain(joints).collect()

@@ -4,6 +4,7 @@ use super::grid::Grid;
 use crate::job::units::{self, Dimension};
 use crate::output::csv_text::{self, number, protect};
 use crate::output::history::History;
+use crate::output::joint_answer::Extreme;
 use crate::output::summary::{Status, Summary};
 use std::collections::HashMap;
 use std::path::Path;
@@ -30,8 +31,20 @@ impl Row {
             other => other.map_or((None, None), |(status, reason)| (Some(status), reason)),
         };
         let mut results = History::read(folder).map(|history| by_stage(&history)).unwrap_or_default();
+        let mut of_joints = Vec::new();
+        for joint in summary.iter().flat_map(|summary| &summary.joints) {
+            let extremes = [
+                ("least_sliding_safety", &joint.least_sliding_safety),
+                ("largest_flow_m3_per_s", &joint.largest_flow_m3_per_s),
+            ];
+            let named = |(what, it): (&str, &Option<Extreme>)| {
+                Some((format!("{}_{what}", joint.name), it.as_ref()?.value))
+            };
+            of_joints.extend(extremes.into_iter().filter_map(named));
+        }
         let carried = summary.into_iter().flat_map(|summary| summary.last_load_carried).flatten();
         results.extend(carried.map(|load| (format!("last_carried_{}", load.channel.column), load.value)));
+        results.extend(of_joints);
         Self { status, message: message.unwrap_or_default(), results }
     }
 
@@ -64,8 +77,11 @@ fn by_stage(history: &History) -> Vec<(String, f64)> {
 }
 
 /// The values of a key in SI, and their unit, if they all are quantities of one kind.
-fn in_si(values: &[String]) -> Option<(&'static str, Vec<f64>)> {
-    Dimension::ALL.into_iter().filter(|&dimension| dimension != Dimension::Ratio).find_map(|dimension| {
+fn in_si(key: &str, values: &[String]) -> Option<(&'static str, Vec<f64>)> {
+    // The target of a load is a change of temperature, so its scale has no zero of its own.
+    let skipped =
+        [Dimension::Ratio, if key.contains(".to.") { Dimension::Temperature } else { Dimension::Ratio }];
+    Dimension::ALL.into_iter().filter(|dimension| !skipped.contains(dimension)).find_map(|dimension| {
         let parse = |value: &String| units::parse(value.trim_matches(['"', '\'']), dimension).ok();
         Some((dimension.si_unit(), values.iter().map(parse).collect::<Option<_>>()?))
     })
@@ -79,7 +95,7 @@ pub fn table(grid: &Grid, names: &[String], rows: &[Row]) -> Vec<u8> {
         let as_cell =
             |value: &String| if value.parse::<f64>().is_ok() { value.clone() } else { protect(value) };
         columns.push((varied.key.clone(), typed.iter().map(as_cell).collect()));
-        if let Some((unit, values)) = in_si(&typed) {
+        if let Some((unit, values)) = in_si(&varied.key, &typed) {
             let unit = unit.replace('/', "_per_");
             let header = format!("{}_{}", varied.key, unit.trim_start_matches('_'));
             columns.push((header, values.into_iter().map(number).collect()));
@@ -100,4 +116,13 @@ pub fn table(grid: &Grid, names: &[String], rows: &[Row]) -> Vec<u8> {
     let headers = columns.iter().map(|(header, _)| protect(header)).collect::<Vec<_>>();
     let lines = (0..rows.len()).map(|run| columns.iter().map(|(_, cells)| cells[run].clone()).collect());
     csv_text::lines(std::iter::once(headers).chain(lines))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_change_of_temperature_is_not_moved_to_absolute_zero() {
+        let in_si = |key| super::in_si(key, &["-10 °C".into()]).unwrap().1[0];
+        assert_eq!([in_si("stage.winter.to.cold"), in_si("stage.winter.temperature")], [-10.0, 263.15]);
+    }
 }

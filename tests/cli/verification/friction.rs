@@ -50,7 +50,7 @@ fn a_joint_slides_at_its_friction_both_ways_on_any_mesh() {
             assert_close(run.history().in_stage(stage, "u_reaction_N")[249], force, 1e-5);
         }
         let held = run.last("stored_energy_J") + run.last("dissipated_J") - run.column("stored_energy_J")[1];
-        assert_close(held, area_under(&run.column("u_m"), &run.column("u_reaction_N")), 2e-3);
+        assert_close(held, area_under(&run.column("u_m"), &run.column("u_reaction_N")), 5e-4);
         // A count, which a wrong tangent would raise several times over.
         assert_within(run.column("iterations").iter().sum::<f64>() / 501.0, 1.0, 2.5);
     }

@@ -128,7 +128,9 @@ fn compare_updates<const N: usize>() {
             for (Case { memory: before, .. }, History { memory: after, .. }) in
                 cases.iter().zip(&updates[0].points)
             {
-                released += usize::from(before.released() > 0 && after.released() > before.released());
+                released += usize::from(
+                    (N == CELL_MODES || before.released() > 0) && after.released() > before.released(),
+                );
                 set += usize::from(!before.set && after.set);
             }
         }
