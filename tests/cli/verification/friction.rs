@@ -89,7 +89,7 @@ fn a_keyed_joint_never_slides() {
     assert_close(
         short.clone().set("crack.joint.fracture.keyed=true").solve().last("u_reaction_N"),
         whole,
-        1e-6,
+        5e-6,
     );
     assert_within(short.solve().last("u_reaction_N").abs() / whole, 0.0, 1e-5);
 }

@@ -55,7 +55,7 @@ fn conduction_between_two_faces_bends_a_bar() {
     assert_close(Case::new(BAR).set(FACES).solve().last("along_Pa"), 3e6, 1e-8);
 }
 
-/// A quarter of a ring from r = 1 to 2, cooled by ln(2/r)/ln 2. Timoshenko and Goodier's thin disk has
+/// A quarter of a ring from r = 1 to 2, cooled by ln(2/r)/ln 2. A thin disk then has
 /// σθ = E α ΔT (4/3 − 1/(2 ln 2)) at its bore.
 #[test]
 fn a_ring_cooled_from_its_bore_has_the_hoop_stress_of_the_closed_form() {
