@@ -14,6 +14,8 @@ const SHORTEST: f64 = 1.0 / 256.0;
 const SHORTEST_FOR_FRICTION: f64 = 1.0 / 16.0;
 
 const GIVES_WAY: &str = "it gives way before the gauge reaches its target, and less load does not hold it";
+const NO_MECHANISM: &str = "no equilibrium was found at a higher load, but neither was a mechanism, so it may carry more\n  \
+    = steer the load by a gauge to follow it further";
 const GAUGE_STALLS: &str = "no load brings the gauge to its target\n  \
     = steer by a gauge that this load moves, and that lies across the crack that is opening";
 
@@ -192,8 +194,10 @@ impl<'a, 'b> Ladder<'a, 'b> {
             format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose{how}")
         });
         let has_force = self.moving_loads().any(|(_, load)| !load.is_imposed());
+        let is_doubtful = !has_given_way && !self.stepper.cracked.has_potential;
         let reason = match (self.increment.steering, loose) {
             (None, Some(loose)) => format!("it carries no more load: {loose}"),
+            (None, None) if has_force && is_doubtful => NO_MECHANISM.into(),
             (None, None) if has_force => "it carries no more load".into(),
             (Some(_), Some(loose)) => loose,
             (Some(_), None) if has_given_way => GIVES_WAY.into(),

@@ -7,6 +7,7 @@ mod deformed;
 mod flooded;
 pub mod gauge;
 mod growth;
+mod guides;
 mod ladder;
 mod lines;
 pub mod loads;
