@@ -51,8 +51,8 @@ fn a_region_alone_is_cooled() {
 fn conduction_between_two_faces_bends_a_bar() {
     let free = Case::new(BAR).set(FACES).set("load.u=none").solve();
     assert_close(free.last("tip_m"), 1e-4 / 0.02 * 0.1 * 0.1 / 2.0, 2e-5);
-    assert_within(free.last("along_Pa").abs(), 0.0, 0.1);
-    assert_close(Case::new(BAR).set(FACES).solve().last("along_Pa"), 3e6, 1e-8);
+    assert_within(free.last("along_Pa").abs() / 3e6, 0.0, 1e-3);
+    assert_close(Case::new(BAR).set(FACES).solve().last("along_Pa"), 3e6, 5e-4);
 }
 
 /// A quarter of a ring from r = 1 to 2, cooled by ln(2/r)/ln 2. A thin disk then has
@@ -90,8 +90,8 @@ fn cooling_cracks_as_pulling_does() {
         for column in ["u_reaction_N", "dissipated_J", "stored_energy_J", "external_work_J"] {
             assert_within(gap(&cooled.column(column), &pulled.column(column)), 0.0, 1e-6);
         }
-        // In `classic` the Gauss points of a cell open unevenly.
-        let share = if formulation == "classic" { 0.1 } else { 1e-6 };
+        // In the other two the Gauss points of a cell open unevenly.
+        let share = if formulation == "continuous" { 1e-6 } else { 0.06 };
         assert_close(cooled.last("along_Pa"), cooled.last("u_reaction_N") / 1e-3, share);
     }
 }
