@@ -179,7 +179,8 @@ impl<'a, 'b> Ladder<'a, 'b> {
             || (self.stepper.cracked.has_potential && self.has_fallen(&self.stepper.settled.position, 0.5));
         let mechanism = self.stepper.settled.clone();
         self.stepper.go_back(saved)?;
-        if !is_spent
+        // While the loads fall, a path of growing movement leads back up, and shows nothing of the way down.
+        if (!is_spent || (self.has_contact() && self.is_unloading()))
             && let Ok(found) = self.seek(share, None, Method::Relaxed)?
             && !self.is_no_arrival(&found.settled)
         {

@@ -2,7 +2,7 @@
 
 use super::control::{Control, Measure};
 use super::cracked::Position;
-use super::ladder::{Ladder, between};
+use super::ladder::{Increment, Ladder, between};
 use super::loads::Load;
 use super::newton::{Goal, Method};
 use super::step::Halt;
@@ -111,6 +111,16 @@ impl Ladder<'_, '_> {
                 let (now, peak) =
                     (position.loads[index] - zero, self.furthest.1.position.loads[index] - zero);
                 now * peak < share * peak * peak
+            })
+    }
+
+    /// Whether the step sets all loads that move nearer to where they started.
+    pub(super) fn is_unloading(&self) -> bool {
+        let (Increment { from, to, steering, .. }, mesh) = (self.increment, &self.stepper.cracked.model.mesh);
+        steering.is_none()
+            && self.moving_loads().all(|(index, load)| {
+                let zero = load.initial_value(mesh);
+                (to[index] - zero).abs() < (from[index] - zero).abs()
             })
     }
 
