@@ -43,7 +43,9 @@ fn step_through(formulation: &str, parting: f64) {
     let (sandbox, choice) = (strip(), format!("--set=cracking.formulation={formulation}"));
     sandbox.cicatrix(&["run", "strip.toml", "--out", "a run", "--set", "output.every=1", &choice]).succeeds();
     let mut paraview = Command::new("xvfb-run");
-    paraview.args(["-a", "pvpython", "--dr"]).arg(repository("tests/cli/step_through.py"));
+    // ParaView connects twice. A server that resets when its last client leaves may drop the second.
+    paraview.args(["-a", "-s", "-screen 0 1280x1024x24 -noreset"]);
+    paraview.args(["pvpython", "--dr"]).arg(repository("tests/cli/step_through.py"));
     paraview.args(["a run/view.py", "--warp", "100", "--picture", "strip.png"]).current_dir(sandbox.path(""));
     let outcome = Outcome::of(&mut paraview).succeeds();
     assert!(!outcome.stderr.contains("ERR"), "{}", outcome.stderr);
