@@ -3,8 +3,8 @@
 //! Run `cargo bench --features internals`, and set `RAYON_NUM_THREADS` to choose the threads.
 
 use cicatrix::internals::{
-    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, Model, Strategy, Work, dam, pair,
-    write_step,
+    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, GaussValues, Model, Strategy, Work,
+    dam, pair, write_step,
 };
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use faer::Side;
@@ -39,7 +39,7 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("assembly", |bencher| {
         bencher.iter_custom(|rounds| clocked(rounds, || part_of_factoring(&bulk, Work::Assemble)));
     });
-    let deformation = Deformation { displacement: &bulk.displacement, cracked: &[] };
+    let deformation = Deformation { displacement: &bulk.displacement, free: &GaussValues::default() };
     group.bench_function("stress", |bencher| bencher.iter(|| bulk.kernels.stress(deformation).unwrap()));
     group.throughput(Throughput::Elements(CrackWork::POINTS as u64));
     group.bench_function("local problem", |bencher| {
@@ -60,7 +60,7 @@ fn sparse_matrix(bulk: &BulkWork) -> SparseColMat<usize, f64> {
         for (first, second) in (0..16).flat_map(|first| (0..=first).map(move |second| (first, second))) {
             let [row, column] = [first, second].map(|local| 2 * nodes[local / 2] as usize + local % 2);
             if row == column || !(is_held[row] || is_held[column]) {
-                let value = blocks[pair(first / 2, second / 2)][2 * (first % 2) + second % 2];
+                let value = blocks[4 * pair(first / 2, second / 2) + 2 * (first % 2) + second % 2];
                 entries.push(Triplet::new(row.max(column), row.min(column), value));
             }
         }
@@ -93,9 +93,9 @@ fn factorization(criterion: &mut Criterion) {
 
 fn solves(criterion: &mut Criterion) {
     let inverse = bulk_work().system.factor(&[]).unwrap();
-    let everywhere: Vec<_> = (0..DAM.mesh.nodes.len() as u32).map(|node| (node, [1.0, -1.0])).collect();
-    let cell = DAM.mesh.cells[DAM.mesh.cells.len() / 2];
-    let on_cell = cell.map(|node| vec![(node, [1.0, 0.0])]);
+    let everywhere: Vec<_> = (0..DAM.mesh.nodes.len() as u32).map(|node| (node, [1.0, -1.0, 0.0])).collect();
+    let cell = DAM.mesh.quad(DAM.mesh.cells.len() as u32 / 2);
+    let on_cell = cell.map(|node| vec![(node, [1.0, 0.0, 0.0])]);
     let mut group = criterion.benchmark_group("solve");
     group.bench_function("whole", |bencher| bencher.iter(|| inverse.field(everywhere.clone()).unwrap()));
     group.bench_function("eight forces on one cell", |bencher| {

@@ -8,30 +8,40 @@ struct Span {
 
 struct Member {
     cell: u32,
-    // 16 bits for each of the 36 node pairs: twice its block's index in the patch, plus one if transposed.
-    slots: array<u32, 18>,
+    // 16 bits for each pair of nodes: twice its block's index in the patch, plus one if transposed.
+    slots: array<u32, (NODES * (NODES + 1u) / 2u + 1u) / 2u>,
 }
 
 @group(0) @binding(1) var<storage, read> patches: array<Span>;
 @group(0) @binding(2) var<storage, read> members: array<Member>;
-@group(0) @binding(3) var<storage, read_write> blocks: array<Block>;
+// Row by row.
+@group(0) @binding(3) var<storage, read_write> blocks: array<array<array<f64, D>, D>>;
 
-// K = Σq Vq BᵀC B.
+// K = Σq Vq BᵀC B. A block is λP + G Pᵀ + G tr(P) I, where P = Σq Vq ∇Na⊗∇Nb.
 fn add_stiffness(member: u32, first_block: u32) {
-    let cell = cell_numbered(members[member].cell);
-    var points: array<GaussPoint, 4>;
-    for (var q = 0u; q < 4u; q++) {
+    let cell = place_of(members[member].cell);
+    var points: array<GaussPoint, POINTS>;
+    for (var q = 0u; q < POINTS; q++) {
         points[q] = gauss_point(cell, q);
     }
     var pair = 0u;
-    for (var row = 0u; row < 8u; row++) {
+    for (var row = 0u; row < NODES; row++) {
         for (var column = 0u; column <= row; column++) {
-            var block = Block();
-            for (var q = 0u; q < 4u; q++) {
-                block += coupling(cell, points[q].area, points[q].gradients[row], points[q].gradients[column]);
+            var products = Matrix();
+            for (var q = 0u; q < POINTS; q++) {
+                products += outer(points[q].volume * gradient(points[q], row), gradient(points[q], column));
             }
+            let sheared = transpose(products) + diagonal(trace(products));
+            var block = products * page.cells[cell].lame + sheared * page.cells[cell].shear;
             let slot = (members[member].slots[pair / 2u] >> (16u * (pair % 2u))) & 0xffffu;
-            blocks[first_block + slot / 2u] += select(block, block.xzyw, slot % 2u == 1u);
+            // A matrix is indexed by its columns.
+            if slot % 2u == 0u {
+                block = transpose(block);
+            }
+            let sum = &blocks[first_block + slot / 2u];
+            for (var axis = 0u; axis < D; axis++) {
+                (*sum)[axis] = parts_of(vector((*sum)[axis]) + block[axis]);
+            }
             pair++;
         }
     }

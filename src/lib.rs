@@ -26,7 +26,7 @@ pub use cli::main;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::analysis::{Analysis, Body, Strategy, model::Model};
-    pub use crate::element::quad8::pair;
+    pub use crate::element::{GaussValues, pair};
     pub use crate::kernels::{Backend, Deformation, Device};
     pub use crate::linear::Work;
     pub use crate::output::snapshot::write_step;

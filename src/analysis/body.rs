@@ -8,7 +8,7 @@ use crate::kernels::{Backend, Bulk, BulkKernels, Deformation, Device, DeviceErro
 use crate::law::modes::inner;
 use crate::linear::{self, Clock, Inverse, System, Work};
 use crate::mesh::geometry::{add, dot, scale};
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Vector};
 use std::sync::Arc;
 
 /// Analyses on several threads may share one.
@@ -20,7 +20,7 @@ pub struct Body {
     pub(super) elastic: Inverse,
     pub(super) clock: Arc<Clock>,
     /// The displacement for a unit of each load. Water, which is not linear in its level, has none.
-    pub(super) unit_fields: Vec<Option<Vec<Point>>>,
+    pub(super) unit_fields: Vec<Option<Vec<Vector>>>,
     /// ∫ σᵢ·C⁻¹σⱼ dV for a unit of each load.
     unit_energies: Vec<Vec<f64>>,
     /// The same for the temperatures alone, if no node could move.
@@ -31,7 +31,7 @@ pub struct Body {
 }
 
 /// Σ force · displacement.
-pub(super) fn work(forces: &NodalVector, displacement: &[Point]) -> f64 {
+pub(super) fn work(forces: &NodalVector, displacement: &[Vector]) -> f64 {
     forces.iter().map(|&(node, force)| dot(force, displacement[node as usize])).sum()
 }
 
@@ -46,7 +46,7 @@ impl Body {
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let kernels = clock.time(Work::Assemble, || device.bulk(bulk.clone()))?;
         let unknowns = Arc::new(restraints::unknowns(model));
-        let cells = (0..).zip(&model.mesh.cells);
+        let cells = (0..).zip(model.mesh.cells.iter());
         let restrained = cells.filter(|(_, nodes)| unknowns.restrains(nodes)).map(|(cell, _)| cell).collect();
         let system = System::on_all_ranks(bulk.clone(), unknowns, &device, kernels.clone(), clock.clone())?;
         let elastic = system.factor(&[])?;
@@ -73,9 +73,10 @@ impl Body {
         for (index, load) in model.loads.iter().enumerate() {
             let (drive, field) = if load.action == Action::Displacement {
                 let moved = restraints::prescribed(model, index);
-                let mut field = vec![[0.0; 2]; model.mesh.nodes.len()];
+                let mut field = vec![[0.0; 3]; model.mesh.nodes.len()];
                 moved.iter().for_each(|&(node, movement)| field[node as usize] = movement);
-                let holding = self.restraint_forces(Deformation { displacement: &field, cracked: &[] })?;
+                let holding =
+                    self.restraint_forces(Deformation { displacement: &field, free: &Default::default() })?;
                 field = self
                     .elastic
                     .field(holding.iter().map(|&(node, force)| (node, scale(force, -1.0))).collect())?;
@@ -126,8 +127,8 @@ impl Body {
     pub(super) fn restraint_forces(&self, deformation: Deformation) -> Result<NodalVector, DeviceError> {
         let forces =
             self.clock.time(Work::Elements, || self.kernels.internal_force(&self.restrained, deformation))?;
-        let nodes = self.restrained.iter().flat_map(|&cell| self.bulk.mesh.cells[cell as usize]);
-        Ok(nodes.zip(forces.into_flattened()).collect())
+        let nodes = self.restrained.iter().flat_map(|&cell| &self.bulk.mesh.cells[cell as usize]);
+        Ok(nodes.copied().zip(forces).collect())
     }
 
     /// The strain energy of the uncracked body under the linear loads.
@@ -142,13 +143,13 @@ impl Body {
 
     /// The displacement of one node of the uncracked body under the linear loads.
     #[inline]
-    pub(super) fn elastic_displacement(&self, loads: &[f64], node: usize) -> Point {
+    pub(super) fn elastic_displacement(&self, loads: &[f64], node: usize) -> Vector {
         let shares = self
             .unit_fields
             .iter()
             .zip(loads)
             .filter_map(|(field, &value)| Some(scale(field.as_ref()?[node], value)));
-        shares.fold([0.0; 2], add)
+        shares.fold([0.0; 3], add)
     }
 
     /// Whether `model` has the same mesh, elasticity, restraints and loads, so that it can use this body.

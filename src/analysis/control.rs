@@ -2,18 +2,18 @@
 
 use super::body::{Body, work};
 use super::cracked::{Cracked, Position};
-use super::gauge::{Sensor, in_cell};
+use super::gauge::Sensor;
 use super::loads::Load;
 use super::model::Model;
 use super::step::Halt;
 use crate::jumps::CrackMesh;
 use crate::law::modes::{add_scaled, inner};
 use crate::linear::LinearError;
-use crate::mesh::Point;
+use crate::mesh::Vector;
 
 /// The displacement under a gauge's weights taken as forces. By reciprocity it reads the gauge from any forces.
 pub struct Influence {
-    field: Vec<Point>,
+    field: Vec<Vector>,
     sensor: Sensor,
     /// The reading for a unit of each linear load.
     unit_readings: Vec<f64>,
@@ -21,7 +21,7 @@ pub struct Influence {
 
 impl Influence {
     pub fn new(model: &Model, body: &Body, sensor: &Sensor) -> Result<Self, LinearError> {
-        let reading = |(load, field): (&Load, &Option<Vec<Point>>)| {
+        let reading = |(load, field): (&Load, &Option<Vec<Vector>>)| {
             field.as_ref().map_or(0.0, |field| work(&sensor.weights, field))
                 - load.warming().map_or(0.0, |warming| sensor.relief(|cell| warming.strain(cell)))
         };
@@ -85,7 +85,7 @@ impl<'a> Meter<'a> {
                 let (mut row, on_strains) =
                     (coupling.work_of_field(&influence.field), &influence.sensor.strain_weights);
                 if !on_strains.is_empty() {
-                    add_scaled(&mut row, -1.0, &cracked.mesh.strain_work(|cell| in_cell(on_strains, cell)));
+                    add_scaled(&mut row, -1.0, &cracked.mesh.strain_work(|cell| on_strains.of(cell)));
                 }
                 Self { measure, weights: Vec::new(), row }
             }

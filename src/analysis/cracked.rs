@@ -99,7 +99,7 @@ impl<'a> Cracked<'a> {
             solver: Box::new(Condensed::new(&body.elastic, &body.clock)),
             strategy: Strategy::Condensed,
             asked_for,
-            kernels: body.device.cracks(model.cracking.formulation.modes()),
+            kernels: body.device.cracks(model.cracking.formulation.modes(model.mesh.dimension())),
             temperature: None,
             unit_trials: Vec::new(),
             flooded: Vec::new(),

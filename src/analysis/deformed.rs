@@ -4,13 +4,13 @@ use super::body::Body;
 use super::cracked::Position;
 use super::model::Model;
 use super::step::Halt;
-use super::temperature::AtGaussPoints;
-use crate::element::quad8::CellStress;
+use super::temperature::warmings;
+use crate::element::{CellStress, GaussValues};
 use crate::jumps::CrackMesh;
 use crate::kernels::Deformation;
 use crate::linear::{Solution, Work};
 use crate::mesh::geometry::add;
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Vector};
 use rayon::prelude::*;
 
 pub struct Deformed<'a> {
@@ -32,7 +32,7 @@ impl Deformed<'_> {
         forces
     }
 
-    pub fn displacement_of(&self, nodes: &[u32]) -> Result<Vec<Point>, Halt> {
+    pub fn displacement_of(&self, nodes: &[u32]) -> Result<Vec<Vector>, Halt> {
         let solution = self.body.elastic.solve(&[self.further_forces()], nodes)?;
         let whole = |(index, &node): (usize, &u32)| {
             add(solution.at(index, 0), self.body.elastic_displacement(&self.position.loads, node as usize))
@@ -42,7 +42,7 @@ impl Deformed<'_> {
 
     /// The displacement of every node, from the `column` of a solution that answers [`Self::further_forces`]. If that is
     /// only for some `nodes`, the others are left at zero.
-    pub fn field(&self, solution: &Solution, column: usize, nodes: Option<&[u32]>) -> Vec<Point> {
+    pub fn field(&self, solution: &Solution, column: usize, nodes: Option<&[u32]>) -> Vec<Vector> {
         let whole = |index: usize, node: usize| {
             add(solution.at(index, column), self.body.elastic_displacement(&self.position.loads, node))
         };
@@ -50,7 +50,7 @@ impl Deformed<'_> {
         let Some(nodes) = nodes else {
             return (0..count).into_par_iter().with_min_len(1 << 14).map(|node| whole(node, node)).collect();
         };
-        let mut field = vec![[0.0; 2]; count];
+        let mut field = vec![[0.0; 3]; count];
         nodes
             .iter()
             .enumerate()
@@ -59,19 +59,18 @@ impl Deformed<'_> {
     }
 
     /// The displacement of every node, and the stress of every cell.
-    pub fn fields(&self) -> Result<(Vec<Point>, Vec<CellStress>), Halt> {
+    pub fn fields(&self) -> Result<(Vec<Vector>, Vec<CellStress>), Halt> {
         let displacement = self.field(&self.body.elastic.fields(&[self.further_forces()])?, 0, None);
-        let cracked = &self.free_strains();
-        let stresses = self.stresses(Deformation { displacement: &displacement, cracked })?;
+        let free = &self.free_strains();
+        let stresses = self.stresses(Deformation { displacement: &displacement, free })?;
         Ok((displacement, stresses))
     }
 
     /// The strain that cracks and temperature take up.
-    pub fn free_strains(&self) -> AtGaussPoints {
-        let loads = self.model.loads.iter().zip(&self.position.loads).filter(|(_, value)| **value != 0.0);
-        let warmings = loads.filter_map(|(load, &kelvin)| Some((load.warming()?, kelvin)));
-        warmings
-            .fold(self.cracks.strains(&self.position.openings), |sum, (it, kelvin)| it.added_to(kelvin, sum))
+    pub fn free_strains(&self) -> GaussValues {
+        let of_cracks = self.cracks.strains(&self.position.openings);
+        warmings(self.model, &self.position.loads)
+            .fold(of_cracks, |sum, (it, kelvin)| sum.plus(kelvin, &it.strains()))
     }
 
     pub fn stresses(&self, deformation: Deformation) -> Result<Vec<CellStress>, Halt> {

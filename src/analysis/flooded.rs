@@ -11,6 +11,7 @@ use crate::jumps::CrackMesh;
 use crate::law::modes::add_scaled;
 use crate::linear::LinearError;
 use crate::mesh::NodalVector;
+use crate::mesh::geometry::AXES;
 use rustc_hash::FxHashMap;
 
 /// A level that passes more edges than this gets a solve of its own.
@@ -23,8 +24,8 @@ const MOST_NODES: usize = 128;
 pub struct Flooded {
     /// The last level that was solved for, with Qᵀu₀ there and its derivative.
     solved: Option<(f64, [Vec<f64>; 2])>,
-    /// Qᵀu for a unit force along x and along y.
-    of_nodes: FxHashMap<u32, [Vec<f64>; 2]>,
+    /// Qᵀu for a unit force along each axis.
+    of_nodes: FxHashMap<u32, Vec<Vec<f64>>>,
     /// The last level that was asked for, and the answer.
     last: Option<(f64, [Vec<f64>; 2])>,
 }
@@ -83,9 +84,11 @@ impl Flooded {
         new.sort_unstable();
         new.dedup();
         if !new.is_empty() {
-            let units = new.iter().flat_map(|&node| [[1.0, 0.0], [0.0, 1.0]].map(|axis| vec![(node, axis)]));
+            let units = new
+                .iter()
+                .flat_map(|&node| AXES[..mesh.dimension()].iter().map(move |&axis| vec![(node, axis)]));
             let found = works(body, cracks, &Vec::from_iter(units))?;
-            self.of_nodes.extend(new.into_iter().zip(found.as_chunks().0.iter().cloned()));
+            self.of_nodes.extend(new.into_iter().zip(found.chunks(mesh.dimension()).map(Vec::from)));
         }
         let mut sums = known.clone();
         add_scaled(&mut sums[0], level - from, &known[1]);
@@ -97,7 +100,7 @@ impl Flooded {
             (1, -1.0, &earlier_rates),
         ] {
             for (node, force) in forces {
-                (0..2).for_each(|axis| {
+                (0..mesh.dimension()).for_each(|axis| {
                     add_scaled(&mut sums[sum], factor * force[axis], &self.of_nodes[node][axis])
                 });
             }

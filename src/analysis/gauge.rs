@@ -1,12 +1,11 @@
 //! Gauges: a movement or a stress at a place.
 
 use super::body::work;
-use super::temperature::AtGaussPoints;
-use crate::element::quad8::{GAUSS, GaussPoint, NODES};
-use crate::element::{Voigt, largest_principal};
+use crate::element::{GaussValues, components, largest_stress};
 use crate::kernels::Bulk;
-use crate::law::modes::inner;
-use crate::mesh::{NodalVector, Point};
+use crate::law::modes::{inner, resized};
+use crate::mesh::{NodalVector, Shape, Vector};
+use nalgebra::{DMatrix, DVector};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Gauge {
@@ -18,15 +17,15 @@ pub struct Gauge {
 pub enum Reads {
     Movement(Sensor),
     Stress(Sensor),
-    /// The largest principal stress, from xx, yy and xy.
-    LargestStress(Box<[Sensor; 3]>),
+    /// The largest principal stress, from all components.
+    LargestStress(Vec<Sensor>),
 }
 
 /// Reads Σ weight · displacement, less Σ weight · the strain that cracks and temperature take up.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sensor {
     pub weights: NodalVector,
-    pub strain_weights: AtGaussPoints,
+    pub strain_weights: GaussValues,
 }
 
 impl Sensor {
@@ -35,38 +34,43 @@ impl Sensor {
     pub fn of_stress(bulk: &Bulk, component: usize, nodes: &[(u32, f64)], cells: &[u32]) -> Self {
         let index_of = |node: u32| nodes.binary_search_by_key(&node, |entry| entry.0).ok();
         let mut counts = vec![0.0; nodes.len()];
-        let members = cells.iter().flat_map(|&cell| bulk.mesh.cells[cell as usize]);
+        let members = cells.iter().flat_map(|&cell| &bulk.mesh.cells[cell as usize]).copied();
         members.filter_map(index_of).for_each(|index| counts[index] += 1.0);
         let mut sensor = Self::default();
         for &number in cells {
-            let (cell, members) = (bulk.cell(number), bulk.mesh.cells[number as usize]);
-            let shares =
-                members.map(|node| index_of(node).map_or(0.0, |index| nodes[index].1 / counts[index]));
-            let row = cell.elasticity.stress(std::array::from_fn(|k| f64::from(k == component)));
-            let weights = GAUSS.map(|[xi, eta]| {
-                let share = inner(&shares, &NODES.map(|[a, b]| 0.25 * (1.0 + a / xi) * (1.0 + b / eta)));
-                row.map(|entry| share * entry)
-            });
-            let mut nodal = [[0.0; 2]; 8];
-            (0..4).for_each(|q| GaussPoint::new(&cell.points, q).add_forces(weights[q], 1.0, &mut nodal));
-            sensor.weights.extend(members.into_iter().zip(nodal));
-            sensor.strain_weights.push((number, weights));
+            let (element, dimension) = (bulk.element(number), bulk.mesh.dimension());
+            let shares = element
+                .nodes()
+                .iter()
+                .map(|&node| index_of(node).map_or(0.0, |index| nodes[index].1 / counts[index]));
+            let row =
+                element.elasticity.stress_in(dimension, &std::array::from_fn(|k| f64::from(k == component)));
+            let row = &row[..components(dimension).len()];
+            let at_points = on_gauss_points(element.shape(), shares);
+            let weights =
+                Vec::from_iter(at_points.iter().flat_map(|share| row.iter().map(move |entry| share * entry)));
+            sensor.weights.extend(element.nodes().iter().copied().zip(element.on_nodes(&weights)));
+            sensor.strain_weights.add(number, 1.0, &weights);
         }
         sensor
     }
 
     /// What it takes off its reading for these strains, free of stress, in each cell.
-    pub fn relief(&self, strain: impl Fn(u32) -> [Voigt; 4]) -> f64 {
-        self.strain_weights
-            .iter()
-            .map(|(cell, weights)| inner(weights.as_flattened(), strain(*cell).as_flattened()))
-            .sum()
+    pub fn relief(&self, strain: impl Fn(u32) -> Vec<f64>) -> f64 {
+        self.strain_weights.iter().map(|(cell, weights)| inner(weights, &strain(cell))).sum()
     }
 }
 
-/// The entry of one cell, or zeros.
-pub fn in_cell(values: &[(u32, [Voigt; 4])], cell: u32) -> [Voigt; 4] {
-    values.binary_search_by_key(&cell, |entry| entry.0).map_or([[0.0; 3]; 4], |index| values[index].1)
+/// Turns weights on the nodes into weights on the Gauss points, for the field that is linear along each edge and fits
+/// the Gauss points best.
+fn on_gauss_points(shape: Shape, on_nodes: impl Iterator<Item = f64>) -> DVector<f64> {
+    let linear = |at: Vector| DVector::from_vec(shape.linear_functions(at).collect());
+    let on_corners =
+        on_nodes.enumerate().map(|(node, weight)| linear(shape.natural(node)) * weight).sum::<DVector<f64>>();
+    let fit = DMatrix::from_columns(&Vec::from_iter(shape.rule().points.iter().copied().map(linear)));
+    fit.tr_mul(
+        &(&fit * fit.transpose()).cholesky().expect("the Gauss points fix such a field").solve(&on_corners),
+    )
 }
 
 impl Gauge {
@@ -83,13 +87,15 @@ impl Gauge {
         if matches!(self.reads, Reads::Movement(_)) { "m" } else { "Pa" }
     }
 
-    pub fn read(&self, displacement: &[Point], free_strains: &[(u32, [Voigt; 4])]) -> f64 {
-        let read = |sensor: &Sensor| {
-            work(&sensor.weights, displacement) - sensor.relief(|cell| in_cell(free_strains, cell))
-        };
+    pub fn read(&self, displacement: &[Vector], free_strains: &GaussValues) -> f64 {
+        let read =
+            |sensor: &Sensor| work(&sensor.weights, displacement) - sensor.strain_weights.inner(free_strains);
         match &self.reads {
             Reads::Movement(sensor) | Reads::Stress(sensor) => read(sensor),
-            Reads::LargestStress(sensors) => largest_principal(sensors.each_ref().map(read)),
+            Reads::LargestStress(sensors) => {
+                let dimension = if sensors.len() == components(2).len() { 2 } else { 3 };
+                largest_stress(dimension, &resized(&Vec::from_iter(sensors.iter().map(read))))
+            }
         }
     }
 }

@@ -8,10 +8,10 @@ use super::step::Halt;
 use super::substep::Settled;
 use super::temperature::thermal_strain;
 use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
-use crate::jumps::{Chord, CrackMesh, cracks_left_out};
+use crate::jumps::{CrackMesh, cracks_left_out};
 use crate::kernels::Device;
-use crate::mesh::geometry::{dot, sub, unit};
-use crate::mesh::{Parts, Point};
+use crate::mesh::geometry::{dot, in_plane, sub, unit};
+use crate::mesh::{Parts, Point, Vector};
 use std::sync::Arc;
 
 /// A support or load on up to this many nodes counts as a point.
@@ -91,7 +91,7 @@ pub fn singular_points(model: &Model) -> Vec<Point> {
     let pushed = model
         .loads
         .iter()
-        .flat_map(|load| if let Action::Force(forces) = &load.action { &forces[..] } else { &[] });
+        .flat_map(|load| if let Action::Force { forces, .. } = &load.action { &forces[..] } else { &[] });
     let mut nodes: Vec<u32> = model
         .restraints
         .iter()
@@ -101,7 +101,7 @@ pub fn singular_points(model: &Model) -> Vec<Point> {
     nodes.sort_unstable();
     nodes.dedup();
     let mut places = Parts::new(nodes.len());
-    for cell in &mesh.cells {
+    for cell in mesh.cells.iter() {
         let here: Vec<u32> =
             cell.iter().filter_map(|node| Some(nodes.binary_search(node).ok()? as u32)).collect();
         here.windows(2).for_each(|pair| places.join(pair[0], pair[1]));
@@ -113,7 +113,7 @@ pub fn singular_points(model: &Model) -> Vec<Point> {
         .iter()
         .zip(roots)
         .filter(|&(_, root)| sizes[root] <= POINT_NODES)
-        .map(|(&node, _)| mesh.nodes[node as usize])
+        .map(|(&node, _)| mesh.point(node))
         .collect()
 }
 
@@ -134,10 +134,14 @@ impl Cracked<'_> {
         let cells = Survey::cells(&self.medium, &self.network);
         let mut outcome = Ok(());
         if !cells.is_empty() {
-            let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.cells[cell as usize]).collect();
+            let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.quad(cell)).collect();
             let displacement = self.deformed(position).displacement_of(&nodes)?;
-            let mut survey =
-                Survey::new(&self.medium, &cells, |index| displacement.as_chunks().0[index], thermal);
+            let mut survey = Survey::new(
+                &self.medium,
+                &cells,
+                |index| displacement.as_chunks().0[index].map(in_plane),
+                thermal,
+            );
             survey
                 .open_tips
                 .extend(self.mesh.tips.iter().filter(|tip| settled.has_opened(tip.1)).map(|tip| tip.0));
@@ -166,18 +170,20 @@ impl Cracked<'_> {
         })
     }
 
-    /// A point of a part that the chords for which `is_cut` holds part from all supports, prescribed movements and `also_held`.
+    /// The place of a part that cracks cut off from all supports, prescribed movements and `also_held`. They cut a cell
+    /// if `is_cut` holds for their points there.
     pub fn loose_part(
         &self,
-        is_cut: impl Fn(&Chord) -> bool,
+        is_cut: impl Fn(&[usize]) -> bool,
         also_held: impl Iterator<Item = u32>,
-    ) -> Option<Point> {
+    ) -> Option<Vector> {
         // Only a crack with both ends on a boundary, or on another crack, can part anything.
         let mouths: usize = self.network.cracks.iter().map(|crack| crack.mouths.len()).sum();
-        if mouths < 2 && self.network.cracks.len() < 2 {
+        if !self.model.mesh.is_solid() && mouths < 2 && self.network.cracks.len() < 2 {
             return None;
         }
-        let cut = self.mesh.chords().filter(|chord| is_cut(chord)).map(|chord| (chord.cell, chord.severs));
+        let cut =
+            self.mesh.severances.iter().filter(|it| is_cut(&it.points)).map(|it| (it.cell, it.half_edges));
         let held = self.model.restraints.iter().filter(|restraint| !matches!(restraint.hold, Hold::Tied(_)));
         crack::loose_part(&self.model.mesh, cut, held.map(|restraint| restraint.node).chain(also_held))
     }

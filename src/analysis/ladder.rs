@@ -171,7 +171,7 @@ impl<'a, 'b> Ladder<'a, 'b> {
             }
         }
         let severed = self.stepper.cracked.loose_part(
-            |chord| chord.points().any(|point| self.stepper.settled.has_opened(point)),
+            |points| points.iter().any(|&point| self.stepper.settled.has_opened(point)),
             std::iter::empty(),
         );
         let is_spent = self.is_spent(&self.stepper.settled);
@@ -191,8 +191,9 @@ impl<'a, 'b> Ladder<'a, 'b> {
             has_given_way || !self.stepper.cracked.model.laws().any(|law| law.rubs() || law.keyed)
         });
         let how = if self.has_contact() { " to slide or tip" } else { "" };
-        let loose = severed.map(|[x, y]| {
-            format!("cracks part the body, and the piece at ({x:.4}, {y:.4}) m comes loose{how}")
+        let loose = severed.map(|place| {
+            let place = self.stepper.cracked.model.mesh.spell(place);
+            format!("cracks part the body, and the piece at {place} comes loose{how}")
         });
         let has_force = self.moving_loads().any(|(_, load)| !load.is_imposed());
         let is_doubtful = !has_given_way && !self.stepper.cracked.has_potential;

@@ -6,8 +6,8 @@ use super::step::{CrackLine, Segment};
 use super::substep::Settled;
 use crate::jumps::{Chord, MeshedCrack};
 use crate::law::modes::add_scaled;
-use crate::mesh::geometry::{distance, distance_to_segment, lerp};
-use crate::mesh::{Edge, Point};
+use crate::mesh::geometry::{distance, distance_to_segment, in_plane, lerp};
+use crate::mesh::{Edge, Point, Vector};
 
 /// A piece with less than this share of the crack area of a cut through the middle only clips its cell.
 const CLIPPED: f64 = 0.7;
@@ -15,7 +15,7 @@ const CLIPPED: f64 = 0.7;
 /// A chord shorter than this share of its cell only passes a node.
 const SLIVER: f64 = 0.01;
 
-pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> Vec<CrackLine> {
+pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Vector]) -> Vec<CrackLine> {
     let line = |(index, MeshedCrack { name, chords, .. }): (usize, &MeshedCrack)| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
@@ -25,7 +25,7 @@ pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Point]) -> 
             even_out(model, settled, chords, &mut segments);
         }
         let resultants = (index < model.cracks.len()).then(|| Resultants::of(model, settled, index));
-        CrackLine { name: name.clone(), segments, resultants }
+        CrackLine { name: name.clone(), segments, surface: None, resultants }
     };
     settled.cracks.cracks.iter().enumerate().map(line).collect()
 }
@@ -79,7 +79,7 @@ fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 7] {
     sums
 }
 
-fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Chord) -> Segment {
+fn segment(model: &Model, settled: &Settled, displacement: &[Vector], chord: &Chord) -> Segment {
     let [first, last] = chord.weights.each_ref().map(|weights| values_at(settled, weights));
     let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
         std::array::from_fn(|value| 0.5 * (first[value] + last[value]));
@@ -91,7 +91,7 @@ fn segment(model: &Model, settled: &Settled, displacement: &[Point], chord: &Cho
         };
         let edges = [0, 1, 2, 3].map(|side| Edge { cell: chord.cell, side });
         let [start, _, finish] = model.mesh.edge_nodes(edges.into_iter().min_by_key(gap).unwrap_or(edges[0]));
-        lerp(displacement[start as usize], displacement[finish as usize], 0.5)
+        in_plane(lerp(displacement[start as usize], displacement[finish as usize], 0.5))
     };
     Segment {
         cell: chord.cell,

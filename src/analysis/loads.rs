@@ -1,11 +1,11 @@
 //! Loads, and the nodal forces that they give.
 
+use super::faces::{Span, WetFace};
 use super::model::Model;
 use super::temperature::Warming;
-use crate::element::quad8::edge_shape;
 use crate::jumps::CrackMesh;
-use crate::mesh::geometry::{add, bounds, distance_to_segment, dot, left, scale};
-use crate::mesh::{Edge, Mesh, NodalVector, Point};
+use crate::mesh::geometry::{add, length, scale};
+use crate::mesh::{Mesh, NodalVector, Point, Vector};
 
 /// Standard gravity, in m/s².
 pub const GRAVITY: f64 = 9.80665;
@@ -18,120 +18,31 @@ pub struct Load {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Action {
-    /// Nodal forces of 1 N in all.
-    Force(NodalVector),
+    Force {
+        /// Nodal forces of 1 N in all.
+        forces: NodalVector,
+        /// The part of them that is spread evenly over faces, as a force on each length or area.
+        tractions: Vec<(Span, Vector)>,
+    },
     /// Acts through the restraints that name this load.
     Displacement,
     /// Nodal forces of the full self-weight, along a unit vector.
     Gravity {
         forces: NodalVector,
-        direction: Point,
+        direction: Vector,
     },
     /// Its value is a change, in K.
     Temperature(Warming),
-    Pressure(Face),
+    Pressure(WetFace),
     /// Its value is the height of the surface.
     Water {
-        face: Face,
+        face: WetFace,
         density: f64,
     },
 }
 
-/// The boundary that a fluid can press on.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Face {
-    pub spans: Vec<Span>,
-    /// The opening from which a crack on this face carries the full pressure; none keeps cracks dry.
-    pub full_opening: Option<f64>,
-}
-
-/// Part of a boundary edge, in its natural coordinate: −1 ≤ `from` < `to` ≤ 1, with the body on the left.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
-    pub edge: Edge,
-    pub from: f64,
-    pub to: f64,
-}
-
-fn combine(points: &[Point; 3], weights: [f64; 3]) -> Point {
-    [0, 1].map(|axis| (0..3).map(|node| weights[node] * points[node][axis]).sum())
-}
-
-impl Span {
-    /// ∫ N f(x, dx/ds) ds for the edge's three nodes. Three Gauss points are exact for a pressure linear in x.
-    pub fn integrate(&self, mesh: &Mesh, density: impl Fn(Point, Point) -> Point) -> [(u32, Point); 3] {
-        let points = mesh.edge_points(self.edge);
-        let (middle, half) = (0.5 * (self.from + self.to), 0.5 * (self.to - self.from));
-        let mut sums = mesh.edge_nodes(self.edge).map(|node| (node, [0.0; 2]));
-        for (at, weight) in [(-(0.6f64.sqrt()), 5.0 / 9.0), (0.0, 8.0 / 9.0), (0.6f64.sqrt(), 5.0 / 9.0)] {
-            let (shape, slopes) = edge_shape(middle + half * at);
-            let value = density(combine(&points, shape), combine(&points, slopes));
-            for (node, (_, sum)) in sums.iter_mut().enumerate() {
-                *sum = [0, 1].map(|axis| sum[axis] + weight * half * shape[node] * value[axis]);
-            }
-        }
-        sums
-    }
-
-    /// The body lies to the left of its boundary, so a pressure always pushes that way.
-    fn press(&self, mesh: &Mesh, line_load: impl Fn(f64) -> f64) -> [(u32, Point); 3] {
-        self.integrate(mesh, |at, along| scale(left(along), line_load(at[1])))
-    }
-
-    /// The span cut wherever it crosses the height `level`, so that each part is all wet or all dry.
-    fn cut_at(&self, mesh: &Mesh, level: f64) -> Vec<Self> {
-        let [start, middle, end] = mesh.edge_points(self.edge).map(|point| point[1] - level);
-        let (a, b, c) = (0.5 * (start + end) - middle, 0.5 * (end - start), middle);
-        // This form of the roots keeps its digits on a straight edge, where a = 0.
-        let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
-        let mut cuts = vec![self.from, self.to];
-        cuts.extend([q / a, c / q].into_iter().filter(|&root| root > self.from && root < self.to));
-        cuts.sort_by(f64::total_cmp);
-        cuts.windows(2).map(|ends| Self { edge: self.edge, from: ends[0], to: ends[1] }).collect()
-    }
-}
-
-/// The force on a unit of an edge's natural coordinate that gives its mid-side node its share of `forces`. Zero unless
-/// both corners are pushed the same way, which a point load never does.
-fn even_traction(mesh: &Mesh, forces: &NodalVector, edge: Edge) -> Point {
-    let sum = |node: u32| {
-        forces.iter().filter(|entry| entry.0 == node).fold([0.0; 2], |sum, entry| add(sum, entry.1))
-    };
-    let [start, middle, end] = mesh.edge_nodes(edge).map(sum);
-    scale(middle, if dot(start, middle).min(dot(end, middle)) > 0.0 { 0.75 } else { 0.0 })
-}
-
-impl Face {
-    /// Start, middle and end of each span.
-    fn outlines<'a>(&'a self, mesh: &'a Mesh) -> impl Iterator<Item = [Point; 3]> + 'a {
-        self.spans.iter().map(|span| {
-            let points = mesh.edge_points(span.edge);
-            [span.from, 0.5 * (span.from + span.to), span.to].map(|s| combine(&points, edge_shape(s).0))
-        })
-    }
-
-    /// Its lowest and highest y.
-    pub fn heights(&self, mesh: &Mesh) -> [f64; 2] {
-        bounds(self.outlines(mesh).flatten()).map(|corner| corner[1])
-    }
-
-    /// Whether the point lies on the face, give or take the shift that keeps a crack off a node.
-    pub fn touches(&self, mesh: &Mesh, point: Point) -> bool {
-        self.edges_at(mesh, point).next().is_some()
-    }
-
-    /// The edges on which it does.
-    pub fn edges_at<'a>(&'a self, mesh: &'a Mesh, point: Point) -> impl Iterator<Item = Edge> + 'a {
-        let touched = self.outlines(mesh).zip(&self.spans).filter(move |(outline, span)| {
-            let slack = 0.02 * mesh.cell_size(span.edge.cell);
-            outline.windows(2).any(|ends| distance_to_segment(point, ends[0], ends[1]) <= slack)
-        });
-        touched.map(|(_, span)| span.edge)
-    }
-}
-
 impl Load {
-    pub fn face(&self) -> Option<&Face> {
+    pub fn face(&self) -> Option<&WetFace> {
         match &self.action {
             Action::Pressure(face) | Action::Water { face, .. } => Some(face),
             _ => None,
@@ -152,21 +63,22 @@ impl Load {
         !matches!(self.action, Action::Water { .. })
     }
 
-    /// The part of a water load on which the forces are not linear between two levels. None if it has more edges than
+    /// The part of a water load on which the forces are not linear between two levels. None if it has more faces than
     /// `most`.
     pub fn between(&self, mesh: &Mesh, levels: [f64; 2], most: usize) -> Option<Self> {
         let Action::Water { face, density } = &self.action else { return None };
         let is_passed = |span: &&Span| {
-            let [start, middle, end] = mesh.edge_points(span.edge).map(|point| point[1]);
-            // A parabola lies within the triangle of its tangents.
-            let heights = [start, 2.0 * middle - 0.5 * (start + end), end];
+            let heights = span.height_bounds(mesh, face.up);
             let pairs = || heights.into_iter().flat_map(|height| levels.map(|level| height - level));
             levels[0] != levels[1] && pairs().any(|above| above >= 0.0) && pairs().any(|above| above <= 0.0)
         };
         let spans = Vec::from_iter(face.spans.iter().filter(is_passed).copied());
         (spans.len() <= most).then(|| Self {
             name: String::new(),
-            action: Action::Water { face: Face { spans, full_opening: None }, density: *density },
+            action: Action::Water {
+                face: WetFace { spans, up: face.up, full_opening: None },
+                density: *density,
+            },
         })
     }
 
@@ -180,7 +92,7 @@ impl Load {
     /// SI unit of the value; empty for a factor.
     pub fn unit(&self) -> &'static str {
         match self.action {
-            Action::Force(_) => "N",
+            Action::Force { .. } => "N",
             Action::Displacement | Action::Water { .. } => "m",
             Action::Gravity { .. } => "",
             Action::Temperature(_) => "K",
@@ -216,14 +128,21 @@ impl Load {
         let density =
             |cell: u32| materials[cell_materials[cell as usize] as usize].density.unwrap_or_default();
         match &self.action {
-            Action::Gravity { direction, .. } => cracks
-                .body_forces(mesh, |cell| scale(*direction, value * GRAVITY * thickness * density(cell))),
-            Action::Temperature(warming) => cracks.strain_work(|cell| {
-                warming.weighted_stress(model, cell).map(|it| it.map(|stress| -value * stress))
+            Action::Gravity { direction, .. } => cracks.body_forces(|cell| {
+                (model.element(cell), scale(*direction, value * GRAVITY * density(cell)))
             }),
-            Action::Force(forces) => cracks.forces_at_mouths(|edge, [from, to]| {
-                let traction = scale(even_traction(mesh, forces, edge), value);
-                Span { edge, from, to }.integrate(mesh, |_, _| traction).map(|(_, force)| force)
+            Action::Temperature(warming) => cracks.strain_work(|cell| {
+                Vec::from_iter(
+                    warming.weighted_stress(&model.element(cell)).into_iter().map(|stress| -value * stress),
+                )
+            }),
+            Action::Force { tractions, .. } => cracks.forces_at_mouths(|face, part| {
+                let spread = tractions.iter().filter(|(span, _)| span.face == face);
+                summed(spread.map(|&(span, traction)| {
+                    span.integrate(mesh, (Some(part), None), |_, outward| {
+                        scale(traction, value * length(outward))
+                    })
+                }))
             }),
             _ => self
                 .pressure_at_mouths(mesh, cracks, value, |height| thickness * self.pressure(value, height).0),
@@ -244,15 +163,23 @@ impl Load {
         level: f64,
         line_load: impl Fn(f64) -> f64,
     ) -> Vec<f64> {
-        cracks.forces_at_mouths(|edge, [from, to]| {
-            let spans = self.face().into_iter().flat_map(|face| &face.spans).filter(|span| span.edge == edge);
-            let parts = spans.map(|span| Span { edge, from: span.from.max(from), to: span.to.min(to) });
-            let parts = parts.filter(|part| part.from < part.to).flat_map(|part| part.cut_at(mesh, level));
-            parts.fold([[0.0; 2]; 3], |sums, part| {
-                let forces = part.press(mesh, &line_load);
-                [0, 1, 2].map(|node| add(sums[node], forces[node].1))
-            })
+        cracks.forces_at_mouths(|face, part| {
+            let spans = self.face().into_iter().flat_map(|face| &face.spans).filter(|span| span.face == face);
+            summed(spans.map(|span| self.press(mesh, (span, Some(part)), level, &line_load)))
         })
+    }
+
+    /// The nodal forces of a fluid on a span, or on a part of it.
+    fn press(
+        &self,
+        mesh: &Mesh,
+        (span, part): (&Span, Option<&[Point]>),
+        level: f64,
+        line_load: impl Fn(f64) -> f64,
+    ) -> Vec<Vector> {
+        let up = self.face().map_or(1, |face| face.up);
+        let level = (!self.is_linear()).then_some((up, level));
+        span.integrate(mesh, (part, level), |at, outward| scale(outward, -line_load(at[up])))
     }
 
     /// Derivative of the nodal forces by the value.
@@ -261,21 +188,24 @@ impl Load {
     }
 
     fn nodal(&self, mesh: &Mesh, level: f64, factor: f64, line_load: impl Fn(f64) -> f64) -> NodalVector {
-        let press = |span: &Span| span.press(mesh, &line_load);
+        let press =
+            |span: &Span| mesh.face_nodes(span.face).zip(self.press(mesh, (span, None), level, &line_load));
         match &self.action {
-            Action::Force(forces)
+            Action::Force { forces, .. }
             | Action::Gravity { forces, .. }
             | Action::Temperature(Warming { forces, .. }) => {
                 forces.iter().map(|&(node, force)| (node, scale(force, factor))).collect()
             }
             Action::Displacement => Vec::new(),
-            Action::Pressure(face) => face.spans.iter().flat_map(press).collect(),
-            Action::Water { face, .. } => face
-                .spans
-                .iter()
-                .flat_map(|span| span.cut_at(mesh, level))
-                .flat_map(|wet| press(&wet))
-                .collect(),
+            Action::Pressure(face) | Action::Water { face, .. } => {
+                face.spans.iter().flat_map(press).collect()
+            }
         }
     }
+}
+
+/// Empty if there are none.
+fn summed(all: impl Iterator<Item = Vec<Vector>>) -> Vec<Vector> {
+    all.reduce(|sums, more| sums.into_iter().zip(more).map(|(sum, more)| add(sum, more)).collect())
+        .unwrap_or_default()
 }

@@ -36,7 +36,7 @@ fn cells_along(mesh: &Mesh, path: &[Point]) -> usize {
 /// start, or if it starts by itself from the smallest cell.
 pub fn crack_memory(model: &Model) -> u64 {
     let mesh = &*model.mesh;
-    let [low, high] = bounds(mesh.nodes.iter().copied());
+    let [low, high] = bounds(mesh.points());
     let across = |start: Point| {
         let line = |turn: usize| {
             let (sin, cos) = (PI * turn as f64 / HEADINGS as f64).sin_cos();
@@ -56,8 +56,8 @@ pub fn crack_memory(model: &Model) -> u64 {
     let smallest = cells.min_by_key(|&cell| mesh.cell_area(cell).to_bits());
     let cells: usize = named.chain(smallest.map(|cell| across(mesh.centre(cell)))).sum();
     let each = match model.cracking.formulation {
-        Formulation::Classic => 4 * Formulation::Classic.modes(),
-        formulation => formulation.modes(),
+        Formulation::Classic => 4 * Formulation::Classic.modes(2),
+        formulation => formulation.modes(2),
     };
     Condensed::bytes((POINTS_A_CELL * (each * cells) as f64) as usize).min(dense_budget(mesh.nodes.len()))
         as u64

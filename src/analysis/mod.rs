@@ -4,6 +4,7 @@ mod body;
 mod control;
 mod cracked;
 mod deformed;
+pub mod faces;
 mod flooded;
 pub mod gauge;
 mod growth;

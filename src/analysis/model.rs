@@ -2,12 +2,12 @@
 
 use super::gauge::Gauge;
 use super::loads::Load;
-use crate::crack::{CrackSpec, Cracking, Medium, Route};
-use crate::element::{Elasticity, Plane};
+use crate::crack::{CrackSpec, Cracking, Medium};
+use crate::element::{Elasticity, Element, Plane};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
-use crate::mesh::geometry::{cross, sub};
-use crate::mesh::{Edge, Mesh, Point, Topology};
+use crate::mesh::geometry::{cross, dot, in_plane, sub, vector_product};
+use crate::mesh::{Face, Mesh, Shape, Topology, Vector};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -15,12 +15,17 @@ pub struct Model {
     pub title: String,
     pub mesh: Arc<Mesh>,
     pub topology: Arc<Topology>,
+    /// A solid has the elasticity of plane strain, and a thickness of 1.
     pub plane: Plane,
     pub thickness: f64,
+    /// The axis along which heights are measured.
+    pub up: usize,
+    /// Whether the solid is a section drawn out along z. No water then leaves its joints through its two ends.
+    pub is_extruded: bool,
     pub materials: Vec<Material>,
     /// Index into `materials`, for each cell.
     pub cell_materials: Vec<u32>,
-    /// Sorted by node. A node has at most two, and their directions differ.
+    /// Sorted by node. The directions of one node are independent.
     pub restraints: Vec<Restraint>,
     pub loads: Vec<Load>,
     pub gauges: Vec<Gauge>,
@@ -48,7 +53,7 @@ pub struct Material {
 pub struct Restraint {
     pub node: u32,
     /// A unit vector.
-    pub direction: Point,
+    pub direction: Vector,
     pub hold: Hold,
 }
 
@@ -98,14 +103,37 @@ impl Model {
         }
     }
 
+    pub fn element(&self, number: u32) -> Element<'_> {
+        let elasticity = self.elasticity(&self.materials[self.cell_materials[number as usize] as usize]);
+        Element { mesh: &self.mesh, number, elasticity, thickness: self.thickness }
+    }
+
+    /// Those of the foot and of the crest.
+    pub fn heights(&self) -> [f64; 2] {
+        self.mesh.bounds().map(|corner| corner[self.up])
+    }
+
+    /// The side of a square or cube as large as the body, with its boundary taken as straight.
+    fn extent(&self) -> f64 {
+        let mesh = &*self.mesh;
+        let cone = |&face: &Face| {
+            let (shape, places) = (mesh.face_shape(face), mesh.face_places(face));
+            let corner = |index: usize| sub(places[index], mesh.nodes[0]);
+            match shape {
+                Shape::Line => 0.5 * cross(in_plane(corner(0)), in_plane(corner(1))),
+                _ => (2..shape.corners())
+                    .map(|k| dot(corner(0), vector_product(corner(k - 1), corner(k))) / 6.0)
+                    .sum(),
+            }
+        };
+        let measure: f64 = self.topology.boundary.iter().map(cone).sum();
+        if mesh.is_solid() { measure.cbrt() } else { measure.sqrt() }
+    }
+
     /// The body as its cracks see it.
     pub fn medium(&self, bulk: Arc<Bulk>) -> Medium<'_> {
         let laws = self.materials.iter().map(|material| material.law).collect();
-        let edge_area = |&edge: &Edge| {
-            let [start, _, end] = self.mesh.edge_points(edge).map(|point| sub(point, self.mesh.nodes[0]));
-            0.5 * cross(start, end)
-        };
-        let extent = self.topology.boundary.iter().map(edge_area).sum::<f64>().sqrt();
+        let extent = self.extent();
         let held = self.restraints.iter().map(|restraint| (restraint.node, restraint.direction)).collect();
         Medium {
             bulk,
@@ -130,8 +158,7 @@ impl Model {
         let has_friction =
             || self.materials.iter().filter_map(|it| it.law).any(|law| law.rubs() || law.keyed);
         self.cracks.get(crack).is_some_and(|crack| {
-            matches!(crack.route, Route::Path(_))
-                && (crack.law.is_some() || crack.seepage.is_some() || has_friction())
+            crack.route.is_prescribed() && (crack.law.is_some() || crack.seepage.is_some() || has_friction())
         })
     }
 
@@ -148,10 +175,11 @@ impl Model {
         })
     }
 
-    /// Two a node, less those that are held; the nodes of a rigid place share one.
+    /// Two or three a node, less those that are held; the nodes of a rigid place share one.
     pub fn unknowns(&self) -> usize {
         let rigid =
             |&load: &usize| self.restraints.iter().any(|restraint| restraint.hold == Hold::Tied(load));
-        2 * self.mesh.nodes.len() - self.restraints.len() + (0..self.loads.len()).filter(rigid).count()
+        self.mesh.dimension() * self.mesh.nodes.len() - self.restraints.len()
+            + (0..self.loads.len()).filter(rigid).count()
     }
 }

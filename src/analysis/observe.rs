@@ -12,7 +12,7 @@ use super::substep::Settled;
 use crate::kernels::Deformation;
 use crate::law::modes::{add_scaled, inner};
 use crate::mesh::geometry::{add, distance, scale};
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Vector};
 
 /// The end of a requested step. It is a copy, so that the next step can be solved while this one is looked at.
 pub struct StepEnd<'a> {
@@ -36,13 +36,13 @@ impl StepEnd<'_> {
     }
 
     /// Stresses need the `displacement` of every node.
-    pub fn into_step(self, displacement: Vec<Point>, with_stress: bool) -> Result<Step, Halt> {
+    pub fn into_step(self, displacement: Vec<Vector>, with_stress: bool) -> Result<Step, Halt> {
         let (model, position, deformed) = (self.model, &self.settled.position, self.deformed());
         let loads = model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_imposed());
         let forces: NodalVector =
             loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
         let free_strains = deformed.free_strains();
-        let deformation = Deformation { displacement: &displacement, cracked: &free_strains };
+        let deformation = Deformation { displacement: &displacement, free: &free_strains };
         let stress = if with_stress { deformed.stresses(deformation)? } else { Vec::new() };
         let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
         let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
@@ -67,6 +67,12 @@ impl StepEnd<'_> {
             stored_energy: in_bulk + self.settled.over_cracks(|point| point.stored),
             dissipated: self.settled.shaken_off + self.settled.over_cracks(|point| point.dissipated),
             crack_length: opened.fold(0.0, |sum, segment| sum + distance(segment.ends[0], segment.ends[1])),
+            crack_area: cracks
+                .iter()
+                .flat_map(|crack| &crack.surface)
+                .flat_map(|it| &it.points)
+                .filter(|it| it.opened)
+                .fold(0.0, |sum, it| sum + it.area),
             iterations: self.iterations,
         };
         let shards = match model.snapshot_every {
@@ -77,10 +83,10 @@ impl StepEnd<'_> {
     }
 
     /// The sum over the supports, and the force along each load.
-    fn reactions(&self, deformation: Deformation, forces: &NodalVector) -> Result<(Point, Vec<f64>), Halt> {
+    fn reactions(&self, deformation: Deformation, forces: &NodalVector) -> Result<(Vector, Vec<f64>), Halt> {
         let restraints = &self.model.restraints;
         let place = |node: u32| restraints.partition_point(|restraint| restraint.node < node);
-        let mut lacking = vec![[0.0; 2]; restraints.len()];
+        let mut lacking = vec![[0.0; 3]; restraints.len()];
         let applied = forces.iter().map(|&(node, force)| (node, scale(force, -1.0)));
         for (node, force) in self.body.restraint_forces(deformation)?.into_iter().chain(applied) {
             if restraints.get(place(node)).is_some_and(|restraint| restraint.node == node) {
@@ -92,7 +98,7 @@ impl StepEnd<'_> {
 
     /// The work that loads and crack faces have done on the bulk. It is linear, so by Clapeyron's theorem that is
     /// half their present forces times their displacements, whatever the way here.
-    fn work_on_bulk(&self, displacement: &[Point], forces: &NodalVector, load_reactions: &[f64]) -> f64 {
+    fn work_on_bulk(&self, displacement: &[Vector], forces: &NodalVector, load_reactions: &[f64]) -> f64 {
         let position = &self.settled.position;
         let of_movements: f64 =
             load_reactions.iter().zip(&position.loads).map(|(reaction, value)| reaction * value).sum();

@@ -2,8 +2,8 @@
 
 use super::model::Model;
 use super::substep::Settled;
-use crate::crack::Route;
-use crate::mesh::geometry::{add, left, length, scale};
+
+use crate::mesh::geometry::{add, length, scale};
 use serde::{Deserialize, Serialize};
 
 /// Tractions are solved to about this share, so a smaller shear is none, and no safety is told above its inverse.
@@ -34,8 +34,8 @@ impl Resultants {
     /// A tracked crack counts only as far as it has opened.
     pub fn of(model: &Model, settled: &Settled, crack: usize) -> Self {
         let (cracks, mut sums) = (&settled.cracks, Self::default());
-        let is_prescribed = matches!(model.cracks[crack].route, Route::Path(_));
-        let (mut shear, mut friction, mut cohesion, mut sheared, mut loaded) = ([0.0; 2], 0.0, 0.0, 0.0, 0.0);
+        let is_prescribed = model.cracks[crack].route.is_prescribed();
+        let (mut shear, mut friction, mut cohesion, mut sheared, mut loaded) = ([0.0; 3], 0.0, 0.0, 0.0, 0.0);
         for (index, point) in cracks.points.iter().enumerate() {
             if point.extent.crack != crack || !(is_prescribed || settled.has_opened(index)) {
                 continue;
@@ -48,7 +48,8 @@ impl Resultants {
             sums.widest_opening_m = sums.widest_opening_m.max(opening);
             sums.compression -= area * normal;
             sums.uplift += area * settled.trials.water[index].value;
-            shear = add(shear, scale(left(point.normal), area * law.shear_weight * along));
+            shear =
+                add(shear, scale(point.along(&settled.tractions[cracks.of(index)]), area * law.shear_weight));
             friction -= area * law.friction.unwrap_or(0.0) * normal;
             cohesion += area * law.shear_weight * law.strength_left(&settled.histories.points[index].memory);
             (sheared, loaded) = (sheared + area * along.abs(), loaded + area * normal.hypot(along));

@@ -12,7 +12,7 @@ use super::substep::{Settled, Stepper, keep_larger};
 use super::viewer::Viewer;
 use super::warnings::released;
 use super::{Body, SetupError, State, Strategy};
-use crate::jumps::Chord;
+
 use crate::law::Event;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -208,7 +208,7 @@ impl<'a> Analysis<'a> {
         let (cracked, model) = (&self.stepper.cracked, self.stepper.cracked.model);
         let steered = model.stages[stage].control.map(|control| control.load);
         let held = steered.iter().filter_map(|&load| match &model.loads[load].action {
-            Action::Force(forces) => Some(forces.iter().map(|&(node, _)| node)),
+            Action::Force { forces, .. } => Some(forces.iter().map(|&(node, _)| node)),
             _ => None,
         });
         let is_broken = |point: usize| {
@@ -221,10 +221,11 @@ impl<'a> Analysis<'a> {
                 && !problem.law.keyed
                 && problem.law.strength_left(&history.memory) < BROKEN * problem.law.stress_scale()
         };
-        match cracked.loose_part(|chord: &Chord| chord.points().all(is_broken), held.flatten()) {
-            Some([x, y]) => Err(Halt::Collapsed {
+        match cracked.loose_part(|points| points.iter().copied().all(is_broken), held.flatten()) {
+            Some(place) => Err(Halt::Collapsed {
                 reason: format!(
-                    "cracks have parted the body, and the piece at ({x:.4}, {y:.4}) m has come loose"
+                    "cracks have parted the body, and the piece at {} has come loose",
+                    model.mesh.spell(place)
                 ),
                 carried: self.stepper.carried(&self.state.loads, steered),
             }),

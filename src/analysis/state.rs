@@ -114,7 +114,8 @@ impl State {
             == [model.loads.len(); 4]
             && cracks.len() >= model.cracks.len()
             && has_its_points
-            && [openings.len(), anchors.len()] == [formulation.modes() * extents.len(); 2]
+            && [openings.len(), anchors.len()]
+                == [formulation.modes(model.mesh.dimension()) * extents.len(); 2]
             && pieces
                 .iter()
                 .all(|piece| piece.crack < cracks.len() && (piece.cell as usize) < model.mesh.cells.len())

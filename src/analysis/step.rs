@@ -1,16 +1,16 @@
 //! What the analysis hands over at the end of each requested step.
 
 use super::resultants::Resultants;
-use crate::element::quad8::CellStress;
+use crate::element::CellStress;
 use crate::jumps::Shard;
-use crate::mesh::Point;
+use crate::mesh::{Point, Vector};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug)]
 pub struct Step {
     pub record: Record,
     /// One a node. Without snapshots it may be zero inside the body, away from cracks.
-    pub displacement: Vec<Point>,
+    pub displacement: Vec<Vector>,
     /// One a cell. Without snapshots it may be empty.
     pub stress: Vec<CellStress>,
     /// The named cracks in the job's order, then those that started by themselves.
@@ -24,7 +24,7 @@ pub struct Step {
 }
 
 /// The numbers of one row of the history.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Record {
     /// 0 is the unloaded state.
     pub step: usize,
@@ -36,13 +36,15 @@ pub struct Record {
     /// One a load: the force on the body along a `displacement` load, and zero for the other kinds.
     pub load_reactions: Vec<f64>,
     pub gauges: Vec<f64>,
-    /// Sum over all supports.
-    pub reaction: Point,
+    /// Sum over all supports. In a section its z is zero.
+    pub reaction: Vector,
     pub external_work: f64,
     pub stored_energy: f64,
     pub dissipated: f64,
-    /// Length of all pieces that have ever opened.
+    /// In a section, the length of all pieces that have ever opened.
     pub crack_length: f64,
+    /// In a solid, the area of all points that have.
+    pub crack_area: f64,
     /// Newton iterations in this step.
     pub iterations: usize,
 }
@@ -50,11 +52,40 @@ pub struct Record {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct CrackLine {
     pub name: String,
-    /// In order along the crack. Each starts where the one before ends, unless the crack crosses a hole.
+    /// In a section, in order along the crack. Each starts where the one before ends, unless the crack crosses a hole.
     pub segments: Vec<Segment>,
+    /// In a solid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub surface: Option<CrackSurface>,
     /// For a crack that the job names.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub resultants: Option<Resultants>,
+}
+
+/// A crack in a solid, whether it has opened or not. Its values are linear on each triangle.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CrackSurface {
+    /// Where branches meet, each has points of its own. Those of a front are held shut, and have no area.
+    pub points: Vec<SurfacePoint>,
+    pub triangles: Vec<[u32; 3]>,
+    /// Each cell that it cuts, with the point that has the largest part in that cell.
+    pub cells: Vec<[u32; 2]>,
+}
+
+/// As [`Segment`]. The sliding and the shear traction are sizes, with no sign.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SurfacePoint {
+    pub place: Vector,
+    /// The displacement of the middle between the two faces.
+    pub moved: Vector,
+    pub area: f64,
+    pub opening: f64,
+    pub sliding: f64,
+    pub traction: [f64; 2],
+    pub water_pressure: f64,
+    pub healing_degree: f64,
+    pub healed: f64,
+    pub opened: bool,
 }
 
 /// The straight piece of a crack in one cell.

@@ -24,8 +24,9 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
     if model.snapshot_every > 0 || model.materials.len() > 1 {
         return None;
     }
-    let mut nodes = Vec::from_iter(body.restrained.iter().flat_map(|&cell| model.mesh.cells[cell as usize]));
-    nodes.extend(model.topology.boundary.iter().flat_map(|&edge| model.mesh.edge_nodes(edge)));
+    let mut nodes =
+        Vec::from_iter(body.restrained.iter().flat_map(|&cell| &model.mesh.cells[cell as usize]).copied());
+    nodes.extend(model.topology.boundary.iter().flat_map(|&face| model.mesh.face_nodes(face)));
     nodes.extend(
         model
             .gauges
@@ -37,7 +38,7 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
     for load in &model.loads {
         match &load.action {
             Action::Gravity { .. } | Action::Temperature(_) => return None,
-            Action::Force(forces) => nodes.extend(forces.iter().map(|&(node, _)| node)),
+            Action::Force { forces, .. } => nodes.extend(forces.iter().map(|&(node, _)| node)),
             _ => {}
         }
     }

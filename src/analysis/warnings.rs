@@ -108,11 +108,11 @@ impl Analysis<'_> {
     pub(super) fn odd_level(&self, stage: &Stage) -> Option<String> {
         let (model, index) = (self.stepper.cracked.model, stage.control?.load);
         let Action::Water { .. } = model.loads[index].action else { return None };
-        let [[_, foot], [_, crest]] = crate::mesh::geometry::bounds(model.mesh.nodes.iter().copied());
+        let ([foot, crest], up) = (model.heights(), crate::mesh::geometry::AXIS_NAMES[model.up]);
         let (level, name, stage) = (self.state.strongest[index], &model.loads[index].name, &stage.name);
         (level > crest + FAR_ABOVE * (crest - foot)).then(|| {
             format!(
-                "the level of `{name}` reaches {level:.4} m in stage `{stage}`, far above the crest at y = {crest:.4} m: \
+                "the level of `{name}` reaches {level:.4} m in stage `{stage}`, far above the crest at {up} = {crest:.4} m: \
                  check the target of the gauge that steers it"
             )
         })

@@ -31,10 +31,12 @@ pub struct Pressure {
 /// For each point, the fluid that reaches it: that at the first of its crack's mouths to have one. A joint with
 /// seepage has its pressure from the flow instead.
 pub fn wet_points(model: &Model, cracks: &CrackMesh) -> Vec<Option<Wet>> {
-    let fluid_at = |&mouth| {
+    let fluid_at = |mouth| {
         model.loads.iter().enumerate().find_map(|(index, load)| {
             let face = load.face()?;
-            face.full_opening.filter(|_| face.touches(&model.mesh, mouth)).map(|opening| (index, opening))
+            face.full_opening
+                .filter(|_| !face.at_mouth(&model.mesh, mouth).is_empty())
+                .map(|opening| (index, opening))
         })
     };
     let mut fluids: Vec<_> =
@@ -50,7 +52,7 @@ pub fn wet_points(model: &Model, cracks: &CrackMesh) -> Vec<Option<Wet>> {
         let total: f64 = areas.clone().sum();
         let weights = areas.flat_map(|area| even.iter().map(move |weight| weight * area / total)).collect();
         let first = cracks.of(point.companions.start).start;
-        Some(Wet { load, height: point.place[1], full_opening, even, weights, first })
+        Some(Wet { load, height: point.place[model.up], full_opening, even, weights, first })
     };
     cracks.points.iter().map(wet).collect()
 }

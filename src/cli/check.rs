@@ -31,9 +31,9 @@ pub fn execute(arguments: Arguments) -> Result<(), Failure> {
 
 fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {
     let mesh = &model.mesh;
-    let [low, high] = bounds(mesh.nodes.iter().copied());
+    let [low, high] = bounds(mesh.points());
     let [width, height] = sub(high, low).map(rounded);
-    let [area, thickness] = [mesh.area(), model.thickness].map(rounded);
+    let [area, thickness] = [mesh.measure(), model.thickness].map(rounded);
     let cell_sizes = (0..mesh.cells.len() as u32).map(|cell| [mesh.cell_size(cell); 2]);
     let [least, most] = bounds(cell_sizes).map(|[size, _]| rounded(size));
     let materials = (0..).zip(&model.materials).map(|(index, material)| {
@@ -98,8 +98,8 @@ fn load_at(model: &Model, index: usize, value: f64) -> String {
     }
     let forces = load.forces(&model.mesh, model.thickness, value);
     let noise = 1e-10 * forces.iter().map(|&(_, force)| length(force)).sum::<f64>();
-    let sum = forces.iter().fold([0.0; 2], |sum, &(_, force)| add(sum, force));
-    let [x, y] = sum.map(|component| if component.abs() <= noise { 0.0 } else { rounded(component) });
+    let sum = forces.iter().fold([0.0; 3], |sum, &(_, force)| add(sum, force));
+    let [x, y, _] = sum.map(|component| if component.abs() <= noise { 0.0 } else { rounded(component) });
     format!("{setting} has the resultant [{x}, {y}] N")
 }
 

@@ -84,8 +84,8 @@ impl<'a> Description<'a> {
             turned_cells: file.turned_cells,
             unused_nodes: file.unused_nodes,
             parts: file.parts,
-            area: mesh.area(),
-            bounds: geometry::bounds(mesh.nodes.iter().copied()),
+            area: mesh.measure(),
+            bounds: geometry::bounds(mesh.points()),
             elements: mesh.cells.len(),
             nodes: mesh.nodes.len(),
             element_size: sizes
@@ -105,7 +105,7 @@ impl<'a> GroupDescription<'a> {
     fn new(mesh: &Mesh, name: &'a str, group: &Group) -> Self {
         let of_cells = group.cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]);
         let nodes = group.nodes.iter().chain(group.edges.as_flattened()).chain(of_cells);
-        let bounds = geometry::bounds(nodes.map(|&node| mesh.nodes[node as usize]));
+        let bounds = geometry::bounds(nodes.map(|&node| mesh.point(node)));
         Self { name, nodes: group.nodes.len(), edges: group.edges.len(), elements: group.cells.len(), bounds }
     }
 }

@@ -6,10 +6,9 @@ use super::seed::Seed;
 use super::survey::around;
 use super::tracking::Grower;
 use super::{Medium, Network, Oversized, Survey};
-use crate::element::quad8::CellStress;
-use crate::element::{Voigt, largest_principal};
-use crate::mesh::Point;
+use crate::element::{CellStress, Voigt, largest_principal};
 use crate::mesh::geometry::{distance, distance_to_segment};
+use crate::mesh::{Point, Vector};
 
 /// The default spacing, in element sizes.
 const SPACING: f64 = 3.0;
@@ -24,7 +23,7 @@ const SUPPORTED: f64 = 0.98;
 pub fn initiate(
     medium: &Medium,
     network: &mut Network,
-    displacement: &[Point],
+    displacement: &[Vector],
     thermal: &impl Fn(u32) -> [Voigt; 4],
     stresses: &[CellStress],
     singular_points: &[Point],

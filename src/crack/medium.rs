@@ -1,11 +1,11 @@
 //! The body as a crack sees it: which cells can crack, and by which law.
 
-use super::{CrackSpec, Cracking, Piece, Route};
+use super::{CrackSpec, Cracking, Piece};
 use crate::element::Embedded;
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
-use crate::mesh::geometry::cross;
-use crate::mesh::{Edge, Mesh, Point, Topology};
+use crate::mesh::geometry::{dot, length, unit, vector_product, without};
+use crate::mesh::{Face, Mesh, Topology, Vector, spell_place};
 use std::fmt;
 use std::sync::Arc;
 
@@ -25,15 +25,17 @@ pub struct Medium<'a> {
     pub specs: &'a [CrackSpec],
     pub cracking: Cracking,
     /// The directions in which nodes are held, by rising node.
-    pub held: Vec<(u32, Point)>,
-    /// √area of the body.
+    pub held: Vec<(u32, Vector)>,
+    /// The side of a square or cube as large as the body.
     pub extent: f64,
 }
 
 /// A cell above half the size with which its law can soften steadily.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Oversized {
-    pub place: Point,
+    /// Of its centre.
+    pub place: Vector,
+    pub dimension: usize,
     pub size: f64,
     /// G/k.
     pub limit: f64,
@@ -48,14 +50,15 @@ impl Oversized {
 
 impl fmt::Display for Oversized {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let Self { place: [x, y], size, limit } = self;
+        let Self { place, dimension, size, limit } = self;
+        let place = spell_place(&place[..*dimension]);
         let three_digits = |length: f64| format!("{length:.2e}").parse().unwrap_or(length);
         let [size, limit, half] = [*size, *limit, 0.5 * limit].map(three_digits);
         let (verdict, outcome) =
             if self.is_fatal() { ("too large", "would snap back") } else { ("coarse", "may be inaccurate") };
         write!(
             formatter,
-            "the element at ({x:.4}, {y:.4}) m is {verdict} for its fracture law and {outcome}: its size is {size} m, \
+            "the element at {place} is {verdict} for its fracture law and {outcome}: its size is {size} m, \
              and the limit {limit} m. Refine the mesh there to a size of {half} m or less"
         )
     }
@@ -66,26 +69,33 @@ impl Medium<'_> {
         &self.bulk.mesh
     }
 
-    /// Whether a crack that ended on this edge could not open there.
-    pub fn is_clamped(&self, edge: Edge) -> bool {
-        self.held_directions(edge).len() == 2
+    /// Whether a crack that ended on this face could not open there.
+    pub fn is_clamped(&self, face: Face) -> bool {
+        self.held_directions(face).len() == self.mesh().dimension()
     }
 
-    fn holds(&self, node: u32) -> &[(u32, Point)] {
+    fn holds(&self, node: u32) -> &[(u32, Vector)] {
         let from_node = &self.held[self.held.partition_point(|&(other, _)| other < node)..];
         &from_node[..from_node.partition_point(|&(other, _)| other == node)]
     }
 
-    /// The directions in which the whole edge is held.
-    pub fn held_directions(&self, edge: Edge) -> Vec<Point> {
-        let holds = self.mesh().edge_nodes(edge).map(|node| self.holds(node));
-        let is_shared = |direction: &Point| {
-            holds
-                .iter()
-                .all(|own| own.len() == 2 || own.iter().any(|(_, way)| cross(*way, *direction).abs() < 1e-9))
+    /// The directions in which the whole face is held: unit vectors, square to each other.
+    pub fn held_directions(&self, face: Face) -> Vec<Vector> {
+        let holds = Vec::from_iter(self.mesh().face_nodes(face).map(|node| self.holds(node)));
+        let is_shared = |direction: &Vector| {
+            holds.iter().all(|own| match own {
+                [] => false,
+                [(_, only)] => length(vector_product(*only, *direction)) < 1e-9,
+                [(_, first), (_, second)] => dot(vector_product(*first, *second), *direction).abs() < 1e-9,
+                _ => true,
+            })
         };
-        let fewest = holds.into_iter().min_by_key(|own| own.len()).unwrap_or_default();
-        fewest.iter().map(|&(_, direction)| direction).filter(is_shared).collect()
+        let (fewest, mut square) =
+            (holds.iter().copied().min_by_key(|own| own.len()).unwrap_or_default(), Vec::new());
+        for direction in fewest.iter().map(|&(_, direction)| direction).filter(is_shared) {
+            square.push(unit(square.iter().copied().fold(direction, without)));
+        }
+        square
     }
 
     pub fn is_supported(&self, cell: u32) -> bool {
@@ -93,7 +103,7 @@ impl Medium<'_> {
     }
 
     pub fn is_prescribed(&self, crack: usize) -> bool {
-        self.specs.get(crack).is_some_and(|spec| matches!(spec.route, Route::Path(_)))
+        self.specs.get(crack).is_some_and(|spec| spec.route.is_prescribed())
     }
 
     pub fn is_continuous(&self) -> bool {
@@ -116,13 +126,18 @@ impl Medium<'_> {
 
     pub fn oversized(&self, law: &CohesiveLaw, cell: u32) -> Option<Oversized> {
         let (size, limit) =
-            (self.mesh().cell_size(cell), law.largest_element(self.bulk.cell(cell).elasticity.shear));
-        (size > 0.5 * limit).then(|| Oversized { place: self.mesh().centre(cell), size, limit })
+            (self.mesh().cell_size(cell), law.largest_element(self.bulk.elasticity(cell).shear));
+        (size > 0.5 * limit).then(|| Oversized {
+            place: self.mesh().middle(cell),
+            dimension: self.mesh().dimension(),
+            size,
+            limit,
+        })
     }
 
     /// How far a tip may be laid ahead at once, so that the number of equilibrium solves does not grow with the mesh.
     pub fn stride(&self, law: &CohesiveLaw, cell: u32) -> f64 {
-        let process_zone = self.bulk.cell(cell).elasticity.plane_modulus() / law.concrete.steepest_slope();
+        let process_zone = self.bulk.elasticity(cell).plane_modulus() / law.concrete.steepest_slope();
         // Where a few cells already make a stride, longer ones keep the solves wide enough to run at speed.
         let is_fine = self.extent / STRIDES_A_BODY > 3.0 * self.mesh().cell_size(cell);
         let strides = if is_fine { STRIDES_A_FINE_BODY } else { STRIDES_A_BODY };

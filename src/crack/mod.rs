@@ -23,7 +23,7 @@ pub use tracking::grow;
 
 use crate::element::Formulation;
 use crate::law::CohesiveLaw;
-use crate::mesh::Point;
+use crate::mesh::{Point, Vector};
 
 /// A crack that the job names.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,9 +45,10 @@ pub struct Seepage {
     pub drains: Vec<Drain>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Drain {
-    pub at: Point,
+    /// A point, or in a solid a line of points.
+    pub at: Vec<Vector>,
     /// The share of the head above its level that it takes from the shut joint.
     pub efficiency: f64,
     /// None stands for the lowest head at the joint's mouths.
@@ -69,6 +70,12 @@ pub struct Cracking {
     pub initiate: bool,
     /// Least distance from a new crack to any other; none means three element sizes.
     pub spacing: Option<f64>,
+}
+
+impl Route {
+    pub fn is_prescribed(&self) -> bool {
+        !matches!(self, Self::Start(_))
+    }
 }
 
 impl Cracking {

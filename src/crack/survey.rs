@@ -3,7 +3,7 @@
 use super::tracking::Tip;
 use super::{Medium, Network};
 use crate::element::Voigt;
-use crate::element::quad8::{GAUSS, GaussPoint, Nodal, interpolate};
+use crate::element::quad8::{Nodal, gauss_place, gauss_point};
 use crate::mesh::Point;
 use crate::mesh::geometry::distance;
 use std::collections::BTreeMap;
@@ -53,10 +53,10 @@ impl Survey {
             let (cell, displacement) = (medium.bulk.cell(number), displacement(index));
             let thermal = thermal(number);
             let samples = std::array::from_fn(|q| {
-                let gauss = GaussPoint::new(&cell.points, q);
+                let gauss = gauss_point(&cell.points, q);
                 let strain = gauss.strain(&displacement);
                 let stress = cell.elasticity.stress([0, 1, 2].map(|k| strain[k] - thermal[q][k]));
-                Sample { point: interpolate(&cell.points, GAUSS[q]), area: gauss.area, stress }
+                Sample { point: gauss_place(&cell.points, q), area: gauss.volume, stress }
             });
             (number, samples)
         };

@@ -1,8 +1,8 @@
-//! Isotropic linear elasticity in the plane.
+//! Isotropic linear elasticity.
 
 use super::Real;
 
-/// Components xx, yy and xy. A strain holds the engineering shear γxy = 2εxy.
+/// In a section: the components xx, yy and xy. A strain holds the engineering shear γxy = 2εxy.
 pub type Voigt<R = f64> = [R; 3];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Plane {
     Strain,
 }
 
-/// σ = λ tr(ε) I + 2G ε, with λ reduced to the plane.
+/// σ = λ tr(ε) I + 2G ε, with λ reduced in plane stress. A solid has the λ of plane strain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Elasticity<R = f64> {
     pub lame: R,
@@ -43,8 +43,8 @@ impl Elasticity {
 impl<R: Real> Elasticity<R> {
     #[inline(always)]
     pub fn stress(&self, [xx, yy, xy]: Voigt<R>) -> Voigt<R> {
-        let (pressure, twice) = (self.lame * (xx + yy), self.shear + self.shear);
-        [pressure + twice * xx, pressure + twice * yy, self.shear * xy]
+        let [xx, yy, xy, ..] = self.stress_in(2, &[xx, yy, xy, xy, xy, xy]);
+        [xx, yy, xy]
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! σq = C (εq − Σi Pi ζq,i / lc), with Pn = n⊗n, Pt = sym(n⊗t)/β and Ps = E′ C⁻¹(t⊗t).
 
-use super::quad8::{AROUND, Cell, GaussPoint, Nodal, interpolate};
+use super::quad8::{AROUND, Cell, GaussPoint, Nodal, gauss_point, interpolate};
 use super::{Formulation, Voigt};
 use crate::law::CELL_MODES;
 use crate::law::modes::family;
@@ -44,9 +44,9 @@ pub struct Embedded {
 impl Embedded {
     /// `longest` caps lc, which has no bound where a crack clips a corner.
     pub fn new(cell: &Cell, cut: Cut, formulation: Formulation, shear_weight: f64, longest: f64) -> Self {
-        let points: [GaussPoint; 4] = std::array::from_fn(|q| GaussPoint::new(&cell.points, q));
-        let cell_area: f64 = points.iter().map(|point| point.area).sum();
-        let root_weights = points.map(|point| (point.area / cell_area).sqrt());
+        let points: [GaussPoint; 4] = std::array::from_fn(|q| gauss_point(&cell.points, q));
+        let cell_area: f64 = points.iter().map(|point| point.volume).sum();
+        let root_weights = points.map(|point| (point.volume / cell_area).sqrt());
         let crack_length = match formulation {
             Formulation::Classic => central_chord(&cell.points, cut.normal),
             _ => projected_length(&points, cut),
@@ -71,7 +71,7 @@ impl Embedded {
                 let jump = size * patterns[index][q] / root_weights[q];
                 mode.strain[q] = directions[family].map(|component| component * jump / length);
                 points[q].add_forces(
-                    stresses[family],
+                    &stresses[family],
                     area * root_weights[q].powi(2) * jump,
                     &mut mode.forces,
                 );
@@ -94,8 +94,10 @@ impl Embedded {
 /// ∫ n·∇φ, with φ the sum of the shape functions on the + side. Over a crack these add up to its length.
 fn projected_length(points: &[GaussPoint; 4], cut: Cut) -> f64 {
     let plus = (0..8).filter(|node| cut.plus_nodes >> node & 1 == 1);
-    plus.flat_map(|node| points.iter().map(move |point| point.area * dot(point.gradients[node], cut.normal)))
-        .sum()
+    plus.flat_map(|node| {
+        points.iter().map(move |point| point.volume * dot(point.gradients[node], cut.normal))
+    })
+    .sum()
 }
 
 /// Length of the line through the centre, parallel to the crack.

@@ -1,17 +1,26 @@
-//! The 8-node quadrilateral, and the crack embedded in it.
+//! The elastic cell in every shape, and the cracks embedded in it.
 
+mod any_cell;
+mod cell;
 mod cut;
 mod elasticity;
 mod embedded;
+mod gauss_values;
 pub mod quad8;
 mod real;
+mod tensor;
 #[cfg(test)]
 mod tests;
 
+pub use any_cell::Element;
+pub(crate) use cell::with_shape;
+pub use cell::{Cell, CellStress, GaussPoint, Stiffness, pair};
 pub use cut::{CutMode, Offset};
 pub use elasticity::{Elasticity, Plane, Voigt, largest_principal};
-pub use embedded::{Cut, Embedded, Mode};
+pub use embedded::{Cut, Embedded};
+pub use gauss_values::GaussValues;
 pub use real::{LANES, Lanes, Real};
+pub use tensor::{Tensor, components, dyad, largest_stress};
 
 use serde::{Deserialize, Serialize};
 
@@ -27,8 +36,8 @@ pub enum Formulation {
 }
 
 impl Formulation {
-    /// Unknowns of each crack point.
-    pub fn modes(self) -> usize {
-        if self == Self::Consistent { crate::law::CELL_MODES } else { 2 }
+    /// Unknowns of each crack point, in a body of this dimension.
+    pub fn modes(self, dimension: usize) -> usize {
+        if self == Self::Consistent { crate::law::CELL_MODES } else { dimension }
     }
 }

@@ -1,17 +1,17 @@
 //! The `consistent` and `classic` formulations: each piece of a crack brings points of its own, and Kz = gA.
 
-use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack, Rim};
+use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack, Mouth, Rim, axes_in_section};
 use crate::crack::{Medium, Network};
 use crate::element::Formulation;
 use crate::element::quad8::AROUND;
 use crate::linear::newton::{Coupling, PointCoupling};
-use crate::mesh::geometry::lerp;
+use crate::mesh::geometry::{in_space, lerp};
 use std::sync::Arc;
 
 /// The points are in the order in which their pieces were laid.
 pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
     let (formulation, mut mesh) = (medium.cracking.formulation, CrackMesh::default());
-    let (modes, mut couplings) = (formulation.modes(), Vec::new());
+    let (modes, mut couplings) = (formulation.modes(2), Vec::new());
     let mut chords = vec![Vec::new(); network.cracks.len()];
     for piece in &network.pieces {
         let Some((embedded, law)) = medium.embed(piece) else { continue };
@@ -23,8 +23,8 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                     crack: piece.crack,
                     stations: [0.0, 0.5, 1.0].map(|part| index as f64 + part),
                 },
-                place: lerp(piece.ends[0], piece.ends[1], 0.5),
-                normal: piece.cut.normal,
+                place: in_space(lerp(piece.ends[0], piece.ends[1], 0.5)),
+                axes: axes_in_section(piece.cut.normal),
                 rim: Rim::None,
                 law,
                 root_weights: if is_whole { embedded.root_weights } else { [1.0; 4] },
@@ -34,12 +34,15 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                 area,
                 stiffness: embedded.stiffness,
                 nodes: medium.mesh().cells[piece.cell as usize].into(),
-                forces: (0..8).flat_map(|node| unknowns.iter().map(move |mode| mode.forces[node])).collect(),
+                forces: (0..8)
+                    .flat_map(|node| unknowns.iter().map(move |mode| in_space(mode.forces[node])))
+                    .collect(),
                 neighbours: Vec::new(),
                 own_cell: Some(piece.cell),
             });
         }
-        let strains = (modes * own.start..).zip(embedded.modes.iter().map(|mode| mode.strain)).collect();
+        let strains =
+            (modes * own.start..).zip(embedded.modes.iter().map(|mode| mode.strain.concat())).collect();
         mesh.cells.push(CutCell { cell: piece.cell, strains, ..CutCell::default() });
 
         let total: f64 = embedded.areas.iter().sum();
@@ -52,7 +55,12 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
     for (crack, mut chords) in network.cracks.iter().zip(chords) {
         chords.sort_by(|a, b| a.0.total_cmp(&b.0));
         let chords = chords.into_iter().map(|(_, chord)| chord).collect();
-        mesh.cracks.push(MeshedCrack { name: crack.name.clone(), mouths: crack.mouths.clone(), chords });
+        mesh.cracks.push(MeshedCrack {
+            name: crack.name.clone(),
+            mouths: crack.mouths.iter().map(Mouth::from).collect(),
+            chords,
+        });
     }
+    mesh.cells.sort_by_key(|cut| cut.cell);
     CrackMesh { coupling: Arc::new(Coupling::new(modes, couplings)), ..mesh }
 }

@@ -1,23 +1,24 @@
 //! The unknowns of the cracks: their points, and how the jumps at those points strain the cells.
 
+mod assembly;
 mod cellwise;
 mod continuous;
+mod facet;
 mod transfer;
 
 pub use continuous::cracks_left_out;
 pub use transfer::{Extent, Transfer};
 
-use crate::crack::{Crossing, Medium, Network};
-use crate::element::Voigt;
-use crate::element::quad8::{Nodal, nodal_areas};
+use crate::crack::{Medium, Network};
+use crate::element::{Element, GaussValues};
 use crate::kernels::{BulkKernels, DeviceError};
 use crate::law::CohesiveLaw;
-use crate::law::modes::{add_scaled, inner, modes_a_family};
+use crate::law::modes::{inner, modes_a_family};
 use crate::linear::newton::Coupling;
-use crate::mesh::geometry::{dot, scale};
-use crate::mesh::{Edge, Mesh, Point};
+use crate::mesh::geometry::{add, dot, scale};
+use crate::mesh::{Face, Mesh, Point, Vector};
 use continuous::Division;
-use std::collections::BTreeMap;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -29,19 +30,22 @@ pub struct CrackMesh {
     pub cracks: Vec<MeshedCrack>,
     /// Where each `continuous` crack ends inside the body, and its last point before that.
     pub tips: Vec<(Point, usize)>,
-    /// The points at the two ends of each facet of a `continuous` crack, but for those at a tip.
-    pub facets: Vec<[usize; 2]>,
+    /// Neighbouring points of `continuous` cracks, and the width over the length of the way between them.
+    pub links: Vec<([usize; 2], f64)>,
+    pub severances: Vec<Severance>,
+    /// By rising cell.
     cells: Vec<CutCell>,
-    mouths: Vec<Mouth>,
+    divisions: Vec<(u32, Division)>,
+    cut_faces: Vec<CutFace>,
     springs: Vec<Spring>,
 }
 
 #[derive(Clone, Debug)]
 pub struct CrackPoint {
     pub extent: Extent,
-    pub place: Point,
-    /// A unit vector, to the left of the crack.
-    pub normal: Point,
+    pub place: Vector,
+    /// Unit vectors: the normal, and then the direction of each sliding mode.
+    pub axes: [Vector; 3],
     pub rim: Rim,
     pub law: CohesiveLaw,
     /// The weights of a family's modes in its mean.
@@ -59,11 +63,27 @@ pub enum Rim {
     Junction(usize),
 }
 
+/// Where a crack opens onto the boundary.
+#[derive(Clone, Debug, Default)]
+pub struct Mouth {
+    pub place: Vector,
+    /// In a solid: the faces there, each with the place's first natural coordinate on it.
+    pub faces: Vec<(Face, f64)>,
+}
+
+/// How a crack parts one cell once it has broken.
+#[derive(Clone, Debug)]
+pub struct Severance {
+    pub cell: u32,
+    /// A bit for each of the [`crate::mesh::Shape::half_edges`] that it cuts.
+    pub half_edges: u32,
+    pub points: Vec<usize>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct MeshedCrack {
     pub name: String,
-    /// Where it opens onto the boundary.
-    pub mouths: Vec<Point>,
+    pub mouths: Vec<Mouth>,
     /// In order along the crack.
     pub chords: Vec<Chord>,
 }
@@ -75,8 +95,8 @@ pub struct Chord {
     pub ends: [Point; 2],
     /// For each end, the points whose values it has, with their weights.
     pub weights: [Vec<(usize, f64)>; 2],
-    /// Bit k is set if it cuts the cell's outline between the k-th node on the way round and the next.
-    pub severs: u8,
+    /// As in its [`Severance`].
+    severs: u8,
 }
 
 /// What some unknowns do to one cell. A cell may have several.
@@ -84,20 +104,19 @@ pub struct Chord {
 struct CutCell {
     cell: u32,
     /// Indices into the vector of openings, each with its E.
-    strains: Vec<(usize, [Voigt; 4])>,
+    strains: Vec<(usize, Vec<f64>)>,
     /// Only for `continuous`: the same indices, each with its (Hᵢ − s) wᵢ.
-    offsets: Vec<(usize, Nodal)>,
-    division: Division,
+    offsets: Vec<(usize, Vec<Vector>)>,
 }
 
-/// Where a continuous crack cuts a boundary edge.
+/// The part of a boundary face that lies on one side of continuous cracks.
 #[derive(Clone, Debug)]
-struct Mouth {
-    crossing: Crossing,
-    /// Whether the end of the edge is on the + side.
-    leaves: bool,
-    /// For some unknowns, wᵢ at the start, the middle and the end of the edge.
-    jumps: Vec<(usize, [Point; 3])>,
+struct CutFace {
+    face: Face,
+    /// Convex polygons, or a rising segment, in the face's natural coordinates.
+    parts: Vec<Vec<Point>>,
+    /// For some unknowns, (H − Hᵢ) wᵢ at the nodes of the face.
+    jumps: Vec<(usize, Vec<Vector>)>,
 }
 
 /// An energy ½ `stiffness` e² of the jump alone.
@@ -110,8 +129,8 @@ struct Spring {
 
 impl Spring {
     /// One along each axis, against the vector that is the sum of these for a unit of each unknown.
-    fn against(stiffness: f64, vectors: &[(usize, Point)]) -> [Self; 2] {
-        [0, 1].map(|axis| Self {
+    fn against<const D: usize>(stiffness: f64, vectors: &[(usize, [f64; D])]) -> [Self; D] {
+        std::array::from_fn(|axis| Self {
             stiffness,
             extensions: vectors.iter().map(|&(unknown, it)| (unknown, it[axis])).collect(),
         })
@@ -126,6 +145,26 @@ pub struct Shard {
     pub corners: [[Point; 2]; 3],
 }
 
+/// The value under a key in a short list, made if it is not there.
+fn entry<K: PartialEq, T: Default>(list: &mut Vec<(K, T)>, key: K) -> &mut T {
+    let index = list.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
+        list.push((key, T::default()));
+        list.len() - 1
+    });
+    &mut list[index].1
+}
+
+/// The axes of a point in a section, whose normal points to the left of the crack.
+fn axes_in_section([x, y]: Point) -> [Vector; 3] {
+    [[x, y, 0.0], [y, -x, 0.0], [0.0; 3]]
+}
+
+impl From<&Point> for Mouth {
+    fn from(&[x, y]: &Point) -> Self {
+        Self { place: [x, y, 0.0], faces: Vec::new() }
+    }
+}
+
 impl Chord {
     pub fn points(&self) -> impl Iterator<Item = usize> {
         self.weights.iter().flatten().map(|&(point, _)| point)
@@ -133,10 +172,22 @@ impl Chord {
 }
 
 impl CrackPoint {
-    /// The mean of the opening and of the sliding modes, for the point's part of a vector.
+    /// The mean of the opening and of the sliding modes, for the point's part of a vector. In a solid the second
+    /// is a size.
     pub fn means(&self, modes: &[f64]) -> [f64; 2] {
+        if let &[normal, first, second] = modes {
+            return [normal, first.hypot(second)];
+        }
         let count = modes_a_family(modes.len());
         [0, count].map(|first| inner(&self.root_weights[..count], &modes[first..]))
+    }
+
+    /// The sliding part of it, as a vector.
+    pub fn along(&self, modes: &[f64]) -> Vector {
+        match *modes {
+            [_, first, second] => add(scale(self.axes[1], first), scale(self.axes[2], second)),
+            _ => scale(self.axes[1], self.means(modes)[1]),
+        }
     }
 
     /// The modes of a unit normal traction, or opening, that is even over the point's area.
@@ -149,11 +200,17 @@ impl CrackPoint {
 
 impl CrackMesh {
     pub fn new(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Result<Self, DeviceError> {
-        if medium.is_continuous() {
-            continuous::mesh(medium, network, kernels)
-        } else {
-            Ok(cellwise::mesh(medium, network))
-        }
+        let mut mesh = match medium.is_continuous() {
+            true => continuous::mesh(medium, network, kernels)?,
+            false => cellwise::mesh(medium, network),
+        };
+        let severance = |it: &Chord| Severance {
+            cell: it.cell,
+            half_edges: it.severs.into(),
+            points: it.points().collect(),
+        };
+        mesh.severances = mesh.cracks.iter().flat_map(|crack| &crack.chords).map(severance).collect();
+        Ok(mesh)
     }
 
     /// Unknowns of each point.
@@ -170,30 +227,21 @@ impl CrackMesh {
         self.coupling.of(point)
     }
 
-    pub fn chords(&self) -> impl Iterator<Item = &Chord> + Clone {
-        self.cracks.iter().flat_map(|crack| &crack.chords)
-    }
-
-    /// Eζ: the strain that the cracks take up, sorted by cell.
-    pub fn strains(&self, openings: &[f64]) -> Vec<(u32, [Voigt; 4])> {
-        let mut sums = BTreeMap::new();
+    /// Eζ: the strain that the cracks take up.
+    pub fn strains(&self, openings: &[f64]) -> GaussValues {
+        let mut sums = GaussValues::default();
         for CutCell { cell, strains, .. } in &self.cells {
-            let sum: &mut [Voigt; 4] = sums.entry(*cell).or_default();
-            for (unknown, strain) in strains {
-                add_scaled(sum.as_flattened_mut(), openings[*unknown], strain.as_flattened());
-            }
+            strains.iter().for_each(|(unknown, strain)| sums.add(*cell, openings[*unknown], strain));
         }
-        sums.into_iter().collect()
+        sums
     }
 
     /// Eᵀ of some weights on the strain at each cell's Gauss points: their work for a unit of each unknown.
-    pub fn strain_work(&self, weights: impl Fn(u32) -> [Voigt; 4]) -> Vec<f64> {
+    pub fn strain_work<Weights: AsRef<[f64]>>(&self, weights: impl Fn(u32) -> Weights) -> Vec<f64> {
         let mut work = vec![0.0; self.coupling.unknowns()];
         for CutCell { cell, strains, .. } in &self.cells {
             let weights = weights(*cell);
-            strains
-                .iter()
-                .for_each(|(unknown, it)| work[*unknown] += inner(weights.as_flattened(), it.as_flattened()));
+            strains.iter().for_each(|(unknown, it)| work[*unknown] += inner(weights.as_ref(), it));
         }
         work
     }
@@ -209,43 +257,39 @@ impl CrackMesh {
 
     /// The forces on the unknowns from a load on the boundary, which works on Σᵢ Nᵢ (H − Hᵢ) wᵢ too.
     ///
-    /// `load_on` gives the nodal forces of the load on a part of an edge, between two natural coordinates.
-    pub fn forces_at_mouths(&self, load_on: impl Fn(Edge, [f64; 2]) -> [Point; 3]) -> Vec<f64> {
+    /// `load_on` gives the nodal forces of the load on a part of a face, or nothing.
+    pub fn forces_at_mouths(&self, load_on: impl Fn(Face, &[Point]) -> Vec<Vector>) -> Vec<f64> {
         let mut direct = vec![0.0; self.coupling.unknowns()];
-        for Mouth { crossing: Crossing { edge, share }, leaves, jumps } in &self.mouths {
-            let [before, after] =
-                [[-1.0, 2.0 * share - 1.0], [2.0 * share - 1.0, 1.0]].map(|part| load_on(*edge, part));
-            // Each node has been given the load from the other side of the crack too.
-            let misplaced = [
-                after[0],
-                if *share < 0.5 { scale(before[1], -1.0) } else { after[1] },
-                scale(before[2], -1.0),
-            ];
-            for (unknown, jumps) in jumps {
-                let work: f64 = (0..3).map(|node| dot(misplaced[node], jumps[node])).sum();
-                direct[*unknown] += if *leaves { work } else { -work };
+        for CutFace { face, parts, jumps } in &self.cut_faces {
+            for forces in parts.iter().map(|part| load_on(*face, part)) {
+                jumps.iter().for_each(|(unknown, it)| {
+                    direct[*unknown] += inner(forces.as_flattened(), it.as_flattened())
+                });
             }
         }
         direct
     }
 
-    /// The same for a force on each cell's area, which works on Σᵢ Nᵢ (H − Hᵢ) wᵢ.
-    pub fn body_forces(&self, mesh: &Mesh, on_area: impl Fn(u32) -> Point) -> Vec<f64> {
+    /// The same for a force on each cell's volume.
+    pub fn body_forces<'a>(&self, on_volume: impl Fn(u32) -> (Element<'a>, Vector)) -> Vec<f64> {
         let mut direct = vec![0.0; self.coupling.unknowns()];
         for CutCell { cell, offsets, .. } in &self.cells {
-            let (areas, force) = (nodal_areas(&mesh.cell_points(*cell)), on_area(*cell));
+            let (element, force) = on_volume(*cell);
+            let volumes = Vec::from_iter(element.nodal_volumes());
             for (unknown, nodal) in offsets {
-                direct[*unknown] -= (0..8).map(|node| areas[node] * dot(force, nodal[node])).sum::<f64>();
+                direct[*unknown] -=
+                    volumes.iter().zip(nodal).map(|(it, &jump)| it.1 * dot(force, jump)).sum::<f64>();
             }
         }
         direct
     }
 
     /// The parts of the cells that continuous cracks have opened, by rising cell.
-    pub fn shards(&self, mesh: &Mesh, displacement: &[Point], openings: &[f64]) -> Vec<Shard> {
+    pub fn shards(&self, mesh: &Mesh, displacement: &[Vector], openings: &[f64]) -> Vec<Shard> {
         let mut shards = Vec::new();
-        let is_open = |cut: &&CutCell| cut.offsets.iter().any(|&(unknown, _)| openings[unknown] != 0.0);
-        for &CutCell { cell, ref division, .. } in self.cells.iter().filter(is_open) {
+        for &(cell, ref division) in
+            self.divisions.iter().filter(|(_, it)| it.unknowns().any(|row| openings[row] != 0.0))
+        {
             let triangles =
                 division.triangles(&mesh.cell_points(cell), &mesh.on_cell(displacement, cell), openings);
             shards.extend(triangles.into_iter().map(|corners| Shard { cell, corners }));

@@ -3,14 +3,14 @@
 //! Cells are worked on several at a time, with the widest vector instructions that the processor has at run time.
 
 use super::{
-    Block, Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Responses, Scatter, vectorised,
-    zeroed,
+    Bulk, BulkKernels, CrackKernels, Deformation, DeviceError, Patch, Responses, Scatter, vectorised, zeroed,
 };
-use crate::element::quad8::{Cell, CellStress, Nodal, PAIRS, Stiffness};
-use crate::element::{CutMode, Elasticity, LANES, Lanes, Offset};
+use crate::element::{
+    Cell, CellStress, CutMode, Elasticity, LANES, Lanes, Offset, Stiffness, components, with_shape,
+};
 use crate::law::modes::with_modes;
 use crate::law::{Event, Histories, LocalProblem};
-use crate::mesh::Point;
+use crate::mesh::{Shape, Vector};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -19,28 +19,57 @@ const CELLS_A_TASK: usize = 1024;
 const PATCHES_A_TASK: usize = 128;
 const POINTS_A_TASK: usize = 128;
 
-const UNCRACKED: [[f64; 3]; 4] = [[0.0; 3]; 4];
-
 pub struct CpuBulk(pub Arc<Bulk>);
 
+/// Cells of one shape that are worked on side by side. The last of the `count` fills any spare lanes.
+#[derive(Clone, Copy)]
+struct Bundle {
+    shape: Shape,
+    cells: [u32; LANES],
+    count: usize,
+}
+
 impl CpuBulk {
+    /// A cell of a solid is about as much work as twenty of a section.
+    fn a_task(&self, in_a_section: usize) -> usize {
+        if self.0.mesh.is_solid() { in_a_section / 16 } else { in_a_section }
+    }
+
+    /// The first few of `available` cells.
+    #[inline(always)]
+    fn bundle(&self, available: usize, cell: impl Fn(usize) -> u32) -> Bundle {
+        let shape = |lane: usize| self.0.mesh.cells.shape(cell(lane));
+        let count = (1..available.min(LANES)).take_while(|&lane| shape(lane) == shape(0)).count() + 1;
+        Bundle { shape: shape(0), cells: std::array::from_fn(|lane| cell(lane.min(count - 1))), count }
+    }
+
     /// A nodal field of several cells, side by side.
     #[inline(always)]
-    fn gather(&self, field: &[Point], cells: [u32; LANES]) -> Nodal<Lanes> {
-        let mut nodal = [[Lanes::from(0.0); 2]; 8];
+    fn gather<const D: usize, const N: usize>(
+        &self,
+        field: &[Vector],
+        cells: [u32; LANES],
+    ) -> [[Lanes; D]; N] {
+        let mut nodal = [[Lanes::from(0.0); D]; N];
         for lane in 0..LANES {
-            for (node, &index) in self.0.mesh.cells[cells[lane] as usize].iter().enumerate() {
-                [nodal[node][0].0[lane], nodal[node][1].0[lane]] = field[index as usize];
+            let nodes = &self.0.mesh.cells[cells[lane] as usize][..N];
+            for node in 0..N {
+                for axis in 0..D {
+                    nodal[node][axis].0[lane] = field[nodes[node] as usize][axis];
+                }
             }
         }
         nodal
     }
 
     #[inline(always)]
-    fn side_by_side(&self, cells: [u32; LANES]) -> Cell<Lanes> {
+    fn side_by_side<const D: usize, const N: usize, const Q: usize>(
+        &self,
+        cells: [u32; LANES],
+    ) -> Cell<Lanes, D, N, Q> {
         let mut elasticity = Elasticity { lame: Lanes::from(0.0), shear: Lanes::from(0.0) };
         for lane in 0..LANES {
-            let material = self.0.materials[self.0.cell_materials[cells[lane] as usize] as usize];
+            let material = self.0.elasticity(cells[lane]);
             (elasticity.lame.0[lane], elasticity.shear.0[lane]) = (material.lame, material.shear);
         }
         Cell {
@@ -50,103 +79,106 @@ impl CpuBulk {
         }
     }
 
-    /// Adds the cells of consecutive patches to their `blocks`.
-    #[inline(always)]
-    fn assemble_patches(&self, scatter: &Scatter, patches: &[Patch], blocks: &mut [Block]) {
-        let end = patches[patches.len() - 1].cells.end;
-        let mut patch = 0;
-        for first in (patches[0].cells.start..end).step_by(LANES) {
-            let cells = std::array::from_fn(|lane| scatter.cells[(first + lane).min(end - 1)]);
-            let stiffness = self.side_by_side(cells).stiffness();
-            for lane in 0..LANES.min(end - first) {
+    /// Adds the cells of consecutive patches to their `values`.
+    fn assemble_patches(&self, scatter: &Scatter, patches: &[Patch], values: &mut [f64]) {
+        let (mut first, end, mut patch) = (patches[0].cells.start, patches[patches.len() - 1].cells.end, 0);
+        while first < end {
+            let Bundle { shape, cells, count } = self.bundle(end - first, |lane| scatter.cells[first + lane]);
+            let mut targets = [(0, &[][..]); LANES];
+            for lane in 0..count {
                 while first + lane >= patches[patch].cells.end {
                     patch += 1;
                 }
-                let own = &mut blocks[patches[patch].blocks.start - patches[0].blocks.start..];
-                for pair in 0..PAIRS {
-                    let (slot, [xx, xy, yx, yy]) = (scatter.slots[first + lane][pair], &stiffness[pair]);
-                    let (upper, lower) = if slot.transposed() { (yx, xy) } else { (xy, yx) };
-                    let sum = &mut own[slot.index()];
-                    *sum = [
-                        sum[0] + xx.0[lane],
-                        sum[1] + upper.0[lane],
-                        sum[2] + lower.0[lane],
-                        sum[3] + yy.0[lane],
-                    ];
-                }
+                targets[lane] =
+                    (patches[patch].blocks.start - patches[0].blocks.start, scatter.slots(first + lane));
             }
+            with_shape!(shape, Cell => vectorised!({
+                let cell: Cell<Lanes> = self.side_by_side(cells);
+                cell.stiffness(#[inline(always)] |pair, block| {
+                    let size = block.len();
+                    for (lane, &(start, slots)) in targets[..count].iter().enumerate() {
+                        let sum = &mut values[size * size * (start + slots[pair].index())..][..size * size];
+                        for i in 0..size {
+                            for j in 0..size {
+                                let entry = if slots[pair].transposed() { &block[j][i] } else { &block[i][j] };
+                                sum[size * i + j] += entry.0[lane];
+                            }
+                        }
+                    }
+                });
+            }));
+            first += count;
         }
     }
 
-    /// The stress of the cells from `first` on, as if none were cracked.
-    #[inline(always)]
-    fn elastic_stress(&self, displacement: &[Point], first: usize, stresses: &mut [CellStress]) {
-        for (index, chunk) in stresses.chunks_mut(LANES).enumerate() {
-            let cells =
-                std::array::from_fn(|lane| (first + index * LANES + lane.min(chunk.len() - 1)) as u32);
-            let uncracked = [[Lanes::from(0.0); 3]; 4];
-            let CellStress { mean, principal, energy } =
-                self.side_by_side(cells).stress(&self.gather(displacement, cells), &uncracked);
-            for (lane, stress) in chunk.iter_mut().enumerate() {
-                let mean = [mean[0].0[lane], mean[1].0[lane], mean[2].0[lane]];
-                *stress = CellStress { mean, principal: principal.0[lane], energy: energy.0[lane] };
+    /// The stress of the cells from `first` on.
+    fn stress_from(
+        &self,
+        first: u32,
+        Deformation { displacement, free }: Deformation,
+        stresses: &mut [CellStress],
+    ) {
+        let (mut done, mut strains) = (0, Vec::new());
+        while done < stresses.len() {
+            let Bundle { shape, cells, count } =
+                self.bundle(stresses.len() - done, |lane| first + (done + lane) as u32);
+            strains.clear();
+            for lane in 0..count {
+                let own = free.of(cells[lane]);
+                strains.resize(strains.len().max(own.len()), Lanes::from(0.0));
+                strains.iter_mut().zip(own).for_each(|(lanes, &strain)| lanes.0[lane] = strain);
             }
+            let CellStress { mean, principal, energy } = with_shape!(shape, Cell => vectorised!({
+                let cell: Cell<Lanes> = self.side_by_side(cells);
+                cell.stress(&self.gather(displacement, cells), &strains)
+            }));
+            for (lane, stress) in stresses[done..][..count].iter_mut().enumerate() {
+                (0..components(shape.dimension()).len()).for_each(|k| stress.mean[k] = mean[k].0[lane]);
+                (stress.principal, stress.energy) = (principal.0[lane], energy.0[lane]);
+            }
+            done += count;
         }
     }
 }
 
 impl BulkKernels for CpuBulk {
-    fn assemble(&self, scatter: &Scatter) -> Result<Vec<Block>, DeviceError> {
-        let mut blocks = zeroed(scatter.block_count());
-        let mut rest = &mut blocks[..];
-        let mut tasks = Vec::new();
-        for patches in scatter.patches.chunks(PATCHES_A_TASK) {
+    fn assemble(&self, scatter: &Scatter) -> Result<Vec<f64>, DeviceError> {
+        let block = self.0.mesh.dimension().pow(2);
+        let mut values = zeroed(block * scatter.block_count());
+        let (mut rest, mut tasks) = (&mut values[..], Vec::new());
+        for patches in scatter.patches.chunks(self.a_task(PATCHES_A_TASK)) {
             let own;
-            (own, rest) = rest.split_at_mut(patches.iter().map(|patch| patch.blocks.len()).sum());
+            (own, rest) = rest.split_at_mut(patches.iter().map(|patch| block * patch.blocks.len()).sum());
             tasks.push((patches, own));
         }
-        tasks.into_par_iter().for_each(|(patches, own)| {
-            vectorised!(self.assemble_patches(scatter, patches, own));
-        });
-        Ok(blocks)
+        tasks.into_par_iter().for_each(|(patches, own)| self.assemble_patches(scatter, patches, own));
+        Ok(values)
     }
 
     fn stiffness(&self, cells: &[u32]) -> Result<Vec<Stiffness>, DeviceError> {
-        Ok(cells.par_iter().with_min_len(CELLS_A_TASK).map(|&cell| self.0.cell(cell).stiffness()).collect())
+        let cells = cells.par_iter().with_min_len(self.a_task(CELLS_A_TASK));
+        Ok(cells.map(|&cell| self.0.element(cell).stiffness()).collect())
     }
 
-    fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Nodal>, DeviceError> {
+    fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Vector>, DeviceError> {
         let force = |&cell: &u32| {
-            let found = deformation.cracked.binary_search_by_key(&cell, |&(cracked, _)| cracked);
-            let strain = found.map_or(&UNCRACKED, |index| &deformation.cracked[index].1);
-            self.0.cell(cell).internal_force(&self.0.mesh.on_cell(deformation.displacement, cell), strain)
+            self.0.element(cell).internal_force(deformation.displacement, deformation.free.of(cell))
         };
-        Ok(cells.par_iter().with_min_len(CELLS_A_TASK).map(force).collect())
+        Ok(cells.par_iter().with_min_len(self.a_task(CELLS_A_TASK)).flat_map_iter(force).collect())
     }
 
-    fn stress(
-        &self,
-        Deformation { displacement, cracked }: Deformation,
-    ) -> Result<Vec<CellStress>, DeviceError> {
-        let mut stresses = vec![CellStress::default(); self.0.mesh.cells.len()];
-        stresses.par_chunks_mut(CELLS_A_TASK).enumerate().for_each(|(task, own)| {
-            let first = task * CELLS_A_TASK;
-            let [from, to] =
-                [first, first + own.len()].map(|end| cracked.partition_point(|it| (it.0 as usize) < end));
-            if to - from < own.len() {
-                vectorised!(self.elastic_stress(displacement, first, own));
-            }
-            for (cell, strain) in &cracked[from..to] {
-                own[*cell as usize - first] =
-                    self.0.cell(*cell).stress(&self.0.mesh.on_cell(displacement, *cell), strain);
-            }
-        });
+    fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError> {
+        let (mut stresses, a_task) =
+            (vec![CellStress::default(); self.0.mesh.cells.len()], self.a_task(CELLS_A_TASK));
+        let tasks = stresses.par_chunks_mut(a_task).enumerate();
+        tasks.for_each(|(task, own)| self.stress_from((task * a_task) as u32, deformation, own));
         Ok(stresses)
     }
 
-    fn cut_modes(&self, offsets: &[(u32, Offset)]) -> Result<Vec<CutMode>, DeviceError> {
-        let mode = |(cell, offset): &(u32, Offset)| self.0.cell(*cell).cut_mode(offset);
-        Ok(offsets.par_iter().with_min_len(CELLS_A_TASK).map(mode).collect())
+    fn cut_modes(&self, offsets: &[(u32, &Offset)]) -> Result<Vec<CutMode>, DeviceError> {
+        let by_cell = Vec::from_iter(offsets.chunk_by(|a, b| a.0 == b.0));
+        let modes = |own: &&[(u32, &Offset)]| self.0.element(own[0].0).cut_modes(own.iter().map(|it| it.1));
+        Ok(by_cell.par_iter().with_min_len(self.a_task(CELLS_A_TASK) / 4).flat_map_iter(modes).collect())
     }
 }
 

@@ -11,12 +11,11 @@ pub(crate) use dispatch::vectorised;
 pub use gpu::named_devices;
 pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
 pub use memory::{keep_freed_memory, zeroed};
-pub use scatter::{Block, Patch, Scatter, Slot};
+pub use scatter::{Patch, Scatter, Slot};
 
-use crate::element::quad8::{Cell, CellStress, Nodal, Stiffness};
-use crate::element::{CutMode, Elasticity, Offset, Voigt};
+use crate::element::{CellStress, CutMode, Elasticity, Element, GaussValues, Offset, Stiffness, quad8};
 use crate::law::{Event, Histories, LocalProblem};
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{Mesh, Vector};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -39,35 +38,46 @@ pub struct Bulk {
     pub mesh: Arc<Mesh>,
     pub materials: Vec<Elasticity>,
     pub cell_materials: Vec<u32>,
+    /// 1 for a solid.
     pub thickness: f64,
 }
 
 impl Bulk {
     #[inline]
-    pub fn cell(&self, cell: u32) -> Cell {
-        let elasticity = self.materials[self.cell_materials[cell as usize] as usize];
-        Cell { points: self.mesh.cell_points(cell), elasticity, thickness: self.thickness }
+    pub fn elasticity(&self, cell: u32) -> Elasticity {
+        self.materials[self.cell_materials[cell as usize] as usize]
+    }
+
+    #[inline]
+    pub fn element(&self, number: u32) -> Element<'_> {
+        Element { mesh: &self.mesh, number, elasticity: self.elasticity(number), thickness: self.thickness }
+    }
+
+    /// Of a section.
+    #[inline]
+    pub fn cell(&self, cell: u32) -> quad8::Cell {
+        quad8::Cell::from(&self.element(cell))
     }
 }
 
 /// The displacement of every node, and the strain that cracks and temperature take up.
 #[derive(Clone, Copy)]
 pub struct Deformation<'a> {
-    pub displacement: &'a [Point],
-    /// Sorted by cell, each cell once.
-    pub cracked: &'a [(u32, [Voigt; 4])],
+    pub displacement: &'a [Vector],
+    pub free: &'a GaussValues,
 }
 
 /// Work on all cells of one body.
 pub trait BulkKernels: Send + Sync {
     /// The values of the sparse matrix that `scatter` lays out.
-    fn assemble(&self, scatter: &Scatter) -> Result<Vec<Block>, DeviceError>;
+    fn assemble(&self, scatter: &Scatter) -> Result<Vec<f64>, DeviceError>;
     fn stiffness(&self, cells: &[u32]) -> Result<Vec<Stiffness>, DeviceError>;
-    fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Nodal>, DeviceError>;
+    /// At the nodes of one cell after those of the other.
+    fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Vector>, DeviceError>;
     /// For every cell.
     fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError>;
     /// For each of these unknowns of continuous cracks, given with a cell that it strains.
-    fn cut_modes(&self, offsets: &[(u32, Offset)]) -> Result<Vec<CutMode>, DeviceError>;
+    fn cut_modes(&self, offsets: &[(u32, &Offset)]) -> Result<Vec<CutMode>, DeviceError>;
 }
 
 /// The answers of the local problems, point by point.

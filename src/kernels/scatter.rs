@@ -1,27 +1,26 @@
 //! Where the cells' stiffness goes in a sparse matrix.
 
-use crate::element::quad8::PAIRS;
 use std::ops::Range;
 
-/// The coupling of two nodes: xx, xy, yx, yy.
-pub type Block = [f64; 4];
-
 /// A sparse matrix stored as a sum of small patches of cells, so that no two patches write to one value.
+///
+/// Its values come in blocks: a square for the coupling of two nodes, row by row.
 #[derive(Clone, Debug, Default)]
 pub struct Scatter {
     /// In order: each begins where the one before ends, in cells and in blocks.
     pub patches: Vec<Patch>,
     /// The cells of all patches.
     pub cells: Vec<u32>,
-    /// For each entry of `cells`, where each of its node pairs goes among its patch's blocks.
-    pub slots: Vec<[Slot; PAIRS]>,
+    slots: Vec<Slot>,
+    /// Where each entry of `cells` ends in `slots`.
+    ends: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Patch {
     /// Its part of [`Scatter::cells`].
     pub cells: Range<usize>,
-    /// Its part of the values.
+    /// Its part of the blocks.
     pub blocks: Range<usize>,
 }
 
@@ -48,5 +47,37 @@ impl Slot {
 impl Scatter {
     pub fn block_count(&self) -> usize {
         self.patches.last().map_or(0, |patch| patch.blocks.end)
+    }
+
+    /// Adds a cell to the next patch, with where each of its node pairs goes among that patch's blocks.
+    pub fn add_cell(&mut self, cell: u32, slots: impl IntoIterator<Item = Slot>) {
+        self.cells.push(cell);
+        self.slots.extend(slots);
+        self.ends.push(self.slots.len());
+    }
+
+    /// Makes a patch, with so many blocks, of the cells since the last.
+    pub fn end_patch(&mut self, blocks: usize) {
+        let (first_cell, first_block) =
+            (self.patches.last().map_or(0, |it| it.cells.end), self.block_count());
+        self.patches
+            .push(Patch { cells: first_cell..self.cells.len(), blocks: first_block..first_block + blocks });
+    }
+
+    pub fn append(&mut self, other: Self) {
+        let (cells, blocks, slots) = (self.cells.len(), self.block_count(), self.slots.len());
+        self.patches.extend(other.patches.iter().map(|patch| Patch {
+            cells: cells + patch.cells.start..cells + patch.cells.end,
+            blocks: blocks + patch.blocks.start..blocks + patch.blocks.end,
+        }));
+        self.cells.extend(other.cells);
+        self.slots.extend(other.slots);
+        self.ends.extend(other.ends.iter().map(|end| slots + end));
+    }
+
+    /// Those of an entry of `cells`.
+    #[inline(always)]
+    pub fn slots(&self, entry: usize) -> &[Slot] {
+        &self.slots[if entry == 0 { 0 } else { self.ends[entry - 1] }..self.ends[entry]]
     }
 }

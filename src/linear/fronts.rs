@@ -12,6 +12,8 @@ pub struct Front {
     pub cells: Range<usize>,
     /// Positions eliminated in this subtree. Its own pivots come last.
     pub positions: Range<u32>,
+    /// Unknowns in a block.
+    pub size: usize,
     pub pivots: usize,
     /// The later positions that the subtree touches, rising.
     pub boundary: Vec<u32>,
@@ -33,7 +35,7 @@ impl Front {
 
     /// Scalar rows and columns of its panel in the factor.
     pub fn shape(&self) -> (usize, usize) {
-        (2 * (self.pivots + self.boundary.len()), 2 * self.pivots)
+        (self.size * (self.pivots + self.boundary.len()), self.size * self.pivots)
     }
 
     /// The block row of a position that the front holds.
@@ -47,7 +49,7 @@ impl Front {
 
     /// Whether its two subtrees are worth a thread each.
     pub fn is_large(&self) -> bool {
-        self.cells.len() > 512
+        self.cells.len() > if self.size == 3 { 32 } else { 512 }
     }
 
     pub fn collect_leaves<'a>(&'a self, leaves: &mut Vec<&'a Front>) {
@@ -104,7 +106,12 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// The part's front, with its boundary still as blocks, and how many blocks its subtree eliminates.
     fn front(&self, part: &Part, start: usize) -> (Front, u32) {
-        let mut front = Front { cells: start..start + part.cells, leaves: 1, ..Front::default() };
+        let mut front = Front {
+            cells: start..start + part.cells,
+            leaves: 1,
+            size: self.unknowns.size,
+            ..Front::default()
+        };
         let (mut blocks, mut eliminated) = (Vec::new(), 0);
         if let Some([first, second]) = part.halves.as_deref() {
             let ((first, before), (second, after)) = both(

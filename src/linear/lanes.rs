@@ -50,6 +50,11 @@ impl<'a, const N: usize> Run<'a, N> {
     }
 
     #[inline(always)]
+    fn sweep(self, simd: impl Instructions, is_forward: bool) {
+        if is_forward { self.forward(simd) } else { self.backward(simd) }
+    }
+
+    #[inline(always)]
     fn forward(self, simd: impl Instructions) {
         let (Self { mut columns, own, below }, mut solved) = (self, [[0.0; LANES]; N]);
         for k in 0..N {
@@ -85,6 +90,11 @@ impl<'a, const N: usize> Run<'a, N> {
                 odd[k] = simd.less(odd[k], entries[k][index][1], pairs[index][1]);
             }
         }
+        if below.len() % 2 == 1 {
+            for k in 0..N {
+                even[k] = simd.less(even[k], columns[k][N + below.len() - 1], below[below.len() - 1]);
+            }
+        }
         for k in (0..N).rev() {
             own[k] = simd.less(simd.less(own[k], -1.0, even[k]), -1.0, odd[k]);
             for j in k + 1..N {
@@ -94,18 +104,18 @@ impl<'a, const N: usize> Run<'a, N> {
     }
 }
 
-/// A panel has an even number of columns, so they go in fours, and perhaps a last two.
+/// The columns go in fours, and then those that are left.
 #[inline(always)]
 fn sweep_with(simd: impl Instructions, panel: &[f64], x: &mut [Row], is_forward: bool) {
     let pivots = panel.len() / x.len().max(1);
     let runs = pivots.div_ceil(4);
     for run in 0..runs {
         let first = 4 * if is_forward { run } else { runs - 1 - run };
-        match (first + 4 <= pivots, is_forward) {
-            (true, true) => Run::<4>::new(panel, first, x).forward(simd),
-            (false, true) => Run::<2>::new(panel, first, x).forward(simd),
-            (true, false) => Run::<4>::new(panel, first, x).backward(simd),
-            (false, false) => Run::<2>::new(panel, first, x).backward(simd),
+        match pivots - first {
+            1 => Run::<1>::new(panel, first, x).sweep(simd, is_forward),
+            2 => Run::<2>::new(panel, first, x).sweep(simd, is_forward),
+            3 => Run::<3>::new(panel, first, x).sweep(simd, is_forward),
+            _ => Run::<4>::new(panel, first, x).sweep(simd, is_forward),
         }
     }
 }
@@ -119,7 +129,7 @@ fn sweep(panel: &[f64], x: &mut [f64], is_forward: bool) {
     sweep_with(pulp::Scalar, panel, x, is_forward);
 }
 
-/// x ← L⁻¹x, for a panel of L with a unit diagonal, stored by columns. x is stored by rows, and has an even number.
+/// x ← L⁻¹x, for a panel of L with a unit diagonal, stored by columns. x is stored by rows.
 pub fn sweep_forward(panel: &[f64], x: &mut [f64]) {
     sweep(panel, x, true);
 }

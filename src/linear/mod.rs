@@ -1,6 +1,6 @@
 //! Sparse and dense linear algebra: ordering, factorization, the condensed system and MPI subdomains.
 //!
-//! The sparse side works on blocks of two unknowns: one block a node, and one for each rigid place.
+//! The sparse side works on blocks of two or three unknowns: one block a node, and one for each rigid place.
 
 mod clock;
 mod conductance;
@@ -30,15 +30,15 @@ pub use threads::start_threads;
 use threads::{both, share_work};
 pub use unknowns::{Frame, Unknowns};
 
-use crate::element::quad8::Stiffness;
+use crate::element::Stiffness;
 use crate::kernels::DeviceError;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
 pub enum LinearError {
     /// The matrix has no stiffness, or a negative one, at about this place.
-    #[error("the stiffness is singular near ({:.6}, {:.6}) m", .0[0], .0[1])]
-    Singular(crate::mesh::Point),
+    #[error("the stiffness is singular near {0}")]
+    Singular(String),
     #[error("{0}")]
     Failed(String),
 }
@@ -58,7 +58,7 @@ pub type Correction = (u32, Stiffness);
 struct Entry {
     block: u32,
     column: u32,
-    force: [f64; 2],
+    force: crate::mesh::Vector,
 }
 
 /// An ordered matrix, in one process or spread over several.
@@ -70,7 +70,7 @@ trait Matrix: Send + Sync {
 }
 
 trait Factorization: Send + Sync {
-    /// The solution on the `wanted` blocks, or on all: for each block two rows of `width` values.
+    /// The solution on the `wanted` blocks, or on all: for each unknown of each block a row of `width` values.
     fn solve(
         &self,
         width: usize,

@@ -5,8 +5,9 @@
 use super::fronts::Front;
 use super::subdomain::Subdomain;
 use super::{Correction, LinearError, both, dense};
-use crate::element::quad8::{Stiffness, pair};
-use crate::kernels::{Block, zeroed};
+use crate::element::pair;
+use crate::kernels::zeroed;
+use crate::law::modes::inner;
 use faer::MatMut;
 use faer::prelude::{Reborrow, ReborrowMut};
 
@@ -14,7 +15,7 @@ use faer::prelude::{Reborrow, ReborrowMut};
 const LOST_PIVOT: f64 = 1e-13;
 
 pub struct Values {
-    pub blocks: Vec<Block>,
+    pub blocks: Vec<f64>,
     /// Cell matrices that are added whole, sorted by cell.
     pub dense: Vec<Correction>,
     pub definite: bool,
@@ -23,53 +24,52 @@ pub struct Values {
 /// Each front's columns of L, with D on the diagonal, and the Schur complement that the root leaves.
 pub fn factor(subdomain: &Subdomain, values: &Values) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
     let mut panels = zeroed(subdomain.tree.root.entries);
-    let schur = Elimination { subdomain, values }.subtree(&subdomain.tree.root, 0, &mut panels)?;
+    let root = &subdomain.tree.root;
+    let schur = match root.size {
+        2 => Elimination::<2> { subdomain, values }.subtree(root, 0, &mut panels)?,
+        _ => Elimination::<3> { subdomain, values }.subtree(root, 0, &mut panels)?,
+    };
     Ok((panels, schur))
 }
 
-/// The lower triangle of a front: its pivot columns, and the square that it hands to its parent.
-struct Workspace<'a> {
+/// The lower triangle of a front: its pivot columns, and the square that it hands to its parent. A block has `B` rows.
+struct Workspace<'a, const B: usize> {
     panel: &'a mut [f64],
     update: Vec<f64>,
     rows: usize,
     pivots: usize,
 }
 
-impl Workspace<'_> {
-    /// Two neighbouring columns, and the row at which they begin.
+impl<const B: usize> Workspace<'_, B> {
+    /// The columns of a block, their height, and the row at which they begin.
     #[inline(always)]
-    fn columns(&mut self, block: usize) -> (&mut [f64], &mut [f64], usize) {
+    fn columns(&mut self, block: usize) -> (&mut [f64], usize, usize) {
         let (values, top) =
-            if 2 * block < self.pivots { (&mut *self.panel, 0) } else { (&mut self.update[..], self.pivots) };
+            if B * block < self.pivots { (&mut *self.panel, 0) } else { (&mut self.update[..], self.pivots) };
         let height = self.rows - top;
-        let (first, second) = values[(2 * block - top) * height..][..2 * height].split_at_mut(height);
-        (first, second, top)
+        (&mut values[(B * block - top) * height..][..B * height], height, top)
     }
 
     #[inline(always)]
-    fn add_block(&mut self, row: usize, column: usize, [xx, xy, yx, yy]: Block) {
-        let (first, second, top) = self.columns(column);
-        let row = 2 * row - top;
-        first[row] += xx;
-        first[row + 1] += yx;
-        second[row] += xy;
-        second[row + 1] += yy;
+    fn add_block(&mut self, row: usize, column: usize, block: &[[f64; B]; B]) {
+        let (values, height, top) = self.columns(column);
+        for j in 0..B {
+            let own = &mut values[j * height + B * row - top..][..B];
+            (0..B).for_each(|i| own[i] += block[i][j]);
+        }
     }
 
     fn add_child(&mut self, child: &Front, update: &[f64]) {
-        let height = 2 * child.parent_rows.len();
-        for (block, source) in update.chunks_exact((2 * height).max(1)).enumerate() {
-            let (first, second, top) = self.columns(child.parent_rows[block] as usize);
-            let (first, second) = (first.as_chunks_mut::<2>().0, second.as_chunks_mut::<2>().0);
-            let sources = source[2 * block..height]
-                .as_chunks::<2>()
-                .0
-                .iter()
-                .zip(source[height + 2 * block..].as_chunks::<2>().0);
-            for (&row, (a, b)) in child.parent_rows[block..].iter().zip(sources) {
-                let row = row as usize - top / 2;
-                first[row] = [first[row][0] + a[0], first[row][1] + a[1]];
-                second[row] = [second[row][0] + b[0], second[row][1] + b[1]];
+        let (rows, count) = (&child.parent_rows[..], child.parent_rows.len());
+        for (block, source) in update.as_chunks::<B>().0.chunks_exact((B * count).max(1)).enumerate() {
+            let (values, height, top) = self.columns(rows[block] as usize);
+            let (values, height) = (values.as_chunks_mut::<B>().0, height / B);
+            for (index, &row) in (block..).zip(&rows[block..]) {
+                for j in 0..B {
+                    let (sum, part) =
+                        (&mut values[j * height + row as usize - top / B], source[j * count + index]);
+                    (0..B).for_each(|i| sum[i] += part[i]);
+                }
             }
         }
     }
@@ -89,12 +89,16 @@ impl Workspace<'_> {
     }
 }
 
-struct Elimination<'a> {
+fn blocks_of<const B: usize>(values: &[f64]) -> &[[[f64; B]; B]] {
+    values.as_chunks::<B>().0.as_chunks().0
+}
+
+struct Elimination<'a, const B: usize> {
     subdomain: &'a Subdomain,
     values: &'a Values,
 }
 
-impl Elimination<'_> {
+impl<const B: usize> Elimination<'_, B> {
     /// Fills the subtree's `panels`, and returns its update. `leaf` is the index of its first leaf.
     fn subtree(&self, front: &Front, leaf: usize, panels: &mut [f64]) -> Result<Vec<f64>, LinearError> {
         let (rows, pivots) = front.shape();
@@ -121,55 +125,54 @@ impl Elimination<'_> {
         Ok(work.update)
     }
 
-    fn fill_leaf(&self, front: &Front, leaf: usize, work: &mut Workspace) {
+    fn fill_leaf(&self, front: &Front, leaf: usize, work: &mut Workspace<B>) {
         let Subdomain { scatter, places, tree, .. } = self.subdomain;
         let own = scatter.patches[leaf].blocks.clone();
-        for (&[row, column], &block) in places[own.clone()].iter().zip(&self.values.blocks[own]) {
+        for (&[row, column], block) in places[own.clone()].iter().zip(&blocks_of(&self.values.blocks)[own]) {
             work.add_block(row.into(), column.into(), block);
         }
         for &cell in &tree.cells[front.cells.clone()] {
             let from = &self.values.dense[self.values.dense.partition_point(|&(other, _)| other < cell)..];
             for (_, stiffness) in from.iter().take_while(|&&(other, _)| other == cell) {
-                self.add_cell(front, cell, stiffness, work);
+                self.add_cell(front, cell, blocks_of(stiffness), work);
             }
         }
     }
 
     /// Adds Tᵀ K T, where T gives the cell's displacements from the unknowns.
-    fn add_cell(&self, front: &Front, cell: u32, stiffness: &Stiffness, work: &mut Workspace) {
+    fn add_cell(&self, front: &Front, cell: u32, stiffness: &[[[f64; B]; B]], work: &mut Workspace<B>) {
         let Subdomain { bulk, unknowns, tree, .. } = self.subdomain;
         let row_of = |block: u32| front.row_of(tree.positions[block as usize]);
         let mut add = |(row, row_part): (usize, usize), (column, column_part): (usize, usize), value: f64| {
-            let mut block = [0.0; 4];
-            block[2 * row_part + column_part] = value;
-            work.add_block(row, column, block);
+            let (values, height, top) = work.columns(column);
+            values[column_part * height + B * row + row_part - top] += value;
         };
         let mut terms = Vec::with_capacity(16);
         for (local, &node) in bulk.mesh.cells[cell as usize].iter().enumerate() {
             let frame = unknowns.frame(node);
             terms.extend(frame.terms().map(|(block, part, axis)| (local, (row_of(block), part), axis)));
             // A component that moves nothing gets a unit diagonal, and so stays zero.
-            let unused = (0..2).filter(|&part| !frame.unknowns.contains(&Some(2 * node + part as u32)));
-            let spare =
-                frame.terms().filter(|&(block, ..)| block != node).map(|(block, ..)| (row_of(block), 1));
+            let unused = (0..B).filter(|&part| !frame.unknowns.contains(&Some((node, part))));
+            let rigid = frame.terms().filter(|&(block, ..)| block != node);
+            let spare = rigid.flat_map(|(block, ..)| (1..B).map(move |part| (row_of(block), part)));
             unused.map(|part| (row_of(node), part)).chain(spare).for_each(|idle| add(idle, idle, 1.0));
         }
-        for &(a, row, [ax, ay]) in &terms {
-            for &(b, column, [bx, by]) in terms.iter().filter(|(_, column, _)| column.0 <= row.0) {
-                let [xx, mut xy, mut yx, yy] = stiffness[pair(a.max(b), a.min(b))];
-                if a < b {
-                    (xy, yx) = (yx, xy);
-                }
-                add(row, column, ax * (xx * bx + xy * by) + ay * (yx * bx + yy * by));
+        for &(a, row, left) in &terms {
+            for &(b, column, right) in terms.iter().filter(|(_, column, _)| column.0 <= row.0) {
+                let (block, (first, second)) =
+                    (&stiffness[pair(a.max(b), a.min(b))], if a < b { (right, left) } else { (left, right) });
+                add(row, column, (0..B).map(|i| first[i] * inner(&block[i], &second)).sum());
             }
         }
     }
 
     fn singular(&self, front: &Front, pivot: usize) -> LinearError {
         let Subdomain { bulk, tree, .. } = self.subdomain;
-        let position = front.first_pivot() + pivot as u32 / 2;
+        let position = front.first_pivot() + (pivot / B) as u32;
         let node = tree.positions.iter().position(|&other| other == position);
         let place = node.and_then(|node| bulk.mesh.nodes.get(node).copied());
-        LinearError::Singular(place.unwrap_or_else(|| bulk.mesh.centre(tree.cells[front.cells.start])))
+        LinearError::Singular(
+            bulk.mesh.spell(place.unwrap_or_else(|| bulk.mesh.middle(tree.cells[front.cells.start]))),
+        )
     }
 }

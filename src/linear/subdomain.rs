@@ -4,8 +4,8 @@ use super::fronts::{Front, Tree};
 use super::multifrontal::{self, Values};
 use super::substitution::Factor;
 use super::{Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work};
-use crate::element::quad8::{PAIRS, pair};
-use crate::kernels::{Bulk, BulkKernels, Patch, Scatter, Slot};
+use crate::element::pair;
+use crate::kernels::{Bulk, BulkKernels, Scatter, Slot};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -77,16 +77,10 @@ fn lay_out(tree: &Tree, bulk: &Bulk, unknowns: &Unknowns) -> (Scatter, Vec<[u16;
     let runs: Vec<_> =
         leaves.par_chunks(256).map(|leaves| lay_out_leaves(leaves, tree, bulk, unknowns)).collect();
     let (mut whole, mut all_places) = (Scatter::default(), Vec::new());
-    whole.slots.reserve(tree.cells.len());
+
     all_places.reserve(runs.iter().map(|(_, places)| places.len()).sum());
     for (run, places) in runs {
-        let (cells, blocks) = (whole.cells.len(), all_places.len());
-        whole.patches.extend(run.patches.iter().map(|patch| Patch {
-            cells: cells + patch.cells.start..cells + patch.cells.end,
-            blocks: blocks + patch.blocks.start..blocks + patch.blocks.end,
-        }));
-        whole.cells.extend(run.cells);
-        whole.slots.extend(run.slots);
+        whole.append(run);
         all_places.extend(places);
     }
     (whole, all_places)
@@ -100,8 +94,9 @@ fn lay_out_leaves(
 ) -> (Scatter, Vec<[u16; 2]>) {
     const UNSEEN: u16 = u16::MAX;
     let (mut scatter, mut places, mut seen) = (Scatter::default(), Vec::new(), Vec::new());
+    let (mut rows, mut slots) = (Vec::new(), Vec::new());
     for leaf in leaves {
-        let (first_cell, first_block) = (scatter.cells.len(), places.len());
+        let first_block = places.len();
         seen.clear();
         seen.resize(pair(leaf.pivots + leaf.boundary.len(), 0), UNSEEN);
         for &cell in &tree.cells[leaf.cells.clone()] {
@@ -109,9 +104,9 @@ fn lay_out_leaves(
             if unknowns.restrains(nodes) {
                 continue;
             }
-            let rows = nodes.map(|node| leaf.row_of(tree.positions[node as usize]));
-            let mut slots = [Slot::default(); PAIRS];
-            for a in 0..8 {
+            rows.clear();
+            rows.extend(nodes.iter().map(|&node| leaf.row_of(tree.positions[node as usize])));
+            for a in 0..rows.len() {
                 for b in 0..=a {
                     let (row, column) = (rows[a].max(rows[b]), rows[a].min(rows[b]));
                     let index = &mut seen[pair(row, column)];
@@ -119,15 +114,12 @@ fn lay_out_leaves(
                         *index = (places.len() - first_block) as u16;
                         places.push([row as u16, column as u16]);
                     }
-                    slots[pair(a, b)] = Slot::new(usize::from(*index), rows[a] < rows[b]);
+                    slots.push(Slot::new(usize::from(*index), rows[a] < rows[b]));
                 }
             }
-            scatter.cells.push(cell);
-            scatter.slots.push(slots);
+            scatter.add_cell(cell, slots.drain(..));
         }
-        scatter
-            .patches
-            .push(Patch { cells: first_cell..scatter.cells.len(), blocks: first_block..places.len() });
+        scatter.end_patch(places.len() - first_block);
     }
     (scatter, places)
 }

@@ -31,10 +31,10 @@ impl Factor {
         forward(&tree.root, &self.panels, width, &entries)
     }
 
-    /// The forces that a forward sweep leaves on the interface: for each block two rows of `width` values.
+    /// The forces that a forward sweep leaves on the interface: a row of `width` values for each unknown.
     #[cfg(feature = "mpi")]
     pub fn interface_forces<'a>(&self, width: usize, swept: &'a Swept) -> &'a [f64] {
-        &swept.rows[2 * self.subdomain.tree.root.pivots * width..]
+        &swept.rows[self.subdomain.tree.root.shape().1 * width..]
     }
 
     /// The backward sweep, given the solution on the interface.
@@ -45,7 +45,7 @@ impl Factor {
         interface: &[f64],
         wanted: Option<&[u32]>,
     ) -> Vec<f64> {
-        let (tree, stride) = (&self.subdomain.tree, 2 * width);
+        let (tree, stride) = (&self.subdomain.tree, self.subdomain.tree.root.size * width);
         let (sorted, ranks): (Vec<u32>, Vec<u32>) = match wanted {
             None => ((0..tree.root.positions.end).collect(), Vec::new()),
             Some(blocks) => {
@@ -96,7 +96,7 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     if entries.is_empty() {
         return None;
     }
-    let ((height, pivots), stride) = (front.shape(), 2 * width);
+    let ((height, pivots), stride) = (front.shape(), front.size * width);
     let [first_panels, second_panels, panel] = split_panels(front, panels);
     let (below, own) = entries.split_at(entries.partition_point(|entry| entry.block < front.first_pivot()));
     let mut swept = Swept { rows: vec![0.0; height * width], children: [None, None] };
@@ -122,8 +122,7 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     }
     for entry in own {
         let at = front.row_of(entry.block) * stride + entry.column as usize;
-        swept.rows[at] += entry.force[0];
-        swept.rows[at + width] += entry.force[1];
+        (0..front.size).for_each(|axis| swept.rows[at + axis * width] += entry.force[axis]);
     }
 
     if width == 1 {
@@ -144,6 +143,10 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     Some(Box::new(swept))
 }
 
+fn gather<const STRIDE: usize>(blocks: &[u32], values: &[f64], rows: &mut Vec<f64>) {
+    rows.extend(blocks.iter().flat_map(|&block| values.as_chunks::<STRIDE>().0[block as usize]));
+}
+
 /// Writes the solution at the `wanted` positions of this subtree. `parent` is the solution on the parent's rows.
 fn backward(
     front: &Front,
@@ -157,25 +160,28 @@ fn backward(
     if wanted.is_empty() {
         return;
     }
-    let ((height, pivots), stride) = (front.shape(), 2 * width);
+    let ((height, pivots), stride) = (front.shape(), front.size * width);
     let [first_panels, second_panels, panel] = split_panels(front, panels);
     let mut rows = Vec::with_capacity(height * width);
     match swept {
         Some(swept) => rows.extend_from_slice(&swept.rows[..pivots * width]),
         None => rows.resize(pivots * width, 0.0),
     }
-    if width == 1 {
-        rows.extend(front.parent_rows.iter().flat_map(|&row| parent.as_chunks::<2>().0[row as usize]));
-        vectors::sweep_backward(panel, &mut rows);
-    } else if width == LANES {
-        let blocks = parent.as_chunks::<{ 2 * LANES }>().0;
-        front.parent_rows.iter().for_each(|&row| rows.extend_from_slice(&blocks[row as usize]));
-        lanes::sweep_backward(panel, &mut rows);
-    } else {
-        front
+    // With a length that the compiler knows, a short copy needs no call.
+    match stride {
+        2 => gather::<2>(&front.parent_rows, parent, &mut rows),
+        3 => gather::<3>(&front.parent_rows, parent, &mut rows),
+        8 => gather::<8>(&front.parent_rows, parent, &mut rows),
+        _ => front
             .parent_rows
             .iter()
-            .for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride]));
+            .for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride])),
+    }
+    if width == 1 {
+        vectors::sweep_backward(panel, &mut rows);
+    } else if width == LANES {
+        lanes::sweep_backward(panel, &mut rows);
+    } else {
         let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
         let (mut own, known) =
             MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);

@@ -4,7 +4,7 @@ use super::subdomain::Subdomain;
 use super::{Clock, Correction, Entry, Factorization, LinearError, Matrix, Unknowns, Work};
 use crate::kernels::{Bulk, BulkKernels, Device};
 use crate::mesh::geometry::{add, dot, scale};
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Vector};
 use std::sync::Arc;
 
 /// The restrained stiffness, ordered and ready to be factored.
@@ -64,18 +64,23 @@ pub struct Inverse {
 
 /// Displacements of some nodes under several sets of forces.
 pub struct Solution {
+    /// Components of a displacement.
+    size: usize,
     width: usize,
     values: Vec<f64>,
 }
 
 impl Solution {
-    /// The x and y displacements of the wanted node with this index, each for all sets of forces.
-    pub fn rows(&self, index: usize) -> [&[f64]; 2] {
-        self.values[2 * index * self.width..][..2 * self.width].split_at(self.width).into()
+    /// One component of the displacement of the wanted node with this index, for all sets of forces.
+    #[inline]
+    pub fn row(&self, index: usize, axis: usize) -> &[f64] {
+        &self.values[(self.size * index + axis) * self.width..][..self.width]
     }
 
-    pub fn at(&self, index: usize, column: usize) -> Point {
-        self.rows(index).map(|row| row[column])
+    #[inline]
+    pub fn at(&self, index: usize, column: usize) -> Vector {
+        let part = |axis: usize| self.values[(self.size * index + axis) * self.width + column];
+        [part(0), part(1), if self.size == 3 { part(2) } else { 0.0 }]
     }
 }
 
@@ -92,22 +97,22 @@ impl Inverse {
     }
 
     /// The displacement of every node.
-    pub fn field(&self, forces: NodalVector) -> Result<Vec<Point>, LinearError> {
-        let values = self.fields(&[forces])?.values;
-        Ok(bytemuck::try_cast_vec(values).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec()))
+    pub fn field(&self, forces: NodalVector) -> Result<Vec<Vector>, LinearError> {
+        let solution = self.fields(&[forces])?;
+        Ok((0..self.unknowns.nodes()).map(|node| solution.at(node, 0)).collect())
     }
 
     /// The same for several sets of forces.
     pub fn fields(&self, forces: &[NodalVector]) -> Result<Solution, LinearError> {
-        let (nodes, width) = (self.unknowns.nodes(), forces.len());
-        if forces.iter().flatten().all(|(_, force)| *force == [0.0; 2]) {
-            return Ok(Solution { width, values: vec![0.0; 2 * nodes * width] });
+        let (size, nodes, width) = (self.unknowns.size, self.unknowns.nodes(), forces.len());
+        if forces.iter().flatten().all(|(_, force)| *force == [0.0; 3]) {
+            return Ok(Solution { size, width, values: vec![0.0; size * nodes * width] });
         }
         let mut solution = self.solve_blocks(forces, None)?;
         for frame in &self.unknowns.frames {
             self.leave_frame(&mut solution, frame.node as usize, frame.node, nodes);
         }
-        solution.values.truncate(2 * nodes * width);
+        solution.values.truncate(size * nodes * width);
         Ok(solution)
     }
 
@@ -122,26 +127,27 @@ impl Inverse {
                 entries.extend(frame.terms().map(|(block, part, axis)| Entry {
                     block,
                     column,
-                    force: [0, 1].map(|k| if k == part { dot(axis, force) } else { 0.0 }),
+                    force: [0, 1, 2].map(|k| if k == part { dot(axis, force) } else { 0.0 }),
                 }));
             }
         }
         let values =
             self.clock.time(Work::Solve, || self.factorization.solve(forces.len(), entries, wanted))?;
-        Ok(Solution { width: forces.len(), values })
+        Ok(Solution { size: self.unknowns.size, width: forces.len(), values })
     }
 
-    /// Turns a restrained node's unknowns into x and y. The rigid places' blocks begin at index `rigid`.
+    /// Turns a restrained node's unknowns into its displacement. The rigid places' blocks begin at index `rigid`.
     fn leave_frame(&self, solution: &mut Solution, index: usize, node: u32, rigid: usize) {
         let Some(frame) = self.unknowns.restrained_frame(node) else { return };
         for column in 0..solution.width {
-            let moved = frame.terms().fold([0.0; 2], |sum, (block, part, axis)| {
+            let moved = frame.terms().fold([0.0; 3], |sum, (block, part, axis)| {
                 let source =
                     if block == node { index } else { rigid + block as usize - self.unknowns.nodes() };
                 add(sum, scale(axis, solution.at(source, column)[part]))
             });
-            (0..2)
-                .for_each(|axis| solution.values[(2 * index + axis) * solution.width + column] = moved[axis]);
+            (0..solution.size).for_each(|axis| {
+                solution.values[(solution.size * index + axis) * solution.width + column] = moved[axis]
+            });
         }
     }
 }

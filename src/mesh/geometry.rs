@@ -1,25 +1,60 @@
-//! Points, segments and polygons in the plane.
+//! Vectors in the plane and in space; segments and polygons.
 
+use std::array::from_fn;
+
+/// In the plane of a section.
 pub type Point = [f64; 2];
+/// A place, a movement or a force. In a section its z is zero.
+pub type Vector = [f64; 3];
+
+pub const AXES: [Vector; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 #[inline]
-pub fn add(a: Point, b: Point) -> Point {
-    [a[0] + b[0], a[1] + b[1]]
+pub fn in_space([x, y]: Point) -> Vector {
+    [x, y, 0.0]
 }
 
 #[inline]
-pub fn sub(a: Point, b: Point) -> Point {
-    [a[0] - b[0], a[1] - b[1]]
+pub fn in_plane([x, y, _]: Vector) -> Point {
+    [x, y]
 }
 
 #[inline]
-pub fn scale(a: Point, factor: f64) -> Point {
-    [a[0] * factor, a[1] * factor]
+pub fn add<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] + b[axis])
 }
 
 #[inline]
-pub fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
+pub fn sub<const D: usize>(a: [f64; D], b: [f64; D]) -> [f64; D] {
+    from_fn(|axis| a[axis] - b[axis])
+}
+
+#[inline]
+pub fn scale<const D: usize>(a: [f64; D], factor: f64) -> [f64; D] {
+    from_fn(|axis| a[axis] * factor)
+}
+
+#[inline]
+pub fn dot<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
+    (1..D).fold(a[0] * b[0], |sum, axis| sum + a[axis] * b[axis])
+}
+
+#[inline]
+pub fn vector_product(a: Vector, b: Vector) -> Vector {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The part of `a` that is square to `along`.
+#[inline]
+pub fn without<const D: usize>(a: [f64; D], along: [f64; D]) -> [f64; D] {
+    sub(a, scale(along, dot(a, along) / dot(along, along)))
+}
+
+pub fn mean<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> [f64; D] {
+    let (sum, count) =
+        points.into_iter().fold(([0.0; D], 0.0), |(sum, count), it| (add(sum, it), count + 1.0));
+    scale(sum, 1.0 / count)
 }
 
 /// Positive where `b` points to the left of `a`.
@@ -29,16 +64,16 @@ pub fn cross(a: Point, b: Point) -> f64 {
 }
 
 #[inline]
-pub fn length(a: Point) -> f64 {
+pub fn length<const D: usize>(a: [f64; D]) -> f64 {
     dot(a, a).sqrt()
 }
 
 #[inline]
-pub fn distance(a: Point, b: Point) -> f64 {
+pub fn distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     length(sub(a, b))
 }
 
-pub fn unit(a: Point) -> Point {
+pub fn unit<const D: usize>(a: [f64; D]) -> [f64; D] {
     scale(a, 1.0 / length(a))
 }
 
@@ -48,7 +83,7 @@ pub fn left(a: Point) -> Point {
 }
 
 #[inline]
-pub fn lerp(a: Point, b: Point, share: f64) -> Point {
+pub fn lerp<const D: usize>(a: [f64; D], b: [f64; D], share: f64) -> [f64; D] {
     add(a, scale(sub(b, a), share))
 }
 
@@ -66,17 +101,17 @@ pub fn parabola_slope([start, middle, end]: [Point; 3], share: f64) -> Point {
 }
 
 /// How far from `a` to `b` the foot of `point` lies; outside 0 to 1 beyond the ends.
-pub fn projection(point: Point, a: Point, b: Point) -> f64 {
+pub fn projection<const D: usize>(point: [f64; D], a: [f64; D], b: [f64; D]) -> f64 {
     let along = sub(b, a);
     let squared = dot(along, along);
     if squared > 0.0 { dot(sub(point, a), along) / squared } else { 0.0 }
 }
 
-pub fn nearest_on_segment(point: Point, a: Point, b: Point) -> Point {
+pub fn nearest_on_segment<const D: usize>(point: [f64; D], a: [f64; D], b: [f64; D]) -> [f64; D] {
     lerp(a, b, projection(point, a, b).clamp(0.0, 1.0))
 }
 
-pub fn distance_to_segment(point: Point, a: Point, b: Point) -> f64 {
+pub fn distance_to_segment<const D: usize>(point: [f64; D], a: [f64; D], b: [f64; D]) -> f64 {
     distance(point, nearest_on_segment(point, a, b))
 }
 
@@ -91,8 +126,8 @@ pub fn encloses(polygon: &[Point], point: Point) -> bool {
 }
 
 /// Lowest and highest corner of the box around the points.
-pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
-    points.into_iter().fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], point| {
-        [[0, 1].map(|axis| low[axis].min(point[axis])), [0, 1].map(|axis| high[axis].max(point[axis]))]
+pub fn bounds<const D: usize>(points: impl IntoIterator<Item = [f64; D]>) -> [[f64; D]; 2] {
+    points.into_iter().fold([[f64::INFINITY; D], [f64::NEG_INFINITY; D]], |[low, high], point| {
+        [from_fn(|axis| low[axis].min(point[axis])), from_fn(|axis| high[axis].max(point[axis]))]
     })
 }

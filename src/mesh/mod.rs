@@ -1,5 +1,8 @@
 //! The mesh and its places: read from Gmsh and Abaqus files, or made from an outline.
 
+#[cfg(test)]
+mod block;
+mod cells;
 mod edges;
 pub mod file;
 pub mod geometry;
@@ -8,27 +11,31 @@ pub mod outline;
 mod parts;
 pub mod places;
 mod raw;
+mod section;
+pub mod shape;
 mod split;
 pub mod text;
 mod topology;
 
 use std::collections::BTreeMap;
 
+pub use cells::Cells;
 pub use file::{MeshFile, inspect, read};
-pub use geometry::Point;
+pub use geometry::{Point, Vector};
 pub use parts::Parts;
 pub use raw::{RawCell, RawGroup, RawMesh};
-pub use topology::{Edge, Topology};
+pub use shape::Shape;
+pub use topology::{Edge, Face, Topology};
 
 /// Numbers on a few nodes, such as forces or weights. A node may appear twice; its entries then add up.
-pub type NodalVector = Vec<(u32, [f64; 2])>;
+pub type NodalVector = Vec<(u32, Vector)>;
 
-/// Conforming 8-node quadrilaterals. Every node belongs to a cell.
+/// Conforming quadratic cells: the quadrilaterals of a section, or the tetrahedra, wedges and bricks of a solid.
+/// Every node belongs to a cell.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mesh {
-    pub nodes: Vec<Point>,
-    /// Four corners anticlockwise, then the mid-side nodes of the edges 0-1, 1-2, 2-3 and 3-0.
-    pub cells: Vec<[u32; 8]>,
+    pub nodes: Vec<Vector>,
+    pub cells: Cells,
     pub groups: BTreeMap<String, Group>,
 }
 
@@ -37,85 +44,93 @@ pub struct Mesh {
 pub struct Group {
     /// Physical points and node sets. A node set holds the nodes that promotion or splitting adds within it.
     pub nodes: Vec<u32>,
-    /// Physical curves and surfaces of Abaqus, as the nodes of each edge: end, middle, end.
+    /// Physical curves, and in a section surfaces of Abaqus, as the nodes of each edge: end, middle, end.
     pub edges: Vec<[u32; 3]>,
+    /// In a solid: physical surfaces, and surfaces of Abaqus. One inside the body is given for one of its two cells.
+    pub faces: Vec<Face>,
     pub cells: Vec<u32>,
     /// Whether the cells may only be those beside the nodes or edges, as Abaqus saves a picked edge.
     pub(crate) cells_are_beside: bool,
 }
 
 impl Mesh {
+    /// 2 for a section, and 3 for a solid.
     #[inline]
-    pub fn cell_points(&self, cell: u32) -> [Point; 8] {
-        self.on_cell(&self.nodes, cell)
+    pub fn dimension(&self) -> usize {
+        if self.cells.is_empty() { 2 } else { self.cells.shape(0).dimension() }
     }
 
-    /// A nodal field's values at the nodes of one cell.
-    #[inline]
-    pub fn on_cell(&self, field: &[Point], cell: u32) -> [Point; 8] {
-        self.cells[cell as usize].map(|node| field[node as usize])
+    pub fn is_solid(&self) -> bool {
+        self.dimension() == 3
     }
 
-    pub fn corners(&self, cell: u32) -> [Point; 4] {
-        std::array::from_fn(|corner| self.nodes[self.cells[cell as usize][corner] as usize])
+    /// The places of a cell's nodes.
+    #[inline]
+    pub fn places(&self, cell: u32) -> impl ExactSizeIterator<Item = Vector> + Clone {
+        self.cells[cell as usize].iter().map(|&node| self.nodes[node as usize])
     }
 
     /// Mean of the corners.
-    pub fn centre(&self, cell: u32) -> Point {
-        let [a, b, c, d] = self.corners(cell);
-        [0, 1].map(|axis| 0.25 * (a[axis] + b[axis] + c[axis] + d[axis]))
+    pub fn middle(&self, cell: u32) -> Vector {
+        geometry::mean(self.places(cell).take(self.cells.shape(cell).corners()))
     }
 
-    /// Exact for curved edges too: each parabola adds 4/3 of its triangle.
-    pub fn cell_area(&self, cell: u32) -> f64 {
-        use geometry::{cross, sub};
-        let points = self.cell_points(cell);
-        let bulge = |side: usize| {
-            cross(sub(points[4 + side], points[side]), sub(points[(side + 1) % 4], points[side]))
-        };
-        0.5 * cross(sub(points[2], points[0]), sub(points[3], points[1]))
-            + 2.0 / 3.0 * (0..4).map(bulge).sum::<f64>()
+    /// The area of a cell of a section, or the volume of one of a solid.
+    pub fn cell_measure(&self, cell: u32) -> f64 {
+        match self.cells.shape(cell) {
+            Shape::Quadrilateral => self.cell_area(cell),
+            shape => {
+                let places = Vec::from_iter(self.places(cell));
+                shape
+                    .rule()
+                    .iter()
+                    .map(|(functions, weight)| weight * functions.mapping(&places).measure())
+                    .sum()
+            }
+        }
     }
 
-    /// √area.
+    /// The edge of the regular cell of this shape that is as large.
     pub fn cell_size(&self, cell: u32) -> f64 {
-        self.cell_area(cell).sqrt()
+        let measure = self.cell_measure(cell);
+        match self.cells.shape(cell) {
+            Shape::Tetrahedron => (72f64.sqrt() * measure).cbrt(),
+            Shape::Wedge => (4.0 / 3f64.sqrt() * measure).cbrt(),
+            Shape::Brick => measure.cbrt(),
+            _ => measure.sqrt(),
+        }
     }
 
-    pub fn area(&self) -> f64 {
-        (0..self.cells.len() as u32).map(|cell| self.cell_area(cell)).sum()
+    /// The area of a section, or the volume of a solid.
+    pub fn measure(&self) -> f64 {
+        (0..self.cells.len() as u32).map(|cell| self.cell_measure(cell)).sum()
     }
 
-    /// Start, middle and end of an edge, with its cell on the left.
-    pub fn edge_nodes(&self, edge: Edge) -> [u32; 3] {
-        let (nodes, side) = (&self.cells[edge.cell as usize], edge.side as usize);
-        [nodes[side], nodes[4 + side], nodes[(side + 1) % 4]]
+    /// The lowest and the highest corner of the box around it.
+    pub fn bounds(&self) -> [Vector; 2] {
+        geometry::bounds(self.nodes.iter().copied())
     }
 
-    pub fn edge_points(&self, edge: Edge) -> [Point; 3] {
-        self.edge_nodes(edge).map(|node| self.nodes[node as usize])
+    pub fn face_shape(&self, face: Face) -> Shape {
+        self.cells.shape(face.cell).face_shape(face.side.into())
+    }
+
+    /// In the order of the face's own shape.
+    pub fn face_nodes(&self, face: Face) -> impl ExactSizeIterator<Item = u32> + Clone {
+        let nodes = &self.cells[face.cell as usize];
+        Shape::with_nodes(nodes.len()).faces()[usize::from(face.side)].iter().map(|&local| nodes[local])
+    }
+
+    pub fn face_places(&self, face: Face) -> Vec<Vector> {
+        self.face_nodes(face).map(|node| self.nodes[node as usize]).collect()
+    }
+
+    /// A place as messages give it, such as "(1.5000, 0.2500) m".
+    pub fn spell(&self, place: Vector) -> String {
+        spell_place(&place[..self.dimension()])
     }
 }
 
-#[cfg(test)]
-impl Mesh {
-    /// A grid on the unit square, with its corners moved by `place` and straight edges between them.
-    pub fn grid(columns: usize, rows: usize, place: impl Fn(Point) -> Point) -> Self {
-        let corner = |i: usize, j: usize| place([i as f64 / columns as f64, j as f64 / rows as f64]);
-        let mut mesh = Self::default();
-        let mut numbers = BTreeMap::new();
-        for (row, column) in (0..rows).flat_map(|row| (0..columns).map(move |column| (row, column))) {
-            let offsets = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1)];
-            let cell = offsets.map(|(across, up)| {
-                let (i, j) = (2 * column + across, 2 * row + up);
-                *numbers.entry((i, j)).or_insert_with(|| {
-                    let ends = [corner(i / 2, j / 2), corner(i.div_ceil(2), j.div_ceil(2))];
-                    mesh.nodes.push(geometry::lerp(ends[0], ends[1], 0.5));
-                    mesh.nodes.len() as u32 - 1
-                })
-            });
-            mesh.cells.push(cell);
-        }
-        mesh
-    }
+pub fn spell_place(coordinates: &[f64]) -> String {
+    format!("({}) m", Vec::from_iter(coordinates.iter().map(|it| format!("{it:.4}"))).join(", "))
 }

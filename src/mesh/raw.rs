@@ -94,7 +94,7 @@ impl RawMesh {
             return split::split(nodes, &cells, &groups);
         }
         let join = |RawCell { corners: [a, b, c, d], middles: [e, f, g, h] }| [a, b, c, d, e, f, g, h];
-        Mesh { nodes, cells: cells.into_iter().map(join).collect(), groups }
+        Mesh::section(nodes, cells.into_iter().map(join).collect(), groups)
     }
 }
 
@@ -117,6 +117,7 @@ impl Promoted<'_> {
         Group {
             nodes: distinct(nodes),
             edges,
+            faces: Vec::new(),
             cells: distinct(group.cells),
             cells_are_beside: group.cells_are_beside,
         }
@@ -167,13 +168,13 @@ mod tests {
 
     #[test]
     fn a_first_order_cell_takes_the_mid_side_node_of_its_neighbour() {
-        let mut nodes = Mesh::grid(1, 1, |point| point).nodes;
+        let mut nodes = Vec::from_iter(Mesh::grid(1, 1, |point| point).points());
         nodes[5] = [1.1, 0.5];
         nodes.extend([[2.0, 0.0], [2.0, 1.0]]);
         let cells = vec![RawCell::new(&[1, 8, 9, 2]), RawCell::new(&[0, 1, 2, 3, 4, 5, 6, 7])];
         let mesh = RawMesh { nodes, cells, ..RawMesh::default() }.into_mesh();
         assert_eq!((mesh.nodes.len(), mesh.cells[0][7]), (13, 5));
-        assert!((mesh.area() - 2.0).abs() < 1e-15);
+        assert!((mesh.measure() - 2.0).abs() < 1e-15);
     }
 
     #[test]
@@ -182,8 +183,7 @@ mod tests {
         let cells = vec![RawCell::new(&[0, 1, 3]), RawCell::new(&[1, 2, 3])];
         let groups = [("two sides".into(), RawGroup { nodes: vec![3, 0, 1], ..RawGroup::default() })].into();
         let mesh = RawMesh { nodes, cells, groups }.into_mesh();
-        let points =
-            Vec::from_iter(mesh.groups["two sides"].nodes.iter().map(|&node| mesh.nodes[node as usize]));
+        let points = Vec::from_iter(mesh.groups["two sides"].nodes.iter().map(|&node| mesh.point(node)));
         assert!(points.len() == 9 && points.iter().all(|[x, y]| x * y == 0.0), "{points:?}");
     }
 }

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 impl Mesh {
     /// Splits each cell into four, keeping curved edges and groups. Cell c becomes the cells 4c to 4c + 3.
     pub fn split(&self) -> Mesh {
-        let cells: Vec<_> = self.cells.iter().map(|nodes| RawCell::new(nodes)).collect();
-        split(self.nodes.clone(), &cells, &self.groups)
+        let cells: Vec<_> = self.cells.iter().map(RawCell::new).collect();
+        split(self.points().collect(), &cells, &self.groups)
     }
 }
 
@@ -18,12 +18,13 @@ pub(super) fn split(nodes: Vec<Point>, cells: &[RawCell], groups: &BTreeMap<Stri
     let mut splitter = Splitter {
         edges: vec![SplitEdge { first_quarter: ABSENT, cells: [ABSENT; 2] }; nodes.len()],
         first_pieces: Vec::with_capacity(cells.len()),
-        mesh: Mesh { nodes, cells: Vec::with_capacity(4 * cells.len()), groups: BTreeMap::new() },
+        nodes,
+        pieces: Vec::with_capacity(4 * cells.len()),
         cells,
     };
     (0..cells.len()).for_each(|cell| splitter.split_cell(cell));
     let groups = groups.iter().map(|(name, group)| (name.clone(), splitter.group(group))).collect();
-    Mesh { groups, ..splitter.mesh }
+    Mesh::section(splitter.nodes, splitter.pieces, groups)
 }
 
 /// The point at natural coordinates (0, 0) of a quadrilateral, or (⅓, ⅓) of a triangle.
@@ -46,13 +47,14 @@ struct Splitter<'a> {
     /// By mid-side node.
     edges: Vec<SplitEdge>,
     first_pieces: Vec<u32>,
-    mesh: Mesh,
+    nodes: Vec<Point>,
+    pieces: Vec<[u32; 8]>,
 }
 
 impl Splitter<'_> {
     fn add_node(&mut self, point: Point) -> u32 {
-        self.mesh.nodes.push(point);
-        self.mesh.nodes.len() as u32 - 1
+        self.nodes.push(point);
+        self.nodes.len() as u32 - 1
     }
 
     /// The new nodes of an edge, from its start to its end.
@@ -63,7 +65,7 @@ impl Splitter<'_> {
 
     fn split_edge(&mut self, cell: usize, [a, b]: [u32; 2], middle: u32) {
         if self.edges[middle as usize].first_quarter == ABSENT {
-            let edge = [a.min(b), middle, a.max(b)].map(|node| self.mesh.nodes[node as usize]);
+            let edge = [a.min(b), middle, a.max(b)].map(|node| self.nodes[node as usize]);
             let [first_quarter, _] = [0.25, 0.75].map(|share| self.add_node(on_parabola(edge, share)));
             self.edges[middle as usize] = SplitEdge { first_quarter, cells: [cell as u32, ABSENT] };
         } else {
@@ -75,7 +77,7 @@ impl Splitter<'_> {
         let cell = self.cells[index];
         let sides = cell.sides();
         let [corners, middles] = [cell.corners, cell.middles]
-            .map(|nodes| [0, 1, 2, sides - 1].map(|side| self.mesh.nodes[nodes[side] as usize]));
+            .map(|nodes| [0, 1, 2, sides - 1].map(|side| self.nodes[nodes[side] as usize]));
         let inside = centre(&corners[..sides], &middles[..sides]);
         let hub = self.add_node(inside);
         for side in 0..sides {
@@ -89,11 +91,11 @@ impl Splitter<'_> {
             });
         }
         (0..sides).for_each(|side| self.split_edge(index, cell.ends(side), cell.middles[side]));
-        self.first_pieces.push(self.mesh.cells.len() as u32);
+        self.first_pieces.push(self.pieces.len() as u32);
         for side in 0..sides {
             let before = (side + sides - 1) % sides;
             let spoke = |side: usize| hub + 1 + side as u32;
-            self.mesh.cells.push([
+            self.pieces.push([
                 cell.corners[side],
                 cell.middles[side],
                 hub,
@@ -119,6 +121,7 @@ impl Splitter<'_> {
         Group {
             nodes: self.node_set(&distinct(group.nodes.clone())),
             edges: group.edges.iter().flat_map(halves).collect(),
+            faces: Vec::new(),
             cells: group.cells.iter().flat_map(|&cell| self.pieces(cell)).collect(),
             cells_are_beside: group.cells_are_beside,
         }
@@ -138,7 +141,7 @@ impl Splitter<'_> {
                     nodes.extend(self.quarters(ends, middle));
                 }
                 if own_side == Some(0) && cell.nodes().all(holds) {
-                    nodes.extend(self.pieces(index).flat_map(|piece| self.mesh.cells[piece as usize]));
+                    nodes.extend(self.pieces(index).flat_map(|piece| self.pieces[piece as usize]));
                 }
             }
         }
@@ -149,6 +152,7 @@ impl Splitter<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mesh::geometry::{in_plane, in_space};
     use crate::mesh::{RawMesh, Topology};
 
     /// A quadratic map, which 6-node and 8-node cells hold exactly.
@@ -156,11 +160,11 @@ mod tests {
         [x + 0.1 * y * y, y + 0.2 * x * x - 0.1 * x * y]
     }
 
-    fn assert_same_points(found: &[Point], expected: &[Point]) {
-        assert_eq!(found.len(), expected.len());
+    fn assert_same_points(found: &Mesh, expected: &[Point]) {
+        assert_eq!(found.nodes.len(), expected.len());
         for &point in expected {
             assert!(
-                found.iter().any(|&node| crate::mesh::geometry::distance(node, point) < 1e-14),
+                found.points().any(|node| crate::mesh::geometry::distance(node, point) < 1e-14),
                 "{point:?}"
             );
         }
@@ -170,12 +174,12 @@ mod tests {
     fn new_nodes_lie_on_the_curved_cells() {
         let curved = |cells: usize| {
             let mut mesh = Mesh::grid(cells, cells, |point| point);
-            mesh.nodes.iter_mut().for_each(|point| *point = bent(*point));
+            mesh.nodes.iter_mut().for_each(|point| *point = in_space(bent(in_plane(*point))));
             mesh
         };
         let twice = curved(2).split().split();
-        assert_same_points(&twice.nodes, &curved(8).nodes);
-        assert!((twice.area() - curved(2).area()).abs() < 1e-14);
+        assert_same_points(&twice, &Vec::from_iter(curved(8).points()));
+        assert!((twice.measure() - curved(2).measure()).abs() < 1e-14);
         assert_eq!(Topology::new(&twice).boundary.len(), 32);
 
         let straight = [[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.5, 0.0], [0.5, 0.5], [0.0, 0.5]];
@@ -184,15 +188,15 @@ mod tests {
             cells: vec![RawCell::new(&[0, 1, 2, 3, 4, 5])],
             ..RawMesh::default()
         };
-        let expected: Vec<_> = triangle(straight).into_mesh().nodes.into_iter().map(bent).collect();
-        assert_same_points(&triangle(straight.map(bent)).into_mesh().nodes, &expected);
+        let expected: Vec<_> = triangle(straight).into_mesh().points().map(bent).collect();
+        assert_same_points(&triangle(straight.map(bent)).into_mesh(), &expected);
     }
 
     #[test]
     fn node_sets_gain_what_lies_within_them() {
         let mut mesh = Mesh::grid(2, 2, |point| point);
         let select = |mesh: &Mesh, holds: fn(Point) -> bool| {
-            Vec::from_iter((0..mesh.nodes.len() as u32).filter(|&node| holds(mesh.nodes[node as usize])))
+            Vec::from_iter((0..mesh.nodes.len() as u32).filter(|&node| holds(mesh.point(node))))
         };
         let sets: [fn(Point) -> bool; 3] = [|[x, y]| x * y == 0.0, |[x, _]| x <= 0.5, |[_, y]| y == 0.5];
         for holds in sets {

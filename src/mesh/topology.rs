@@ -1,51 +1,87 @@
-//! Which cells share an edge, and which edges are on the boundary.
+//! Which cells share a face, and which faces are on the boundary.
 
-use super::Mesh;
+use super::{Mesh, Shape};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-/// The edge of a cell from its corner `side` to the next.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Edge {
+/// A face of a cell, by its place in [`Shape::faces`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Face {
     pub cell: u32,
     pub side: u8,
 }
 
+/// The face of a quadrilateral: its edge from the corner `side` to the next.
+pub type Edge = Face;
+
 const NONE: u32 = u32::MAX;
+/// In `twins`, for a side that a cell does not have.
+const LACKING: u32 = u32::MAX - 1;
 
 #[derive(Clone, Debug, Default)]
 pub struct Topology {
-    /// For the edge 4 × cell + side, the same edge as its other cell sees it.
+    /// The most faces of a cell.
+    sides: u32,
+    /// For the face `sides` × cell + side, the same face as its other cell sees it.
     twins: Vec<u32>,
-    pub boundary: Vec<Edge>,
+    /// Rising.
+    pub boundary: Vec<Face>,
 }
 
 impl Topology {
     pub fn new(mesh: &Mesh) -> Self {
-        // A mid-side node names its edge, so no hashing is needed.
-        let mut first_seen = vec![NONE; mesh.nodes.len()];
-        let mut twins = vec![NONE; 4 * mesh.cells.len()];
-        for (edge, &middle) in mesh.cells.iter().flat_map(|cell| &cell[4..]).enumerate() {
-            match first_seen[middle as usize] {
-                NONE => first_seen[middle as usize] = edge as u32,
-                twin => (twins[edge], twins[twin as usize]) = (twin, edge as u32),
-            }
-        }
-        let boundary =
-            (0..twins.len() as u32).filter(|&edge| twins[edge as usize] == NONE).map(unpack).collect();
-        Self { twins, boundary }
+        let (sides, twins) =
+            if mesh.is_solid() { (6, twins_of_solid(mesh)) } else { (4, twins_of_section(mesh)) };
+        let mut topology = Self { sides, twins, boundary: Vec::new() };
+        let lonely = (0..).zip(&topology.twins).filter(|(_, twin)| **twin == NONE);
+        topology.boundary = lonely.map(|(face, _)| topology.unpack(face)).collect();
+        topology
     }
 
-    /// The same edge as the neighbouring cell sees it; none on the boundary.
-    pub fn across(&self, edge: Edge) -> Option<Edge> {
-        let twin = self.twins[4 * edge.cell as usize + edge.side as usize];
-        (twin != NONE).then(|| unpack(twin))
+    fn unpack(&self, face: u32) -> Face {
+        Face { cell: face / self.sides, side: (face % self.sides) as u8 }
+    }
+
+    /// The same face as the neighbouring cell sees it; none on the boundary.
+    pub fn across(&self, face: Face) -> Option<Face> {
+        let twin = self.twins[(self.sides * face.cell) as usize + face.side as usize];
+        (twin < LACKING).then(|| self.unpack(twin))
     }
 
     pub fn neighbours(&self, cell: u32) -> impl Iterator<Item = u32> {
-        (0..4).filter_map(move |side| self.across(Edge { cell, side })).map(|edge| edge.cell)
+        (0..self.sides as u8).filter_map(move |side| self.across(Face { cell, side })).map(|face| face.cell)
     }
 }
 
-fn unpack(edge: u32) -> Edge {
-    Edge { cell: edge / 4, side: (edge % 4) as u8 }
+/// A mid-side node names its edge, so no sorting is needed.
+fn twins_of_section(mesh: &Mesh) -> Vec<u32> {
+    let mut first_seen = vec![NONE; mesh.nodes.len()];
+    let mut twins = vec![NONE; 4 * mesh.cells.len()];
+    for (edge, &middle) in mesh.cells.iter().flat_map(|cell| &cell[4..]).enumerate() {
+        match first_seen[middle as usize] {
+            NONE => first_seen[middle as usize] = edge as u32,
+            twin => (twins[edge], twins[twin as usize]) = (twin, edge as u32),
+        }
+    }
+    twins
+}
+
+/// Two mid-side nodes name a face.
+fn twins_of_solid(mesh: &Mesh) -> Vec<u32> {
+    let (mut faces, mut twins) = (Vec::new(), vec![LACKING; 6 * mesh.cells.len()]);
+    for (cell, nodes) in mesh.cells.iter().enumerate() {
+        for (side, face) in Shape::with_nodes(nodes.len()).faces().iter().enumerate() {
+            let middles = face[face.len() / 2..].iter().map(|&local| nodes[local]);
+            let ends = middles.fold([NONE, 0], |[low, high], node| [low.min(node), high.max(node)]);
+            faces.push((ends, (6 * cell + side) as u32));
+            twins[6 * cell + side] = NONE;
+        }
+    }
+    faces.par_sort_unstable();
+    for same in faces.chunk_by(|a, b| a.0 == b.0) {
+        if let &[(_, first), (_, second), ..] = same {
+            (twins[first as usize], twins[second as usize]) = (second, first);
+        }
+    }
+    twins
 }

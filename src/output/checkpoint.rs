@@ -83,8 +83,12 @@ impl Checkpoint {
 pub(super) fn mesh_checksum(mesh: &Mesh) -> u32 {
     use bytemuck::cast_slice;
     let mut checksum = crc32fast::Hasher::new();
-    checksum.update(cast_slice(&mesh.nodes));
-    checksum.update(cast_slice(&mesh.cells));
+    mesh.nodes.chunks(4096).for_each(|nodes| {
+        checksum.update(cast_slice(&Vec::from_iter(
+            nodes.iter().flat_map(|node| &node[..mesh.dimension()]).copied(),
+        )))
+    });
+    checksum.update(cast_slice(mesh.cells.all_nodes()));
     for (name, group) in &mesh.groups {
         for part in
             [name.as_bytes(), cast_slice(&group.nodes), cast_slice(&group.edges), cast_slice(&group.cells)]

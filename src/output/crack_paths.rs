@@ -84,8 +84,13 @@ mod tests {
             ..Segment::default()
         };
         let segments = vec![piece(0.0, 4.0), piece(1.0, 2.0), piece(5.0, 1.0), piece(6.0, 0.0)];
-        let text =
-            String::from_utf8(table(&[CrackLine { name: "=a".into(), segments, resultants: None }])).unwrap();
+        let text = String::from_utf8(table(&[CrackLine {
+            surface: None,
+            name: "=a".into(),
+            segments,
+            resultants: None,
+        }]))
+        .unwrap();
         let expected = [(0.0, 4.0), (1.0, 3.0), (2.0, 2.0), (5.0, 1.0), (6.0, 1.0)]
             .map(|(x, opening)| format!("'=a,{x:?},0.0,{opening:?},0.0,0.0"));
         assert_eq!(text.lines().skip(1).collect::<Vec<_>>(), expected);

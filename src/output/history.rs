@@ -48,7 +48,7 @@ pub fn channels(model: &Model) -> Vec<Channel> {
     let mut channels = Vec::new();
     for load in &model.loads {
         let kind = match load.action {
-            Action::Force(_) => Kind::Force,
+            Action::Force { .. } => Kind::Force,
             Action::Displacement => Kind::Displacement,
             Action::Gravity { .. } => Kind::Gravity,
             Action::Temperature(_) => Kind::Temperature,

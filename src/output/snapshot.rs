@@ -5,7 +5,7 @@ use super::hdf::{self, add, add_names, set_number, set_text};
 use super::layout::{MESH, SNAPSHOTS};
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step};
-use crate::element::quad8::CellStress;
+use crate::element::CellStress;
 use crate::mesh::Point;
 use hdf5::Group;
 use rustc_hash::FxHashMap;
@@ -43,8 +43,8 @@ pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
     hdf::write(&folder.join(MESH), |file| {
         set_text(file, "title", &model.title)?;
         set_number(file, "thickness_m", model.thickness)?;
-        add(file, "nodes", "m", 2, model.mesh.nodes.as_flattened())?;
-        add(file, "cells", "1", 8, model.mesh.cells.as_flattened())?;
+        add(file, "nodes", "m", 2, Vec::from_iter(model.mesh.points()).as_flattened())?;
+        add(file, "cells", "1", 8, model.mesh.cells.all_nodes())?;
         add(file, "material", "1", 1, &model.cell_materials)?;
         add_names(file, "material_names", model.materials.iter().map(|material| material.name.as_str()))
     })
@@ -94,7 +94,7 @@ pub fn counts(folder: &Path, step: usize) -> Result<Counts, OutputError> {
 }
 
 fn add_body(body: &Group, step: &Step, pieces: &[&Segment]) -> hdf5::Result<()> {
-    add(body, "displacement", "m", 3, in_space(&step.displacement).as_flattened())?;
+    add(body, "displacement", "m", 3, step.displacement.as_flattened())?;
     let mut values = vec![0.0; step.stress.len()];
     for field in &CRACK_FIELDS {
         for piece in pieces {

@@ -94,7 +94,7 @@ fn loose_grid(
     (Shape { topology, dataset, corners }, count): (Shape, usize),
     fields: impl Iterator<Item = (&'static str, &'static str)>,
 ) -> String {
-    let (cells, [x, y]) = (count.max(1), model.mesh.nodes[0]);
+    let (cells, [x, y]) = (count.max(1), model.mesh.point(0));
     let data = |dataset, kind, shape: &[usize], stand_in: &str| match count {
         0 => item("XML", kind, shape, stand_in.trim_end()),
         _ => item("HDF", kind, shape, &format!("{}:/{name}/{dataset}", SNAPSHOTS.name(step))),

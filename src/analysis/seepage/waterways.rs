@@ -5,8 +5,8 @@ use crate::analysis::model::Model;
 use crate::crack::Seepage;
 use crate::jumps::{CrackMesh, Rim};
 use crate::linear::Conductance;
-use crate::mesh::geometry::{distance, distance_to_segment, lerp, projection};
-use crate::mesh::{Edge, Parts, Point};
+use crate::mesh::geometry::{distance_to_segment, lerp, projection};
+use crate::mesh::{Face, Parts, Vector};
 
 /// An outlet that conducts this many times as well as the network holds its node's head.
 pub const HELD: f64 = 1e12;
@@ -50,7 +50,7 @@ pub type Head = [f64; 2];
 #[derive(Debug, Default)]
 pub struct Waterways {
     /// Of the nodes.
-    pub places: Vec<Point>,
+    pub places: Vec<Vector>,
     /// For each crack point in a joint that has a mouth or meets one that has, its node.
     pub nodes: Vec<Option<usize>>,
     pub links: Vec<Link>,
@@ -70,7 +70,7 @@ impl Waterways {
         ways.lay(model, cracks);
         for (crack, spec) in model.cracks.iter().enumerate() {
             for drain in spec.seepage.iter().flat_map(|seepage| &seepage.drains) {
-                let node = ways.split_near(cracks, crack, drain.at);
+                let node = ways.split_near(cracks, crack, drain.at[0]);
                 let (conductance, level) = (drain.efficiency, drain.level);
                 ways.drains.extend(node.map(|node| Drain { node, conductance, level, mouths: Vec::new() }));
             }
@@ -80,14 +80,16 @@ impl Waterways {
         Some(ways)
     }
 
-    fn add_node(&mut self, place: Point) -> usize {
+    fn add_node(&mut self, place: Vector) -> usize {
         self.places.push(place);
         self.places.len() - 1
     }
 
     fn lay(&mut self, model: &Model, cracks: &CrackMesh) {
         let mut junctions = rustc_hash::FxHashMap::default();
-        for &ends in cracks.facets.iter().filter(|ends| seepage_at(model, cracks, ends[0]).is_some()) {
+        for &(ends, shape) in
+            cracks.links.iter().filter(|(ends, _)| seepage_at(model, cracks, ends[0]).is_some())
+        {
             let [from, to] = ends.map(|point| cracks.points[point].place);
             let middle = self.add_node(lerp(from, to, 0.5));
             for point in ends {
@@ -104,17 +106,13 @@ impl Waterways {
                     self.mouths.push(Mouth { node, crack, floor: it.place[1], sides });
                 }
                 self.nodes[point] = Some(node);
-                self.links.push(Link {
-                    ends: [node, middle],
-                    point,
-                    shape: 2.0 * model.thickness / distance(from, to),
-                });
+                self.links.push(Link { ends: [node, middle], point, shape: 2.0 * shape });
             }
         }
     }
 
     /// Puts a node into the link of this crack that is nearest to a place.
-    fn split_near(&mut self, cracks: &CrackMesh, crack: usize, place: Point) -> Option<usize> {
+    fn split_near(&mut self, cracks: &CrackMesh, crack: usize, place: Vector) -> Option<usize> {
         let ends = |index: usize| self.links[index].ends.map(|node| self.places[node]);
         let gap = |&index: &usize| distance_to_segment(place, ends(index)[0], ends(index)[1]).to_bits();
         let own = (0..self.links.len())
@@ -225,8 +223,8 @@ impl Waterways {
 }
 
 /// At a corner each edge may have loads of its own, and they must not add up.
-fn sides_at(model: &Model, place: Point) -> Vec<Vec<(usize, f64)>> {
-    let mut touching: Vec<(Edge, usize)> = Vec::new();
+fn sides_at(model: &Model, place: Vector) -> Vec<Vec<(usize, f64)>> {
+    let mut touching: Vec<(Face, usize)> = Vec::new();
     for (index, load) in model.loads.iter().enumerate() {
         touching.extend(
             load.face()

@@ -25,7 +25,7 @@ impl Cracked {
         Self {
             crack: Embedded::new(cell, cut, formulation, law.shear_weight, longest),
             law,
-            modes: formulation.modes(),
+            modes: formulation.modes(2),
         }
     }
 
@@ -100,10 +100,12 @@ fn modes_give_the_energy_and_forces_of_the_bulk() {
                 * openings[row]
                 * (trials[row] - 0.5 * stiffness * openings[row])
         };
-        let expected = cell.stress(&displacement, &whole).energy - (0..trials.len()).map(relief).sum::<f64>();
-        assert_near(cell.stress(&displacement, &strain).energy, expected, 1e-12);
+        let expected = cell.stress(&displacement, whole.as_flattened()).energy
+            - (0..trials.len()).map(relief).sum::<f64>();
+        assert_near(cell.stress(&displacement, strain.as_flattened()).energy, expected, 1e-12);
 
-        let [mut before, after] = [whole, strain].map(|strain| cell.internal_force(&displacement, &strain));
+        let [mut before, after] =
+            [whole, strain].map(|strain| cell.internal_force(&displacement, strain.as_flattened()));
         add_scaled(before.as_flattened_mut(), -1.0, forces.as_flattened());
         assert!(largest_gap(before.as_flattened(), after.as_flattened()) < 1e-8);
     }
@@ -139,7 +141,8 @@ fn the_stress_in_the_cell_balances_the_mixed_mode_law() {
             let cracked = Cracked::new(&cell, SLANT, plain(beta), formulation);
             let displacement = cell.points.map(|[x, y]| [1e-3 * x + 2e-4 * y, 9e-4 * x - 1e-4 * y]);
             let openings = cracked.respond(&displacement).openings;
-            let [xx, yy, xy] = cell.stress(&displacement, &cracked.effect(&openings).0).mean;
+            let [xx, yy, xy, ..] =
+                cell.stress(&displacement, cracked.effect(&openings).0.as_flattened()).mean;
             let traction = [dot([xx, xy], normal), dot([xy, yy], normal)];
 
             let [apart, weighted_sliding] = cracked.means(&openings);
@@ -168,12 +171,15 @@ fn the_cracked_cells_tangent_matches_finite_differences_of_its_nodal_forces() {
                     [0, 1].map(|axis| 1e-3 * cell.points[node][axis] + (2e-6 + by) * direction[node][axis])
                 });
                 let responses = cracked.respond(&displacement);
-                (cell.internal_force(&displacement, &cracked.effect(&responses.openings).0), responses)
+                (
+                    cell.internal_force(&displacement, cracked.effect(&responses.openings).0.as_flattened()),
+                    responses,
+                )
             };
             let (step, responses) = (1e-11, at(0.0).1);
             assert!(responses.openings[0] > 0.0);
             let (ahead, behind) = (at(step).0, at(-step).0);
-            let elastic = cell.internal_force(&direction, &[[0.0; 3]; 4]);
+            let elastic = cell.internal_force(&direction, &[]);
             let opened = block_product(cracked.modes, &responses.tangents, &cracked.trials(&direction));
             let relief = cracked.effect(&opened).1;
             for (node, axis) in (0..16).map(|unknown| (unknown / 2, unknown % 2)) {

@@ -1,7 +1,7 @@
 //! Verification of the element.
 
+mod cell;
 mod embedded;
-mod quad8;
 
 use super::quad8::{Cell, Nodal};
 use super::{Elasticity, Plane};

@@ -2,7 +2,7 @@
 
 use super::locate::{inside, locate};
 use super::site::Site;
-use crate::analysis::loads::{Face, Span};
+use crate::analysis::faces::{Span, WetFace};
 use crate::analysis::model::Model;
 use crate::analysis::{check_crack, path_warnings, seepage_warnings};
 use crate::crack::{CrackSpec, Route};
@@ -11,7 +11,7 @@ use crate::job::key::Part;
 use crate::job::spec::{MaterialSpec, NamedCrack};
 use crate::law::CohesiveLaw;
 use crate::mesh::Point;
-use crate::mesh::geometry::{cross, distance, lerp, projection, sub};
+use crate::mesh::geometry::{cross, distance, in_plane, lerp, projection, sub};
 use crate::mesh::places::{Piece, TOLERANCE};
 
 pub fn place(
@@ -47,12 +47,13 @@ fn check_drains(crack: &NamedCrack, site: &Site) -> Checked<()> {
     for (index, drain) in seepage.drains.iter().enumerate() {
         let entry = Part { label: (index + 1).to_string(), index: Some(index) };
         let key = crack.key.child("seepage").child("drains").join(entry).child("at");
-        let feet = path
-            .windows(2)
-            .map(|leg| lerp(leg[0], leg[1], projection(drain.at, leg[0], leg[1]).clamp(0.0, 1.0)));
-        let foot = feet.min_by_key(|&foot| distance(foot, drain.at).to_bits()).unwrap_or(path[0]);
+        let feet = path.windows(2).map(|leg| {
+            lerp(leg[0], leg[1], projection(in_plane(drain.at[0]), leg[0], leg[1]).clamp(0.0, 1.0))
+        });
+        let foot =
+            feet.min_by_key(|&foot| distance(foot, in_plane(drain.at[0])).to_bits()).unwrap_or(path[0]);
         let size = locate(site.boundary(), foot).map_or(0.0, |at| site.mesh.cell_size(at.cell));
-        if distance(foot, drain.at) > TOLERANCE * size {
+        if distance(foot, in_plane(drain.at[0])) > TOLERANCE * size {
             let mistake = Mistake::new(&key, format!("the drain of `{key}` is not on its joint"));
             return Err(mistake.note(format!("the nearest point of the `path` is {}", site.unit.point(foot))));
         }
@@ -145,9 +146,9 @@ pub fn dry_warnings(model: &Model, site: &Site) -> Vec<String> {
     .collect()
 }
 
-fn opens_onto(crack: &CrackSpec, face: &Face, site: &Site) -> bool {
+fn opens_onto(crack: &CrackSpec, face: &WetFace, site: &Site) -> bool {
     let boundary = site.boundary();
-    face.spans.iter().any(|&Span { edge, from, to }| {
+    face.spans.iter().any(|&Span { face: edge, from, to }| {
         let piece = Piece { edge, from, to };
         let touches = |end: Point| boundary.foot_on(piece, end).is_close();
         match &crack.route {

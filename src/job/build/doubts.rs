@@ -5,7 +5,6 @@ use crate::analysis::FAR_ABOVE;
 use crate::analysis::loads::Action;
 use crate::analysis::model::Model;
 use crate::job::spec::{LoadKind, Spec};
-use crate::mesh::geometry::bounds;
 
 /// Names each group of several kinds over which a load or a gauge is spread.
 pub fn mixed_groups(spec: &Spec, site: &Site) -> Vec<String> {
@@ -30,7 +29,7 @@ pub fn mixed_groups(spec: &Spec, site: &Site) -> Vec<String> {
 /// For each water load, the first level below its face and the first far above the crest.
 pub fn water_levels(model: &Model) -> Vec<String> {
     const MEANING: &str = "A level is the height y of the surface in the mesh's coordinates";
-    let [[_, foot], [_, crest]] = bounds(model.mesh.nodes.iter().copied());
+    let [foot, crest] = model.heights();
     let mut warnings = Vec::new();
     for (index, load) in model.loads.iter().enumerate() {
         let Action::Water { face, .. } = &load.action else { continue };

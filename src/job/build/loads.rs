@@ -2,14 +2,15 @@
 
 use super::site::{Site, area_weights};
 use super::temperature::warming;
+use crate::analysis::faces::WetFace;
 use crate::analysis::gauge::{Gauge, Reads, Sensor};
-use crate::analysis::loads::{Action, Face, GRAVITY, Load};
+use crate::analysis::loads::{Action, GRAVITY, Load};
 use crate::analysis::model::{Hold, Model, Restraint};
 use crate::job::error::{Checked, Mistake};
 use crate::job::spec::{At, GaugeKind, GaugeSpec, LoadKind, LoadSpec, Spec};
-use crate::mesh::geometry::{add, cross, scale};
+use crate::mesh::geometry::{add, in_space, scale, vector_product};
 use crate::mesh::places::Place;
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Point, Vector};
 
 /// `model` need have no loads yet.
 pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
@@ -17,22 +18,34 @@ pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
         LoadKind::Force { direction, parts, rigid: true } => {
             // The tied nodes move as one, so the force must reach no other node; its spread makes no difference.
             let nodes = site.nodes(&parts[0].0)?;
-            let each = scale(*direction, 1.0 / nodes.len() as f64);
-            Action::Force(nodes.into_iter().map(|node| (node, each)).collect())
+            let each = scale(in_space(*direction), 1.0 / nodes.len() as f64);
+            Action::Force {
+                forces: nodes.into_iter().map(|node| (node, each)).collect(),
+                tractions: Vec::new(),
+            }
         }
         LoadKind::Force { direction, parts, .. } => {
             let total: f64 = parts.iter().map(|(_, share)| share).sum();
-            Action::Force(spread(parts.iter().map(|(at, share)| (at, share / total)), *direction, site)?)
+            let (shares, mut tractions) = (parts.iter().map(|(at, share)| (at, share / total)), Vec::new());
+            for (at, share) in shares.clone() {
+                tractions.extend(
+                    site.tractions(at)?
+                        .into_iter()
+                        .map(|(span, it)| (span, scale(in_space(*direction), share * it))),
+                );
+            }
+            Action::Force { forces: spread(shares, *direction, site)?, tractions }
         }
         LoadKind::Displacement { .. } => Action::Displacement,
         LoadKind::Fluid { at, density, full_opening } => {
-            let face = Face { spans: site.face(at)?, full_opening: *full_opening };
+            let face = WetFace { spans: site.face(at)?, up: model.up, full_opening: *full_opening };
             match *density {
                 Some(density) => Action::Water { face, density },
                 None => Action::Pressure(face),
             }
         }
         &LoadKind::Gravity { direction } => {
+            let direction = in_space(direction);
             Action::Gravity { forces: self_weight(model, direction), direction }
         }
         LoadKind::Temperature { region, faces } => {
@@ -46,13 +59,13 @@ pub fn gauge(gauge: &GaugeSpec, model: &Model, site: &Site) -> Checked<Gauge> {
     let reads = match gauge.kind {
         GaugeKind::Movement(direction) => Reads::Movement(movement(gauge, direction, site)?),
         GaugeKind::Stress(component) => Reads::Stress(stresses(&gauge.at, model, site)?[component].clone()),
-        GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, model, site)?.into()),
+        GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, model, site)?),
     };
     Ok(Gauge { name: gauge.name.clone(), reads })
 }
 
 /// Stress jumps between materials, so a point takes it from its own alone.
-fn stresses(at: &At, model: &Model, site: &Site) -> Checked<[Sensor; 3]> {
+fn stresses(at: &At, model: &Model, site: &Site) -> Checked<Vec<Sensor>> {
     let nodes = Vec::from_iter(
         spread([(at, 1.0)].into_iter(), [1.0, 0.0], site)?.into_iter().map(|(node, it)| (node, it[0])),
     );
@@ -67,7 +80,8 @@ fn stresses(at: &At, model: &Model, site: &Site) -> Checked<[Sensor; 3]> {
         own.is_none_or(|own| own == material(cell)) && model.mesh.cells[cell as usize].iter().any(is_weighed)
     };
     let (cells, bulk) = (Vec::from_iter((0..model.mesh.cells.len() as u32).filter(counts)), model.bulk());
-    Ok([0, 1, 2].map(|component| Sensor::of_stress(&bulk, component, &nodes, &cells)))
+    let all = 0..crate::element::components(model.mesh.dimension()).len();
+    Ok(all.map(|component| Sensor::of_stress(&bulk, component, &nodes, &cells)).collect())
 }
 
 fn movement(gauge: &GaugeSpec, direction: Point, site: &Site) -> Checked<Sensor> {
@@ -99,13 +113,13 @@ fn spread<'a>(
         .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum::<f64>()));
     Ok(sums
         .filter(|(_, weight)| weight.abs() > 1e-15)
-        .map(|(node, weight)| (node, scale(direction, weight)))
+        .map(|(node, weight)| (node, scale(in_space(direction), weight)))
         .collect())
 }
 
-fn self_weight(model: &Model, direction: Point) -> NodalVector {
+fn self_weight(model: &Model, direction: Vector) -> NodalVector {
     let Model { mesh, materials, cell_materials, thickness, .. } = model;
-    let mut forces: NodalVector = (0..mesh.nodes.len() as u32).map(|node| (node, [0.0; 2])).collect();
+    let mut forces: NodalVector = (0..mesh.nodes.len() as u32).map(|node| (node, [0.0; 3])).collect();
     for (cell, &material) in (0..).zip(cell_materials) {
         let density = materials[material as usize].density.unwrap_or_default();
         for (node, area) in area_weights(mesh, cell) {
@@ -118,12 +132,12 @@ fn self_weight(model: &Model, direction: Point) -> NodalVector {
 
 /// Refuses a stage that steers by a gauge which the supports keep at zero.
 pub fn check_steering(spec: &Spec, gauges: &[Gauge], restraints: &[Restraint]) -> Checked<()> {
-    let is_held = |&(node, weight): &(u32, Point)| {
+    let is_held = |&(node, weight): &(u32, Vector)| {
         let from_node = &restraints[restraints.partition_point(|restraint| restraint.node < node)..];
         let supports = from_node.iter().take_while(|restraint| restraint.node == node);
         match supports.filter(|restraint| restraint.hold == Hold::Support).collect::<Vec<_>>()[..] {
             [] => false,
-            [only] => cross(only.direction, weight) == 0.0,
+            [only] => vector_product(only.direction, weight) == [0.0; 3],
             _ => true,
         }
     };

@@ -123,7 +123,7 @@ fn coarser(spec: &Spec) -> (Key, String) {
 
 /// Refuses a body that no structure or specimen is as large or as small as, and gives a doubt about an odd one.
 pub fn check_scale(spec: &Spec, mesh: &Mesh) -> Checked<Option<String>> {
-    let [low, high] = bounds(mesh.nodes.iter().copied());
+    let [low, high] = bounds(mesh.points());
     let [width, height] = sub(high, low);
     let (extent, unit) = (width.max(height), &spec.mesh.unit.name);
     let [width, height, thickness] = [width, height, spec.thickness].map(|length| length as f32);

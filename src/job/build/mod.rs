@@ -59,6 +59,8 @@ fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> 
         topology: topology.clone(),
         plane: spec.plane,
         thickness: spec.thickness,
+        up: 1,
+        is_extruded: false,
         materials: spec.materials.iter().map(|spec| spec.material.clone()).collect(),
         loads: Vec::new(),
         gauges: Vec::new(),

@@ -5,7 +5,7 @@ use crate::analysis::model::{Hold, Restraint};
 use crate::job::error::{Checked, Mistake};
 use crate::job::spec::{At, LoadKind, Spec};
 use crate::mesh::Point;
-use crate::mesh::geometry::cross;
+use crate::mesh::geometry::{in_space, length, vector_product};
 
 /// The sine of the angle below which two directions are one.
 const PARALLEL: f64 = 1e-6;
@@ -25,7 +25,11 @@ pub fn collect(spec: &Spec, site: &Site) -> Checked<Vec<Restraint>> {
     let mut wanted: Vec<(Restraint, &At)> = Vec::new();
     for (at, directions, hold) in supports.chain(loads) {
         for node in site.nodes(at)? {
-            wanted.extend(directions.iter().map(|&direction| (Restraint { node, direction, hold }, at)));
+            wanted.extend(
+                directions
+                    .iter()
+                    .map(|&direction| (Restraint { node, direction: in_space(direction), hold }, at)),
+            );
         }
     }
     wanted.sort_by_key(|(restraint, _)| restraint.node);
@@ -35,12 +39,12 @@ pub fn collect(spec: &Spec, site: &Site) -> Checked<Vec<Restraint>> {
         let at_node = &kept[kept.partition_point(|(earlier, _)| earlier.node < restraint.node)..];
         let parallel = at_node
             .iter()
-            .find(|(earlier, _)| cross(earlier.direction, restraint.direction).abs() < PARALLEL);
+            .find(|(earlier, _)| length(vector_product(earlier.direction, restraint.direction)) < PARALLEL);
         match parallel.or(at_node.get(1)) {
             None => kept.push((restraint, at)),
             Some((earlier, _)) if earlier.hold == restraint.hold => {}
             Some((_, other)) => {
-                return Err(contradiction(at, other, site.mesh.nodes[restraint.node as usize], site));
+                return Err(contradiction(at, other, site.mesh.point(restraint.node), site));
             }
         }
     }

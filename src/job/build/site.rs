@@ -1,14 +1,14 @@
 //! A job's places on its mesh: as nodes, as weights, or as a face.
 
 use super::locate::{Location, locate};
-use crate::analysis::loads::Span;
-use crate::element::quad8;
+use crate::analysis::faces::Span;
+use crate::element::{Elasticity, Element};
 use crate::job::error::{Checked, Mistake, suggest};
 use crate::job::key::Key;
 use crate::job::spec::{At, MeshUnit};
-use crate::mesh::geometry::{bounds, distance, length};
+use crate::mesh::geometry::{bounds, distance, in_space, length};
 use crate::mesh::places::{Boundary, Extent, Piece, Place, TOLERANCE, nearest_node};
-use crate::mesh::{Group, Mesh, Point, Topology};
+use crate::mesh::{Group, Mesh, Point, Shape, Topology};
 
 pub struct Site<'a> {
     pub mesh: &'a Mesh,
@@ -19,7 +19,7 @@ pub struct Site<'a> {
 }
 
 fn span(Piece { edge, from, to }: Piece) -> Span {
-    Span { edge, from, to }
+    Span { face: edge, from, to }
 }
 
 fn adding_up_to(sum: f64, mut weights: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
@@ -28,9 +28,11 @@ fn adding_up_to(sum: f64, mut weights: Vec<(u32, f64)>) -> Vec<(u32, f64)> {
     weights
 }
 
-/// ∫ N dA for the eight nodes of a cell.
-pub fn area_weights(mesh: &Mesh, cell: u32) -> impl Iterator<Item = (u32, f64)> + use<> {
-    mesh.cells[cell as usize].into_iter().zip(quad8::nodal_areas(&mesh.cell_points(cell)))
+/// ∫ N over a cell's area or volume, for each of its nodes.
+pub fn area_weights(mesh: &Mesh, number: u32) -> Vec<(u32, f64)> {
+    Element { mesh, number, elasticity: Elasticity { lame: 0.0, shear: 0.0 }, thickness: 1.0 }
+        .nodal_volumes()
+        .collect()
 }
 
 impl Site<'_> {
@@ -79,20 +81,30 @@ impl Site<'_> {
         let mesh = self.mesh;
         if let Place::Point(point) = at.place {
             let Location { cell, natural } = self.location(point, &at.key)?;
-            let weights = mesh.cells[cell as usize].into_iter().zip(quad8::shape(natural));
+            let weights =
+                mesh.quad(cell).into_iter().zip(Shape::Quadrilateral.functions(in_space(natural)).values);
             return Ok(adding_up_to(1.0, weights.filter(|(_, weight)| weight.abs() > 1e-12).collect()));
         }
-        let by_length = |piece| span(piece).integrate(mesh, |_, along| [length(along), 0.0]);
+        let by_length = |piece| Vec::from_iter(span(piece).weights(mesh));
         let spread = |part| match part {
             Extent::Nodes(nodes) => nodes.into_iter().map(|node| (node, 1.0)).collect(),
-            Extent::Edges(pieces) => {
-                pieces.into_iter().flat_map(by_length).map(|(node, [weight, _])| (node, weight)).collect()
-            }
+            Extent::Edges(pieces) => pieces.into_iter().flat_map(by_length).collect(),
             Extent::Cells(cells) => cells.into_iter().flat_map(|cell| area_weights(mesh, cell)).collect(),
         };
         let parts = self.parts(at)?;
         let share = 1.0 / parts.len() as f64;
         Ok(parts.into_iter().flat_map(|part| adding_up_to(share, spread(part))).collect())
+    }
+
+    /// The part of [`Self::weights`] that is spread over faces, as a weight on each length or area.
+    pub fn tractions(&self, at: &At) -> Checked<Vec<(Span, f64)>> {
+        let parts = if let Place::Point(_) = at.place { Vec::new() } else { self.parts(at)? };
+        let pieces =
+            parts.iter().flat_map(|part| if let Extent::Edges(pieces) = part { &pieces[..] } else { &[] });
+        let spans = Vec::from_iter(pieces.copied().map(span));
+        let total: f64 =
+            spans.iter().flat_map(|span| span.weights(self.mesh)).map(|(_, weight)| weight).sum();
+        Ok(spans.into_iter().map(|span| (span, 1.0 / (total * parts.len() as f64))).collect())
     }
 
     /// Such as "the group `top` of `load.F.at` holds edges and points", if it holds several kinds.
@@ -131,7 +143,7 @@ impl Site<'_> {
 
     /// The mistake of a place that is not where the body is, with the nearest node.
     pub fn missed(&self, key: &Key, complaint: &str, point: Point) -> Mistake {
-        let nearest = self.mesh.nodes[nearest_node(self.mesh, point) as usize];
+        let nearest = self.mesh.point(nearest_node(self.mesh, in_space(point)));
         let [given, nearest] = [point, nearest].map(|point| self.unit.point(point));
         Mistake::new(key, format!("`{key}` {complaint}"))
             .note(format!("the node nearest to {given} is at {nearest}"))
@@ -139,7 +151,7 @@ impl Site<'_> {
     }
 
     pub fn span_note(&self) -> String {
-        let [low, high] = bounds(self.mesh.nodes.iter().copied()).map(|corner| self.unit.point(corner));
+        let [low, high] = bounds(self.mesh.points()).map(|corner| self.unit.point(corner));
         format!("the body spans {low} to {high}, in {}", self.unit.name)
     }
 
@@ -168,8 +180,8 @@ impl Site<'_> {
     }
 
     fn node_at(&self, point: Point, key: &Key) -> Checked<u32> {
-        let node = nearest_node(self.mesh, point);
-        let gap = distance(self.mesh.nodes[node as usize], point);
+        let node = nearest_node(self.mesh, in_space(point));
+        let gap = distance(self.mesh.point(node), point);
         let is_exact = gap <= 1e-12 * length(point);
         if is_exact || gap <= TOLERANCE * self.mesh.cell_size(self.location(point, key)?.cell) {
             return Ok(node);

@@ -46,8 +46,8 @@ impl Parts {
             let (index, mut waiting, mut extent) =
                 (parts.all.len() as u32, vec![first], bounds(mesh.corners(first)));
             while let Some(cell) = waiting.pop() {
-                extent = bounds([extent[0], extent[1], mesh.nodes[mesh.cells[cell as usize][0] as usize]]);
-                for node in mesh.cells[cell as usize] {
+                extent = bounds([extent[0], extent[1], mesh.point(mesh.quad(cell)[0])]);
+                for node in mesh.quad(cell) {
                     match parts.of_node[node as usize] {
                         NONE => parts.of_node[node as usize] = index,
                         owner if owner != index => parts.hinges.push((node, index)),
@@ -88,10 +88,9 @@ impl Parts {
                 normal[(row, column)] += a * b;
             }
         };
-        let at_node =
-            |node: u32, along| self.movement(self.of_node[node as usize], mesh.nodes[node as usize], along);
+        let at_node = |node: u32, along| self.movement(self.of_node[node as usize], mesh.point(node), along);
         for &Restraint { node, direction, hold } in restraints {
-            let mut terms = at_node(node, direction).to_vec();
+            let mut terms = at_node(node, crate::mesh::geometry::in_plane(direction)).to_vec();
             terms.extend(
                 rigid_places.iter().position(|&tie| tie == hold).map(|place| (first_place + place, -1.0)),
             );
@@ -100,8 +99,7 @@ impl Parts {
         for &(node, part) in &self.hinges {
             for axis in [[1.0, 0.0], [0.0, 1.0]] {
                 require_zero(
-                    &[at_node(node, axis), self.movement(part, mesh.nodes[node as usize], scale(axis, -1.0))]
-                        .concat(),
+                    &[at_node(node, axis), self.movement(part, mesh.point(node), scale(axis, -1.0))].concat(),
                 );
             }
         }
@@ -143,7 +141,7 @@ pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> 
     let is_its_own =
         |&&(node, part): &&(u32, u32)| [part, parts.of_node[node as usize]].contains(&(index as u32));
     mistake.notes.extend(parts.hinges.iter().find(is_its_own).map(|&(node, _)| {
-        let hinge = site.unit.point(site.mesh.nodes[node as usize]);
+        let hinge = site.unit.point(site.mesh.point(node));
         format!("it meets another part in a single node, at {hinge}, which is a hinge")
     }));
     Err(mistake)

@@ -8,6 +8,7 @@ use crate::element::Plane;
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Key;
 use crate::job::spec::{At, Region};
+use crate::kernels::Bulk;
 use crate::linear::conduct;
 use crate::mesh::Parts;
 
@@ -28,7 +29,11 @@ pub fn warming(
         Some((
             cell,
             material(cell).expansion?
-                * if model.plane == Plane::Strain { 1.0 + material(cell).poisson } else { 1.0 },
+                * if model.plane == Plane::Strain && !model.mesh.is_solid() {
+                    1.0 + material(cell).poisson
+                } else {
+                    1.0
+                },
         ))
     };
     if cells.iter().all(|&cell| strain(cell).is_none()) {
@@ -38,19 +43,25 @@ pub fn warming(
             format!("add one to `material.{}`, such as expansion = \"1e-5 /K\"", material(cells[0]).name);
         return Err(Mistake::new(&key.child("kind"), message).note(cure));
     }
+    let bulk = model.bulk();
     let shares = match faces {
         [] => vec![1.0; site.mesh.nodes.len()],
-        _ => conducted(&key.child("faces"), faces, &cells, site)?,
+        _ => conducted(&key.child("faces"), faces, (&bulk, &cells), site)?,
     };
-    Ok(Warming::new(&model.bulk(), cells.iter().filter_map(|&cell| strain(cell)), &shares))
+    Ok(Warming::new(&bulk, cells.iter().filter_map(|&cell| strain(cell)), &shares))
 }
 
 /// A node that several faces share takes their mean.
-fn conducted(key: &Key, faces: &[(At, f64)], cells: &[u32], site: &Site) -> Checked<Vec<f64>> {
+fn conducted(
+    key: &Key,
+    faces: &[(At, f64)],
+    (bulk, cells): (&Bulk, &[u32]),
+    site: &Site,
+) -> Checked<Vec<f64>> {
     let (mesh, count) = (site.mesh, site.mesh.nodes.len());
     let (mut parts, mut is_within) = (Parts::new(count), vec![false; count]);
-    for nodes in cells.iter().map(|&cell| mesh.cells[cell as usize]) {
-        for node in nodes {
+    for nodes in cells.iter().map(|&cell| &mesh.cells[cell as usize]) {
+        for &node in nodes {
             parts.join(nodes[0], node);
             is_within[node as usize] = true;
         }
@@ -79,6 +90,6 @@ fn conducted(key: &Key, faces: &[(At, f64)], cells: &[u32], site: &Site) -> Chec
         );
     }
     let given = Vec::from_iter(sums.into_iter().map(|[sum, faces]| (faces > 0.0).then(|| sum / faces)));
-    conduct(mesh, cells, &given)
+    conduct(bulk, cells, &given)
         .map_err(|error| Mistake::new(key, error.to_string()).note("look for distorted elements"))
 }

@@ -50,7 +50,7 @@ fn read_seepage(field: &Field, unit: f64) -> Checked<Seepage> {
     let read_drain = |field: &Field| {
         let drain = field.table(&["at", "efficiency", "level"])?;
         Ok(Drain {
-            at: drain.get("at").point(unit)?,
+            at: vec![crate::mesh::geometry::in_space(drain.get("at").point(unit)?)],
             efficiency: drain.get("efficiency").quantity(Ratio, Range(Included(0.0), Included(1.0)))?,
             level: drain.get("level").optional(|field| field.mesh_length(unit, Range::ANY))?,
         })

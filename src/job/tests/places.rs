@@ -12,7 +12,7 @@ fn assert_statics(model: &Model, load: usize, value: f64, expected: [f64; 3]) {
     let forces = model.loads[load].forces(&model.mesh, model.thickness, value);
     let terms = forces
         .iter()
-        .map(|&(node, force)| [force[0], force[1], cross(model.mesh.nodes[node as usize], force)]);
+        .map(|&(node, force)| [force[0], force[1], cross(model.mesh.point(node), [force[0], force[1]])]);
     let sums = terms.fold([0.0; 3], |sums, term| [0, 1, 2].map(|index| sums[index] + term[index]));
     sums.into_iter().zip(expected).for_each(|(sum, expected)| assert_close(sum, expected));
 }
@@ -94,7 +94,7 @@ fn a_node_set_is_loaded_as_its_edges() {
 fn a_gauge_reads_a_quadratic_field_exactly() {
     let gauge = "gauge.g={ at = [1.3, 0.6], from = [[0, 1], [0.6, 1]], direction = [3, 4] }";
     let model = Squares::new(false).model(&[gauge]);
-    let field = |[x, y]: [f64; 2]| [x * x, x * y];
+    let field = |[x, y, _]: [f64; 3]| [x * x, x * y, 0.0];
     let weights = model.gauges[0].sensors()[0].weights.iter();
     let reading = weights.map(|&(node, weight)| dot(weight, field(model.mesh.nodes[node as usize]))).sum();
     assert_close(reading, 0.6 * (1.69 - 0.12) + 0.8 * (0.78 - 0.3));

@@ -1,14 +1,14 @@
 //! The points of one branch, and the jump that they give near it.
 
 use super::branches::{Branch, End};
-use super::facet::{Facet, mode_directions};
 use super::passages::Course;
 use super::stretch::vertex_at;
 use crate::crack::{Clip, Medium};
 use crate::element::quad8::Nodal;
-use crate::jumps::{CrackPoint, Extent, Rim, Spring};
+use crate::jumps::facet::{Facet, mode_directions};
+use crate::jumps::{CrackPoint, Extent, Rim, Spring, axes_in_section, entry};
 use crate::mesh::Point;
-use crate::mesh::geometry::{add, distance_to_segment, length, lerp, scale, unit};
+use crate::mesh::geometry::{add, distance_to_segment, in_plane, in_space, length, lerp, scale, unit};
 use rustc_hash::FxHashMap;
 
 /// A point keeps this share of the spacing from the end of its branch.
@@ -97,17 +97,15 @@ impl Chain {
                 .iter()
                 .fold([0.0; 2], |sum, facet| add(sum, scale(facet.area, 0.5 * medium.bulk.thickness)));
             let extent = Extent { crack: branch.crack, stations: [from, stations[at], to] };
-            let (place, companions) = (vertices[at].place, index..index + 1);
+            let (place, companions) = (in_space(vertices[at].place), index..index + 1);
             let rim = match [0, count].iter().position(|&end| end == at).map(|end| course.ends[end]) {
                 Some(End::Mouth { .. }) => Rim::Mouth,
                 Some(End::Junction(number)) => Rim::Junction(number),
                 _ => Rim::None,
             };
-            let (normal, root_weights) = (unit(area), [1.0; 4]);
-            points.push((
-                CrackPoint { extent, place, normal, rim, law, root_weights, companions },
-                length(area),
-            ));
+            let (axes, root_weights) = (axes_in_section(unit(area)), [1.0; 4]);
+            points
+                .push((CrackPoint { extent, place, axes, rim, law, root_weights, companions }, length(area)));
             Some(FreePoint { index, directions: mode_directions(area, law.shear_weight) })
         };
         let own = (0..=count).map(free_point).collect();
@@ -135,9 +133,9 @@ impl Chain {
             );
         }
         for passage in passages {
-            for node in mesh.cells[passage.cell as usize] {
+            for node in mesh.quad(passage.cell) {
                 let guess = self.facet_at(passage.stations[0]);
-                nearest.entry(node).or_insert_with(|| self.nearest_facet(mesh.nodes[node as usize], guess));
+                nearest.entry(node).or_insert_with(|| self.nearest_facet(mesh.point(node), guess));
             }
         }
         self.nearest = nearest;
@@ -178,7 +176,7 @@ impl Chain {
             let across = Facet::new([self.facets[at - 1].corners[0], self.facets[at].corners[1]]);
             let given = (0..2).filter_map(|corner| Some((corner, self.points[at - 1 + 2 * corner]?)));
             let given = given.flat_map(|(corner, point)| {
-                point.modes().map(|(unknown, jump)| (unknown, across.extend(corner, jump, *place)))
+                point.modes().map(|(unknown, jump)| (unknown, across.extend(corner, jump, in_plane(*place))))
             });
             let departures =
                 Vec::from_iter(given.chain(own.modes().map(|(unknown, jump)| (unknown, scale(jump, -1.0)))));
@@ -227,8 +225,8 @@ impl Chain {
         for (local, &node) in medium.mesh().cells[passage.cell as usize].iter().enumerate() {
             let Some(facet) = self.nearest[&node] else { continue };
             for (unknown, corner, jump) in self.unknowns(facet) {
-                let nodal: &mut Nodal = super::entry(&mut jumps, unknown);
-                nodal[local] = self.facets[facet].extend(corner, jump, medium.mesh().nodes[node as usize]);
+                let nodal: &mut Nodal = entry(&mut jumps, unknown);
+                nodal[local] = self.facets[facet].extend(corner, jump, medium.mesh().point(node));
             }
         }
         jumps

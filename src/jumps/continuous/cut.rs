@@ -10,18 +10,21 @@
 use super::branches::End;
 use super::chain::Chain;
 use super::division::{Division, Fork, Side};
-use super::entry;
+
 use crate::crack::{Clip, Crossing, Medium};
 use crate::element::quad8::{Nodal, edge_shape};
-use crate::element::{Offset, Voigt};
-use crate::jumps::{Mouth, Spring};
+use crate::element::{Offset, Tensor};
+use crate::jumps::assembly::Offsets;
+use crate::jumps::{CutFace, Spring, entry};
 use crate::law::modes::add_scaled;
 use crate::mesh::Point;
-use crate::mesh::geometry::{add, cross, distance, dot, left, lerp, parabola_slope, scale, sub};
+use crate::mesh::geometry::{
+    add, distance, dot, in_plane, in_space, left, lerp, parabola_slope, scale, sub, without,
+};
 
 /// sym(a⊗b) as a strain.
-fn dyad(a: Point, b: Point) -> Voigt {
-    [a[0] * b[0], a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
+fn dyad(a: Point, b: Point) -> Tensor {
+    crate::element::dyad(2, in_space(a), in_space(b))
 }
 
 /// One passage of one branch.
@@ -46,10 +49,9 @@ impl Passage<'_> {
 
 #[derive(Default)]
 pub struct Cut {
-    /// For each unknown that strains the cell.
-    pub offsets: Vec<(usize, Offset)>,
+    pub offsets: Offsets,
     pub division: Division,
-    pub mouths: Vec<Mouth>,
+    pub faces: Vec<CutFace>,
     pub springs: Vec<Spring>,
 }
 
@@ -96,6 +98,12 @@ impl Cut {
         cut
     }
 
+    fn offset(&mut self, unknown: usize) -> &mut Offset {
+        let offset = entry(&mut self.offsets, unknown);
+        offset.nodal.resize(8, [0.0; 3]);
+        offset
+    }
+
     /// The jumps round a junction add up to nothing. The strain sees a gap there only in its mean, which a short branch
     /// can hide, so the gap also gets about the energy that a dislocation has within one cell.
     fn tie_junctions(&mut self, medium: &Medium, passages: &[Passage]) {
@@ -130,7 +138,7 @@ impl Cut {
             let area = scale(left(sub(end, start)), medium.bulk.thickness);
             for (unknown, corner, jump) in chain.unknowns(facet) {
                 let mean = chain.facets[facet].extend(corner, jump, lerp(start, end, 0.5));
-                add_scaled(&mut entry(&mut self.offsets, unknown).integral, 1.0, &dyad(mean, area));
+                add_scaled(&mut self.offset(unknown).integral, 1.0, &dyad(mean, area));
             }
         }
     }
@@ -163,17 +171,29 @@ impl Cut {
         let held = if is_outer { medium.held_directions(edge) } else { Vec::new() };
         let free = |jump: Point| match held[..] {
             [] => jump,
-            [direction] => scale(left(direction), cross(direction, jump)),
+            [direction] => without(jump, in_plane(direction)),
             _ => [0.0; 2],
         };
         let jumps = Vec::from_iter(
             jumps.iter().map(|(unknown, nodal)| (*unknown, nodes.map(|node| free(nodal[node])))),
         );
         for (unknown, jumps) in &jumps {
-            let integral = &mut entry(&mut self.offsets, *unknown).integral;
+            let integral = &mut self.offset(*unknown).integral;
             (0..3).for_each(|node| add_scaled(integral, 1.0, &dyad(jumps[node], areas[node])));
         }
-        self.mouths.extend(is_outer.then_some(Mouth { crossing: Crossing { edge, share }, leaves, jumps }));
+        let cut = 2.0 * share - 1.0;
+        for (part, is_last) in [([-1.0, cut], false), ([cut, 1.0], true)].into_iter().filter(|_| is_outer) {
+            // In the order of a face: start, end and middle.
+            let marks = [false, true, share < 0.5]
+                .map(|is_after| f64::from(is_last == leaves) - f64::from(is_after == leaves));
+            let on_face = |it: &[Point; 3]| {
+                Vec::from_iter(
+                    [0, 2, 1].into_iter().zip(marks).map(|(node, mark)| in_space(scale(it[node], mark))),
+                )
+            };
+            let jumps = jumps.iter().map(|(unknown, it)| (*unknown, on_face(it))).collect();
+            self.faces.push(CutFace { face: edge, parts: vec![part.map(|at| [at, 0.0]).into()], jumps });
+        }
     }
 
     /// The nodal term, and the energy s (1 − s) ∫ J·C J dV with which the two sides stretch differently.
@@ -181,9 +201,10 @@ impl Cut {
         let (Passage { chain, clip }, cell) = (*passage, medium.bulk.cell(passage.clip.cell));
         let (share, marks) = (side.share(&cell.points, junction), side.at_nodes());
         for (unknown, jumps) in &side.jumps {
-            let offsets = &mut entry(&mut self.offsets, *unknown).nodal;
-            (0..8)
-                .for_each(|node| offsets[node] = add(offsets[node], scale(jumps[node], marks[node] - share)));
+            let offsets = &mut self.offset(*unknown).nodal;
+            (0..8).for_each(|node| {
+                offsets[node] = add(offsets[node], in_space(scale(jumps[node], marks[node] - share)))
+            });
         }
         self.division.sides.push(side);
 

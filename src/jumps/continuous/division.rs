@@ -62,6 +62,11 @@ pub struct Division {
 }
 
 impl Division {
+    /// Those that move its parts.
+    pub fn unknowns(&self) -> impl Iterator<Item = usize> {
+        self.sides.iter().flat_map(|side| &side.jumps).map(|&(unknown, _)| unknown)
+    }
+
     /// Each part as a polygon, in natural coordinates, with a place on its share of the outline.
     fn polygons(&self, points: &Nodal) -> Vec<(Vec<Point>, f64)> {
         let all = self.forks.iter().flat_map(|fork| fork.crossings.iter().map(move |&place| (place, fork)));

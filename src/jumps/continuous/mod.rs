@@ -1,10 +1,10 @@
-//! The `continuous` formulation: a crack has its own points, and its jump is linear between them.
+//! The `continuous` formulation in a section: a crack has its own points, and its jump is linear between them.
 
 mod branches;
 mod chain;
 mod cut;
 mod division;
-mod facet;
+
 mod passages;
 mod stretch;
 #[cfg(test)]
@@ -12,65 +12,15 @@ mod tests;
 
 pub use division::Division;
 
-use super::{Chord, CrackMesh, CrackPoint, CutCell, MeshedCrack, Spring};
+use super::{Chord, CrackMesh, CrackPoint, MeshedCrack, Mouth, entry};
 use crate::crack::{Medium, Network};
-use crate::element::CutMode;
+
 use crate::kernels::{BulkKernels, DeviceError};
-use crate::law::modes::inner;
-use crate::linear::newton::{Coupling, PointCoupling};
-use crate::mesh::Point;
-use crate::mesh::geometry::add;
+use crate::mesh::geometry::distance;
 use branches::End;
 use chain::Chain;
 use cut::{Cut, Passage};
 use rayon::prelude::*;
-use std::sync::Arc;
-
-/// Of a point in a section.
-const MODES: usize = 2;
-
-/// The value under a key in a short list, made if it is not there.
-fn entry<K: PartialEq, T: Default>(list: &mut Vec<(K, T)>, key: K) -> &mut T {
-    let index = list.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
-        list.push((key, T::default()));
-        list.len() - 1
-    });
-    &mut list[index].1
-}
-
-/// One point's columns of Q by node, and its rows of Kz by point.
-#[derive(Clone, Default)]
-struct Sums {
-    forces: Vec<(u32, [Point; MODES])>,
-    stiffness: Vec<(usize, [[f64; MODES]; MODES])>,
-}
-
-fn add_stiffness(sums: &mut [Sums], row: usize, column: usize, value: f64) {
-    entry(&mut sums[row / MODES].stiffness, column / MODES)[row % MODES][column % MODES] += value;
-}
-
-impl Sums {
-    /// g is at least the row sum of |Kz|/A, which keeps gA − Kz positive, and twice the slope of concrete and
-    /// all doses at their steepest, which keeps the local problem's root unique. It changes no answer.
-    fn into_coupling(mut self, index: usize, point: &CrackPoint, area: f64) -> PointCoupling {
-        let row_sum =
-            |mode: usize| self.stiffness.iter().flat_map(|(_, rows)| rows[mode]).map(f64::abs).sum::<f64>();
-        let steepest = (1 + point.law.doses()) as f64 * point.law.steepest_slope();
-        let stiffness = (0..MODES).map(|mode| row_sum(mode) / area).fold(2.0 * steepest, f64::max);
-        (0..MODES).for_each(|mode| entry(&mut self.stiffness, index)[mode][mode] -= stiffness * area);
-        let opposite = |(other, rows): (usize, [[f64; MODES]; MODES])| {
-            (other, rows.as_flattened().iter().map(|k| -k).collect())
-        };
-        PointCoupling {
-            area,
-            stiffness: [stiffness; 3],
-            nodes: self.forces.iter().map(|&(node, _)| node).collect(),
-            forces: self.forces.iter().flat_map(|&(_, forces)| forces).collect(),
-            neighbours: self.stiffness.into_iter().map(opposite).collect(),
-            own_cell: None,
-        }
-    }
-}
 
 /// The chains, and their points with their areas.
 fn chains(medium: &Medium, network: &Network) -> (Vec<Chain>, Vec<(CrackPoint, f64)>) {
@@ -97,51 +47,24 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
     let by_cell = Vec::from_iter(passages.chunk_by(|a, b| a.clip.cell == b.clip.cell));
     let cut = |passages: &&[Passage]| (passages[0].clip.cell, Cut::new(medium, passages));
     let cuts: Vec<_> = by_cell.par_iter().with_min_len(64).map(cut).collect();
-    let offsets = cuts.iter().flat_map(|(cell, cut)| cut.offsets.iter().map(|&(_, offset)| (*cell, offset)));
-    let modes = kernels.cut_modes(&Vec::from_iter(offsets))?;
-
-    let (mut mesh, mut sums, mut rest) =
-        (CrackMesh::default(), vec![Sums::default(); points.len()], &modes[..]);
-    for (cell, Cut { offsets, division, mouths, springs }) in cuts {
-        let own;
-        (own, rest) = rest.split_at(offsets.len());
-        let unknowns = || offsets.iter().map(|&(unknown, _)| unknown).zip(own);
-        for (row, CutMode { mode, weighted_stress }) in unknowns() {
-            for (node, force) in medium.mesh().cells[cell as usize].into_iter().zip(mode.forces) {
-                let sum = &mut entry(&mut sums[row / MODES].forces, node)[row % MODES];
-                *sum = add(*sum, force);
-            }
-            for (column, other) in unknowns() {
-                add_stiffness(
-                    &mut sums,
-                    row,
-                    column,
-                    inner(weighted_stress.as_flattened(), other.mode.strain.as_flattened()),
-                );
-            }
-        }
-        let strains = unknowns().map(|(unknown, it)| (unknown, it.mode.strain)).collect();
-        let offsets = offsets.into_iter().map(|(unknown, offset)| (unknown, offset.nodal)).collect();
-        mesh.cells.push(CutCell { cell, strains, offsets, division });
-        mesh.mouths.extend(mouths);
-        mesh.springs.extend(springs);
+    let (mut mesh, mut offsets) = (CrackMesh::default(), Vec::new());
+    for (cell, cut) in cuts {
+        offsets.push((cell, cut.offsets));
+        mesh.divisions.push((cell, cut.division));
+        mesh.cut_faces.extend(cut.faces);
+        mesh.springs.extend(cut.springs);
     }
     mesh.springs.extend(chains.iter().flat_map(|chain| chain.ripple_springs(medium, &points)));
-    for Spring { stiffness, extensions } in &mesh.springs {
-        for &(row, first) in extensions {
-            extensions.iter().for_each(|&(column, second)| {
-                add_stiffness(&mut sums, row, column, stiffness * first * second)
-            });
-        }
-    }
-    let couplings = sums.into_iter().zip(&points).enumerate();
-    let couplings =
-        couplings.map(|(index, (sums, (point, area)))| sums.into_coupling(index, point, *area)).collect();
-    mesh.coupling = Arc::new(Coupling::new(MODES, couplings));
-    mesh.points = points.into_iter().map(|(point, _)| point).collect();
+    mesh.couple((medium.mesh(), kernels), points, offsets)?;
     mesh.tips = chains.iter().flat_map(Chain::tips).collect();
-    let facets = chains.iter().flat_map(|chain| chain.points.windows(2));
-    mesh.facets = facets.filter_map(|ends| Some([ends[0]?.index, ends[1]?.index])).collect();
+    let facets = chains
+        .iter()
+        .flat_map(|chain| chain.points.windows(2))
+        .filter_map(|ends| Some([ends[0]?.index, ends[1]?.index]));
+    let link = |ends: [usize; 2]| {
+        (ends, medium.bulk.thickness / distance(mesh.points[ends[0]].place, mesh.points[ends[1]].place))
+    };
+    mesh.links = facets.map(link).collect();
     mesh.cracks = meshed_cracks(network, &chains);
     Ok(mesh)
 }
@@ -164,7 +87,7 @@ fn chords(chain: &Chain) -> impl Iterator<Item = Chord> {
 fn meshed_cracks(network: &Network, chains: &[Chain]) -> Vec<MeshedCrack> {
     let mut cracks = Vec::from_iter(network.cracks.iter().map(|crack| MeshedCrack {
         name: crack.name.clone(),
-        mouths: crack.mouths.clone(),
+        mouths: crack.mouths.iter().map(Mouth::from).collect(),
         chords: Vec::new(),
     }));
     chains.iter().for_each(|chain| cracks[chain.crack].chords.extend(chords(chain)));
@@ -183,7 +106,7 @@ fn meshed_cracks(network: &Network, chains: &[Chain]) -> Vec<MeshedCrack> {
     let roots = Vec::from_iter((0..cracks.len() as u32).map(|crack| wholes.root(crack)));
     for (index, crack) in cracks.iter_mut().enumerate() {
         let others = (0..roots.len()).filter(|&other| other != index && roots[other] == roots[index]);
-        crack.mouths.extend(others.flat_map(|other| &network.cracks[other].mouths));
+        crack.mouths.extend(others.flat_map(|other| &network.cracks[other].mouths).map(Mouth::from));
     }
     cracks
 }

@@ -6,9 +6,10 @@ use crate::element::{Elasticity, Plane};
 use crate::kernels::{Bulk, Device};
 use crate::law::CohesiveLaw;
 use crate::law::tests::{CONCRETE, assert_near, largest_gap, peak};
-use crate::mesh::geometry::{cross, distance, dot, encloses, left, scale, sub, unit};
-use crate::mesh::{Mesh, Topology};
+use crate::mesh::geometry::{add, cross, distance, dot, encloses, in_plane, in_space, scale, sub, unit};
+use crate::mesh::{Mesh, Point, Topology};
 use proptest::prelude::*;
+use std::sync::Arc;
 
 const THICKNESS: f64 = 0.1;
 const BETA: f64 = 1.3;
@@ -21,7 +22,7 @@ fn square(distortion: f64) -> Mesh {
     };
     let mut mesh = Mesh::grid(12, 9, |place| wave(place, 0.02));
     for node in Vec::from_iter(mesh.cells.iter().flat_map(|cell| [cell[5], cell[6]])) {
-        mesh.nodes[node as usize] = wave(mesh.nodes[node as usize], 0.002);
+        mesh.nodes[node as usize] = in_space(wave(mesh.point(node), 0.002));
     }
     mesh
 }
@@ -74,11 +75,12 @@ impl Specimen {
         let (mesh, strain) = (&self.bulk.mesh, [-1e-4, -2e-4, 1.5e-4]);
         let [xx, yy, xy] = self.bulk.materials[0].stress(strain);
         let traction = |normal: Point| [dot([xx, xy], normal), dot([xy, yy], normal)];
-        let field =
-            Vec::from_iter(mesh.nodes.iter().map(|&[x, y]| [strain[0] * x + strain[2] * y, strain[1] * y]));
-        let on_edge = |edge, [from, to]: [f64; 2]| {
-            let uniform = |_, along: Point| traction(scale(left(along), -THICKNESS));
-            crate::analysis::loads::Span { edge, from, to }.integrate(mesh, uniform).map(|(_, force)| force)
+        let field = Vec::from_iter(
+            mesh.nodes.iter().map(|&[x, y, _]| [strain[0] * x + strain[2] * y, strain[1] * y, 0.0]),
+        );
+        let on_edge = |edge, part: &[Point]| {
+            let uniform = |_, outward| in_space(traction(scale(in_plane(outward), THICKNESS)));
+            crate::analysis::faces::Span::whole(edge).integrate(mesh, (Some(part), None), uniform)
         };
         let mut forces = self.cracks.forces_at_mouths(on_edge);
         crate::law::modes::add_scaled(&mut forces, 1.0, &self.cracks.coupling.work_of_field(&field));
@@ -96,15 +98,15 @@ impl Specimen {
         let mut openings = Vec::new();
         for (point, &([normal, along], beside)) in self.cracks.points.iter().zip(&self.frames) {
             let branch_normal = unit(sub(beside, self.nearest_on_crack(beside)));
-            let jump =
-                scale(rigid(point.place), inside(beside) - inside(sub(beside, scale(branch_normal, 0.04))));
+            let jump = scale(
+                rigid(in_plane(point.place)),
+                inside(beside) - inside(sub(beside, scale(branch_normal, 0.04))),
+            );
             openings.extend([dot(jump, normal), dot(jump, along) * BETA * BETA]);
         }
-        let field = Vec::from_iter(mesh.nodes.iter().map(|&place| scale(rigid(place), inside(place))));
+        let field = Vec::from_iter(mesh.points().map(|place| in_space(scale(rigid(place), inside(place)))));
         let energy = |openings: &[f64]| {
-            let in_cell = |(cell, strain): &(u32, _)| {
-                self.bulk.cell(*cell).stress(&mesh.on_cell(&field, *cell), strain).energy
-            };
+            let in_cell = |(cell, strain): (u32, _)| self.bulk.element(cell).stress(&field, strain).energy;
             self.cracks.strains(openings).iter().map(in_cell).sum::<f64>()
                 + self.cracks.hidden_energy(openings)
         };
@@ -124,7 +126,7 @@ impl Specimen {
 
     fn nearest_on_crack(&self, place: Point) -> Point {
         use crate::mesh::geometry::{lerp, projection};
-        let feet = self.cracks.chords().map(|it| {
+        let feet = self.cracks.cracks.iter().flat_map(|crack| &crack.chords).map(|it| {
             lerp(it.ends[0], it.ends[1], projection(place, it.ends[0], it.ends[1]).clamp(0.0, 1.0))
         });
         feet.min_by(|a, b| distance(*a, place).total_cmp(&distance(*b, place))).unwrap()

@@ -25,8 +25,14 @@ pub fn check(gpu: &Gpu) -> Result<(), DeviceError> {
 pub fn errors(gpu: &Gpu, arguments: &[[f64; 2]]) -> Result<[f64; 5], DeviceError> {
     let mut errors = [0.0f64; 5];
     for items in arguments.chunks(gpu.limits.batch::<[f64; 2], [f64; 5]>()) {
-        let batch =
-            Batch { kernel: Kernel::Arithmetic, pages: &[], items, extra: &[0u32], outputs: items.len() };
+        let batch = Batch {
+            kernel: Kernel::Arithmetic,
+            pages: &[],
+            invocations: items.len(),
+            items,
+            extra: &[0u32],
+            outputs: items.len(),
+        };
         gpu.run(batch, |values: &[[f64; 5]]| {
             for (&[x, y], values) in items.iter().zip(values) {
                 for (i, exact) in [x.exp(), x.exp_m1(), y.ln(), y.sqrt(), x / y].into_iter().enumerate() {

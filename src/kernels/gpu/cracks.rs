@@ -54,7 +54,7 @@ impl GpuCracks {
             let pairs = trials.as_chunks::<N>().0.iter().zip(self.anchors.as_chunks::<N>().0);
             let items: Vec<_> = pairs.map(|(&trial, &anchor)| [trial, anchor]).collect();
             for (pages, items) in self.pages.chunks(1).zip(items.chunks(self.a_page())) {
-                let batch = Batch { kernel, pages, items, extra, outputs: size * items.len() };
+                let batch = Batch { kernel, pages, invocations: items.len(), items, extra, outputs: size * items.len() };
                 self.gpu.run(batch, |output: &[f64]| output.chunks_exact(size).for_each(&mut take))?;
             }
         });

@@ -48,7 +48,8 @@ pub(super) struct Batch<'a, Item, Extra> {
     pub kernel: Kernel,
     /// Data that is on the device already.
     pub pages: &'a [Store],
-    /// One an invocation.
+    pub invocations: usize,
+    /// One record an invocation.
     pub items: &'a [Item],
     pub extra: &'a [Extra],
     /// How many values the kernel writes. They start as zeros.
@@ -171,7 +172,7 @@ impl Gpu {
             // A kernel that reads no page still needs something in that binding.
             for page in if batch.pages.is_empty() { std::slice::from_ref(&*extra) } else { batch.pages } {
                 pass.set_bind_group(0, &self.bind([page, items, extra, output]), &[]);
-                pass.dispatch_workgroups(batch.items.len().div_ceil(WORKGROUP) as u32, 1, 1);
+                pass.dispatch_workgroups(batch.invocations.div_ceil(WORKGROUP) as u32, 1, 1);
             }
             drop(pass);
             encoder.copy_buffer_to_buffer(&written, 0, readback, 0, bytes as u64);

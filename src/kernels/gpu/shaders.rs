@@ -1,6 +1,7 @@
 //! The shader files, and which of them make up each kernel.
 
 use crate::law::CELL_MODES;
+use crate::mesh::Shape;
 
 /// Invocations in a workgroup.
 pub const WORKGROUP: usize = 64;
@@ -11,10 +12,10 @@ pub const BINDINGS: u32 = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kernel {
     Arithmetic,
-    Assemble,
-    InternalForce,
-    Stress,
-    CutMode,
+    Assemble(Shape),
+    InternalForce(Shape),
+    Stress(Shape),
+    CutMode(Shape),
     Solve(PointSize),
     Update(PointSize),
 }
@@ -32,14 +33,20 @@ macro_rules! shaders {
     };
 }
 
+fn for_shape(shape: Shape, kernel: &str) -> String {
+    let (dimension, nodes, points) = (shape.dimension(), shape.nodes(), shape.rule().points.len());
+    let algebra = if dimension == 2 { shaders!("section", "cell") } else { shaders!("solid", "cell") };
+    format!("const D = {dimension}u;\nconst NODES = {nodes}u;\nconst POINTS = {points}u;\n{algebra}{kernel}")
+}
+
 impl Kernel {
     pub fn entry_point(self) -> &'static str {
         match self {
             Self::Arithmetic => "arithmetic",
-            Self::Assemble => "assemble",
-            Self::InternalForce => "internal_force",
-            Self::Stress => "stress",
-            Self::CutMode => "cut_mode",
+            Self::Assemble(_) => "assemble",
+            Self::InternalForce(_) => "internal_force",
+            Self::Stress(_) => "stress",
+            Self::CutMode(_) => "cut_mode",
             Self::Solve(_) => "solve",
             Self::Update(_) => "update",
         }
@@ -48,9 +55,9 @@ impl Kernel {
     pub fn source(self) -> String {
         let files = match self {
             Self::Arithmetic => shaders!("elementary", "arithmetic"),
-            Self::Assemble => shaders!("quad8", "page", "assemble"),
-            Self::InternalForce | Self::Stress => shaders!("quad8", "page", "deformed"),
-            Self::CutMode => shaders!("quad8", "page", "cut"),
+            Self::Assemble(shape) => &for_shape(shape, shaders!("assemble")),
+            Self::InternalForce(shape) | Self::Stress(shape) => &for_shape(shape, shaders!("deformed")),
+            Self::CutMode(shape) => &for_shape(shape, shaders!("cut")),
             Self::Solve(PointSize { modes, doses }) | Self::Update(PointSize { modes, doses }) => {
                 let layout =
                     if modes == CELL_MODES { shaders!("cell_modes") } else { shaders!("point_modes") };

@@ -7,7 +7,7 @@
 use crate::law::modes::{add_scaled, family, inner};
 use crate::linear::Solution;
 use crate::mesh::geometry::{add, dot, scale};
-use crate::mesh::{NodalVector, Point};
+use crate::mesh::{NodalVector, Vector};
 
 #[derive(Clone, Debug, Default)]
 pub struct Coupling {
@@ -28,7 +28,7 @@ pub struct PointCoupling {
     pub stiffness: [f64; 3],
     pub nodes: Vec<u32>,
     /// The point's columns of Q: for each of its nodes, the force of each mode.
-    pub forces: Vec<Point>,
+    pub forces: Vec<Vector>,
     /// The point's rows of gA − Kz, as a square for each point that it shares a cell with.
     pub neighbours: Vec<(usize, Vec<f64>)>,
     /// The cell that the point belongs to, if it couples to no other cell or point but through that cell's nodes.
@@ -43,7 +43,7 @@ impl PointCoupling {
     }
 
     /// Each node, with the force of each mode on it.
-    fn columns(&self, modes: usize) -> impl Iterator<Item = (u32, &[Point])> {
+    fn columns(&self, modes: usize) -> impl Iterator<Item = (u32, &[Vector])> {
         self.nodes.iter().copied().zip(self.forces.chunks_exact(modes))
     }
 
@@ -79,7 +79,7 @@ impl Coupling {
 
     /// Qζ: the nodal forces through which these openings act on the uncracked body.
     pub fn forces(&self, openings: &[f64]) -> NodalVector {
-        let mut sums = vec![[0.0; 2]; self.nodes.len()];
+        let mut sums = vec![[0.0; 3]; self.nodes.len()];
         for ((point, places), opening) in
             self.points.iter().zip(&self.places).zip(openings.chunks(self.modes))
         {
@@ -91,11 +91,11 @@ impl Coupling {
                     .fold(*sum, |sum, (&force, &size)| add(sum, scale(force, size)));
             }
         }
-        self.nodes.iter().copied().zip(sums).filter(|&(_, force)| force != [0.0; 2]).collect()
+        self.nodes.iter().copied().zip(sums).filter(|&(_, force)| force != [0.0; 3]).collect()
     }
 
     /// Qᵀu, where `displacement` gives u for an index into [`Self::nodes`].
-    fn work(&self, displacement: impl Fn(usize) -> Point) -> Vec<f64> {
+    fn work(&self, displacement: impl Fn(usize) -> Vector) -> Vec<f64> {
         let mut work = vec![0.0; self.unknowns()];
         for ((point, places), sums) in self.points.iter().zip(&self.places).zip(work.chunks_mut(self.modes)) {
             for (&place, forces) in places.iter().zip(point.forces.chunks_exact(self.modes)) {
@@ -107,7 +107,7 @@ impl Coupling {
     }
 
     /// Qᵀu, for the displacement of every node.
-    pub fn work_of_field(&self, field: &[Point]) -> Vec<f64> {
+    pub fn work_of_field(&self, field: &[Vector]) -> Vec<f64> {
         self.work(|place| field[self.nodes[place] as usize])
     }
 

@@ -87,11 +87,10 @@ impl Flexibility {
             for (&place, forces) in
                 coupling.places(point).iter().zip(coupling.points[point].forces.chunks(modes))
             {
-                let [x, y] = solution.rows(indices[place as usize]);
                 for (sums, force) in sums.chunks_exact_mut(width).zip(forces) {
-                    sums.iter_mut()
-                        .zip(x.iter().zip(y))
-                        .for_each(|(sum, (x, y))| *sum += force[0] * x + force[1] * y);
+                    for axis in (0..3).filter(|&axis| force[axis] != 0.0) {
+                        add_scaled(sums, force[axis], solution.row(indices[place as usize], axis));
+                    }
                 }
             }
             sums

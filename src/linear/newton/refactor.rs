@@ -5,7 +5,7 @@
 //! sparse solve a product.
 
 use super::{Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres, is_zero};
-use crate::element::quad8::{PAIRS, pair};
+use crate::element::pair;
 use crate::law::modes::{add_scaled, block_product, inner, norm};
 use crate::linear::{Correction, Inverse, LinearError, System};
 use crate::mesh::geometry::{add, scale};
@@ -22,20 +22,20 @@ pub struct Refactor<'a> {
     coupling: Arc<Coupling>,
 }
 
-/// −Q D A⁻¹Qᵀ of a point that belongs to one cell.
+/// −Q D A⁻¹Qᵀ of a point that belongs to one cell of a section.
 fn correction(point: &PointCoupling, modes: usize, tangent: &[f64]) -> Option<Correction> {
-    let mut blocks = [[0.0; 4]; PAIRS];
+    let mut blocks = vec![[0.0; 4]; pair(point.nodes.len(), 0)];
     for (mode, compliances) in tangent.chunks_exact(modes).enumerate() {
         for (row, forces) in point.forces.chunks_exact(modes).enumerate() {
             let terms = forces.iter().zip(compliances);
-            let force = terms.fold([0.0; 2], |sum, (&force, size)| add(sum, scale(force, size / point.area)));
+            let force = terms.fold([0.0; 3], |sum, (&force, size)| add(sum, scale(force, size / point.area)));
             for column in 0..=row {
                 let other = point.forces[modes * column + mode];
                 (0..4).for_each(|k| blocks[pair(row, column)][k] -= force[k / 2] * other[k % 2]);
             }
         }
     }
-    Some((point.own_cell?, blocks))
+    Some((point.own_cell?, blocks.into_flattened()))
 }
 
 impl<'a> Refactor<'a> {

@@ -6,10 +6,9 @@ mod strategies;
 use super::{Clock, Frame, System, Unknowns};
 use crate::element::{Elasticity, Plane};
 use crate::kernels::{Bulk, Device};
-use crate::mesh::{Mesh, Point};
+use crate::mesh::Mesh;
+use crate::mesh::geometry::AXES;
 use std::sync::Arc;
-
-const X_AND_Y: [Point; 2] = [[1.0, 0.0], [0.0, 1.0]];
 
 /// A wavy strip of two materials, with cells of about 10 mm. Its bottom lies at y = 0.
 fn strip(columns: usize, rows: usize) -> Arc<Bulk> {
@@ -17,6 +16,10 @@ fn strip(columns: usize, rows: usize) -> Arc<Bulk> {
         let (x, y) = (0.01 * columns as f64 * x, 0.01 * rows as f64 * y);
         [x + 0.002 * (90.0 * y).sin(), y * (1.0 + 0.05 * (40.0 * x).sin())]
     });
+    body(mesh)
+}
+
+fn body(mesh: Mesh) -> Arc<Bulk> {
     Arc::new(Bulk {
         cell_materials: (0..mesh.cells.len()).map(|cell| u32::from(cell % 7 == 0)).collect(),
         mesh: Arc::new(mesh),
@@ -26,8 +29,8 @@ fn strip(columns: usize, rows: usize) -> Arc<Bulk> {
 }
 
 fn fixed_bottom(mesh: &Mesh) -> Vec<Frame> {
-    let bottom = (0..).zip(&mesh.nodes).filter(|(_, [_, y])| *y == 0.0);
-    bottom.map(|(node, _)| Frame { node, axes: X_AND_Y, unknowns: [None; 2] }).collect()
+    let bottom = (0..).zip(&mesh.nodes).filter(|(_, [_, y, _])| *y == 0.0);
+    bottom.map(|(node, _)| Frame { node, axes: AXES, unknowns: [None; 3] }).collect()
 }
 
 fn system(bulk: &Arc<Bulk>, unknowns: &Unknowns) -> System {

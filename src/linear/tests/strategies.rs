@@ -26,7 +26,11 @@ fn crack_along(bulk: &Bulk, row: usize, first: usize) -> Vec<PointCoupling> {
             area: areas[0],
             stiffness,
             nodes: bulk.mesh.cells[cell as usize].into(),
-            forces: (0..8).flat_map(|node| modes.iter().map(move |mode| mode.forces[node])).collect(),
+            forces: (0..8)
+                .flat_map(|node| {
+                    modes.iter().map(move |mode| crate::mesh::geometry::in_space(mode.forces[node]))
+                })
+                .collect(),
             neighbours: Vec::new(),
             own_cell: Some(cell),
         }
@@ -117,9 +121,9 @@ fn both_strategies_solve_the_newton_system_as_a_crack_grows_and_is_cut_back() {
     let bulk = strip(COLUMNS, 5);
     let mut frames = fixed_bottom(&bulk.mesh);
     // The top is held too, so that the strip stays stiff however far it softens.
-    let top = bulk.mesh.cells[4 * COLUMNS..].iter().map(|nodes| nodes[6]);
+    let top = bulk.mesh.cells.iter().skip(4 * COLUMNS).map(|nodes| nodes[6]);
     frames.extend(top.map(|node| crate::linear::Frame { node, ..frames[0] }).collect::<Vec<_>>());
-    let system = system(&bulk, &Unknowns::new(bulk.mesh.nodes.len(), 0, frames));
+    let system = system(&bulk, &Unknowns::new(2, bulk.mesh.nodes.len(), 0, frames));
     let (elastic, clock) = (system.factor(&[]).unwrap(), Clock::default());
     let (mut condensed, mut refactor) = (Condensed::new(&elastic, &clock), Refactor::new(&system, &elastic));
 

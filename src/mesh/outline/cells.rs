@@ -149,7 +149,7 @@ impl Fine {
             cell
         });
         let cells = cells.collect();
-        Mesh { nodes, cells, ..Mesh::default() }
+        Mesh::section(nodes, cells, Default::default())
     }
 }
 

@@ -67,7 +67,7 @@ fn sound_mesh(outline: &Outline) -> Mesh {
     let mesh = outline.mesh().unwrap_or_else(|error| panic!("{error}: {outline:?}"));
     let holes: f64 = outline.holes.iter().map(|hole| signed_area(hole).abs()).sum();
     let area = signed_area(&outline.boundary).abs() - holes;
-    assert!((mesh.area() / area - 1.0).abs() < 1e-7, "area {} of {area}: {outline:?}", mesh.area());
+    assert!((mesh.measure() / area - 1.0).abs() < 1e-7, "area {} of {area}: {outline:?}", mesh.measure());
     assert!(cells(&mesh).flat_map(|cell| angles(&mesh, cell)).all(|angle| angle > 0.0), "{outline:?}");
 
     let sides = std::iter::once(&outline.boundary).chain(&outline.holes).flat_map(|polygon| ring(polygon));
@@ -211,7 +211,7 @@ fn the_unit_the_origin_and_the_winding_change_nothing() {
     let surveyed =
         Outline { boundary, size: 0.05, points: moved(&outline.points), paths, ..outline }.mesh().unwrap();
     assert_eq!(mesh.cells, surveyed.cells);
-    assert!(mesh.nodes.iter().zip(&surveyed.nodes).all(|(&a, &b)| distance(place(a), b) < 1e-7));
+    assert!(mesh.points().zip(surveyed.points()).all(|(a, b)| distance(place(a), b) < 1e-7));
 }
 
 #[test]

@@ -6,7 +6,7 @@ mod stretch;
 pub use boundary::{Boundary, Foot, Piece};
 
 use super::geometry::distance;
-use super::{Edge, Group, Mesh, Point, Topology};
+use super::{Edge, Group, Mesh, Point, Topology, Vector};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -36,7 +36,7 @@ impl Extent {
     /// all their nodes.
     pub(crate) fn parts_of(group: &Group, mesh: &Mesh, topology: &Topology) -> Vec<Self> {
         let nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
-        let of_cells = || group.cells.iter().flat_map(|&cell| mesh.cells[cell as usize]);
+        let of_cells = || group.cells.iter().flat_map(|&cell| mesh.quad(cell));
         let has_cells = !group.cells.is_empty()
             && (!group.cells_are_beside || of_cells().all(|node| nodes.contains(&node)));
         let mut loose = nodes.clone();
@@ -73,7 +73,7 @@ impl Extent {
         match self {
             Self::Nodes(nodes) => nodes.clone(),
             Self::Edges(pieces) => sorted(pieces.iter().flat_map(|piece| piece.nodes(mesh))),
-            Self::Cells(cells) => sorted(cells.iter().flat_map(|&cell| mesh.cells[cell as usize])),
+            Self::Cells(cells) => sorted(cells.iter().flat_map(|&cell| mesh.quad(cell))),
         }
     }
 
@@ -115,7 +115,7 @@ fn edges_with_middles(mut middles: FxHashSet<u32>, mesh: &Mesh, topology: &Topol
 }
 
 /// The lowest-numbered of the nodes nearest to the point. The mesh must not be empty.
-pub fn nearest_node(mesh: &Mesh, point: Point) -> u32 {
+pub fn nearest_node(mesh: &Mesh, point: Vector) -> u32 {
     let gaps = mesh.nodes.par_iter().with_min_len(1 << 14).map(|&node| distance(node, point)).enumerate();
     gaps.min_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0))).map_or(0, |(node, _)| node as u32)
 }
@@ -125,8 +125,8 @@ mod tests {
     use super::*;
 
     fn extent(mesh: &Mesh, picked: impl Fn(Point) -> bool, cells: Vec<u32>) -> Extent {
-        let nodes = (0..mesh.nodes.len() as u32).filter(|&node| picked(mesh.nodes[node as usize])).collect();
-        let group = Group { nodes, cells, edges: Vec::new(), cells_are_beside: true };
+        let nodes = (0..mesh.nodes.len() as u32).filter(|&node| picked(mesh.point(node))).collect();
+        let group = Group { nodes, cells, cells_are_beside: true, ..Group::default() };
         let [only] = Extent::parts_of(&group, mesh, &Topology::new(mesh)).try_into().unwrap();
         only
     }
@@ -146,7 +146,7 @@ mod tests {
         let mesh = Mesh::grid(3, 1, |point| point);
         let (left, corner) = (Edge { cell: 0, side: 3 }, mesh.cells[2][1]);
         let (edges, nodes) = (vec![mesh.edge_nodes(left)], vec![mesh.cells[0][0], corner]);
-        let group = Group { nodes, edges, cells: vec![1], cells_are_beside: false };
+        let group = Group { nodes, edges, cells: vec![1], ..Group::default() };
         assert_eq!(
             Extent::parts_of(&group, &mesh, &Topology::new(&mesh)),
             [Extent::Cells(vec![1]), Extent::Edges(vec![Piece::whole(left)]), Extent::Nodes(vec![corner])]

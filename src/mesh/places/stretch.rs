@@ -172,7 +172,8 @@ mod tests {
     /// 10 × 4 unit squares before `place` moves them, with the fifth of the bottom row cut out.
     fn notched(place: impl Fn(Point) -> Point) -> Mesh {
         let mut mesh = Mesh::grid(10, 4, |[x, y]| place([10.0 * x, 4.0 * y]));
-        mesh.cells.remove(4);
+        mesh.cells =
+            (0..mesh.cells.len() as u32).filter(|&cell| cell != 4).map(|cell| mesh.quad(cell)).collect();
         mesh
     }
 

@@ -52,7 +52,7 @@ fn chained(mesh: &Mesh, edges: impl Iterator<Item = (u32, Edge)>) -> Vec<Ring> {
 }
 
 fn thinned(mesh: &Mesh, mut rings: Vec<Ring>) -> Vec<Ring> {
-    let point = |node: u32| mesh.nodes[node as usize];
+    let point = |node: u32| mesh.point(node);
     let [low, high] = bounds(rings.iter().flat_map(|ring| &ring.nodes).map(|&node| point(node)));
     let spacing = distance(low, high) / VERTICES_A_DIAGONAL;
     for ring in &mut rings {
@@ -90,12 +90,11 @@ mod tests {
     fn a_fine_plate_with_a_hole_keeps_its_area_with_few_vertices() {
         let mut mesh = Mesh::grid(200, 200, |point| point);
         let in_hole = |cell: &u32| mesh.centre(*cell).iter().all(|at| (0.4..0.6).contains(at));
-        mesh.cells =
-            (0..40_000).filter(|cell| !in_hole(cell)).map(|cell| mesh.cells[cell as usize]).collect();
+        mesh.cells = (0..40_000).filter(|cell| !in_hole(cell)).map(|cell| mesh.quad(cell)).collect();
         let edges = Topology::new(&mesh).boundary.into_iter().map(|edge| (0, edge));
         let rings = thinned(&mesh, chained(&mesh, edges));
         let sides = rings.iter().flat_map(|ring| ring.nodes.iter().zip(ring.nodes.iter().cycle().skip(1)));
-        let areas = sides.map(|(&a, &b)| 0.5 * cross(mesh.nodes[a as usize], mesh.nodes[b as usize]));
+        let areas = sides.map(|(&a, &b)| 0.5 * cross(mesh.point(a), mesh.point(b)));
         assert_eq!(rings.len(), 2);
         assert!(areas.clone().count() < 350);
         assert!((areas.sum::<f64>() - 0.96).abs() < 1e-12);

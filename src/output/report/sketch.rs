@@ -154,7 +154,7 @@ impl SketchFile {
     pub fn start(folder: &Path, model: &Model, resumed: Option<usize>) -> Result<Self, OutputError> {
         let rings = rings(model);
         let nodes: Vec<u32> = rings.iter().flat_map(|ring| ring.nodes.iter().copied()).collect();
-        let points = nodes.iter().map(|&node| model.mesh.nodes[node as usize]);
+        let points = nodes.iter().map(|&node| model.mesh.point(node));
         let [origin, far] = bounds(points.clone());
         let grid = distance(origin, far) / GRID;
         let tiles = Tiles::new(&model.mesh);
@@ -162,7 +162,7 @@ impl SketchFile {
             corners: tiles
                 .nodes
                 .iter()
-                .map(|&node| whole(sub(model.mesh.nodes[node as usize], origin), grid))
+                .map(|&node| whole(sub(model.mesh.point(node), origin), grid))
                 .collect(),
             tiles: tiles.corners.clone(),
             format_version: FORMAT_VERSION,
@@ -207,8 +207,9 @@ impl SketchFile {
     fn line(&self, step: &Step, with_field: bool) -> Result<String, OutputError> {
         let mut frame = self.frame(step);
         if with_field && !step.stress.is_empty() {
-            let moves =
-                self.tiles.nodes.iter().map(|&node| whole(step.displacement[node as usize], frame.unit));
+            let moves = self.tiles.nodes.iter().map(|&node| {
+                whole(crate::mesh::geometry::in_plane(step.displacement[node as usize]), frame.unit)
+            });
             let stresses = self.tiles.stresses(step);
             let unit = unit_of(stresses.clone());
             frame.field = Some(Field {
@@ -230,7 +231,8 @@ impl SketchFile {
     }
 
     fn frame(&self, step: &Step) -> Frame {
-        let moves = self.nodes.iter().map(|&node| step.displacement[node as usize]);
+        let moves =
+            self.nodes.iter().map(|&node| crate::mesh::geometry::in_plane(step.displacement[node as usize]));
         let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
         let unit = unit_of(moves.clone());
         let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;

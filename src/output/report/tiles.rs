@@ -18,7 +18,7 @@ pub struct Tiles {
 
 impl Tiles {
     pub fn new(mesh: &Mesh) -> Self {
-        let [low, high] = bounds(mesh.nodes.iter().copied());
+        let [low, high] = bounds(mesh.points());
         // A grid this coarse over the whole box has few enough squares.
         let coarsest = ((high[0] - low[0]) * (high[1] - low[1]) / (0.8 * MOST_TILES as f64)).sqrt();
         let grids = (0..).map(|doubling| coarsest * 2f64.powi(doubling - 4));
@@ -32,9 +32,9 @@ impl Tiles {
     fn on_grid(mesh: &Mesh, grid: Option<f64>) -> Option<Self> {
         let (mut tiles, mut indices) =
             (Self { nodes: Vec::new(), corners: Vec::new(), cells: Vec::new() }, FxHashMap::default());
-        for (cell, nodes) in (0..).zip(&mesh.cells) {
+        for (cell, nodes) in (0..).zip(mesh.cells.iter()) {
             let square = |node: u32| match grid {
-                Some(grid) => mesh.nodes[node as usize].map(|at| (at / grid).floor() as i64),
+                Some(grid) => mesh.point(node).map(|at| (at / grid).floor() as i64),
                 None => [node.into(), 0],
             };
             let squares = [0, 1, 2, 3].map(|corner| square(nodes[corner]));

@@ -172,7 +172,7 @@ fn rates(model: &Model, device: &Device) -> Result<Rates, SetupError> {
         let after = read();
         Ok([0, 1].map(|part| after[part] - before[part]))
     })?;
-    let deformation = Deformation { displacement: &bulk.displacement, cracked: &[] };
+    let deformation = Deformation { displacement: &bulk.displacement, free: &Default::default() };
     let [stress] = best(|| timed(|| bulk.kernels.stress(deformation)))?;
     let [local] = best(|| timed(|| cracks.kernels.solve(&cracks.trials, cracks.seconds)))?;
     let cells = model.mesh.cells.len() as f64;

@@ -6,7 +6,7 @@ use crate::job::{Job, examples};
 use crate::kernels::{BulkKernels, CrackKernels, Device};
 use crate::law::{Event, Histories, History, LocalProblem};
 use crate::linear::{Clock, System};
-use crate::mesh::Point;
+use crate::mesh::Vector;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -24,7 +24,7 @@ pub struct BulkWork {
     /// Tells assembly from factorization, which `system` does in one call.
     pub clock: Arc<Clock>,
     /// A bending, to take stresses from.
-    pub displacement: Vec<Point>,
+    pub displacement: Vec<Vector>,
 }
 
 impl BulkWork {
@@ -33,7 +33,8 @@ impl BulkWork {
         let kernels = device.bulk(bulk.clone())?;
         let unknowns = Arc::new(unknowns(model));
         let system = System::on_all_ranks(bulk, unknowns, device, kernels.clone(), clock.clone())?;
-        let displacement = model.mesh.nodes.iter().map(|&[x, y]| [5e-5 * y * y, -1e-4 * x * y]).collect();
+        let displacement =
+            model.mesh.nodes.iter().map(|&[x, y, _]| [5e-5 * y * y, -1e-4 * x * y, 0.0]).collect();
         Ok(Self { kernels, system, clock, displacement })
     }
 }
@@ -52,8 +53,10 @@ impl CrackWork {
 
     /// `model` must be a [`dam`].
     pub fn new(model: &Model, device: &Device) -> Result<Self, SetupError> {
-        let (law, modes) =
-            (model.materials[0].law.expect("the dam can crack"), model.cracking.formulation.modes());
+        let (law, modes) = (
+            model.materials[0].law.expect("the dam can crack"),
+            model.cracking.formulation.modes(model.mesh.dimension()),
+        );
         let stiffness =
             (model.materials[0].young / model.mesh.cell_size(0)).max(2.0 * law.concrete.steepest_slope());
         let problems = vec![LocalProblem::new(law, [stiffness; 3], None); Self::POINTS];

@@ -34,7 +34,7 @@ impl Factored {
             return Ok(());
         }
         let loosest = (0..moved.len()).max_by(|&a, &b| on_diagonal(a).total_cmp(&on_diagonal(b)));
-        Err(LinearError::Singular(self.split.points[loosest.unwrap_or(0) / 2]))
+        Err(LinearError::Singular(self.split.place(loosest.unwrap_or(0) / self.split.size)))
     }
 
     fn solve_interface(&self, link: &Link, width: usize, columns: &mut [f64]) -> Result<(), LinearError> {
@@ -51,8 +51,8 @@ impl Factorization for Factored {
         entries: Vec<Entry>,
         wanted: Option<&[u32]>,
     ) -> Result<Vec<f64>, LinearError> {
-        let (split, factor, stride) = (&*self.split, self.held.id, 2 * width);
-        let (interface_rank, size) = (split.interface_rank(), 2 * split.points.len());
+        let (split, factor, stride) = (&*self.split, self.held.id, self.split.size * width);
+        let (interface_rank, size) = (split.interface_rank(), split.size * split.points.len());
         let mut forces = vec![Vec::new(); interface_rank + 1];
         for entry in entries {
             let Home { rank, index } = split.blocks[entry.block as usize];
@@ -69,20 +69,20 @@ impl Factorization for Factored {
         }
         let swept = self.inside.forward(width, std::mem::take(&mut forces[0]));
         let mut columns = vec![0.0; size * width];
-        add_rows(
+        split.add_rows(
             &mut columns,
             width,
             &split.borders[0],
             self.inside.interface_forces(width, swept.as_deref()),
         );
         for Entry { block, column, force } in &forces[interface_rank] {
-            (0..2).for_each(|axis| {
-                columns[*column as usize * size + 2 * *block as usize + axis] += force[axis]
+            (0..split.size).for_each(|axis| {
+                columns[*column as usize * size + split.size * *block as usize + axis] += force[axis]
             });
         }
         for rank in workers() {
             link.receive(rank).into_iter().for_each(heed);
-            add_rows(&mut columns, width, &split.borders[rank], &link.receive(rank));
+            split.add_rows(&mut columns, width, &split.borders[rank], &link.receive(rank));
         }
 
         self.solve_interface(&link, width, &mut columns)?;
@@ -91,15 +91,15 @@ impl Factorization for Factored {
         workers().filter(is_asked).for_each(|rank| link.tell(rank, &Command::Backward { factor }));
         workers()
             .filter(is_asked)
-            .for_each(|rank| link.send(rank, &take_rows(&columns, width, &split.borders[rank])));
+            .for_each(|rank| link.send(rank, &split.take_rows(&columns, width, &split.borders[rank])));
         let mut solved = vec![Vec::new(); interface_rank + 1];
         if is_asked(&0) {
-            let border = take_rows(&columns, width, &split.borders[0]);
+            let border = split.take_rows(&columns, width, &split.borders[0]);
             solved[0] = self.inside.backward(width, swept.as_deref(), &border, asked_of(0));
         }
         solved[interface_rank] = match asked_of(interface_rank) {
-            Some(places) => take_rows(&columns, width, places),
-            None => take_rows(&columns, width, &Vec::from_iter(0..split.points.len() as u32)),
+            Some(places) => split.take_rows(&columns, width, places),
+            None => split.take_rows(&columns, width, &Vec::from_iter(0..split.points.len() as u32)),
         };
         workers().filter(is_asked).for_each(|rank| solved[rank] = link.receive(rank));
 
@@ -148,23 +148,25 @@ fn heed(Condition { peak_memory, signal }: Condition) {
     }
 }
 
-/// Adds two rows of `width` values for each of these blocks to a matrix stored by columns, as MUMPS has it.
-pub fn add_rows(columns: &mut [f64], width: usize, blocks: &[u32], rows: &[f64]) {
-    let size = columns.len() / width.max(1);
-    for (&block, rows) in blocks.iter().zip(rows.chunks_exact(2 * width.max(1))) {
-        for column in 0..width {
-            let at = column * size + 2 * block as usize;
-            columns[at] += rows[column];
-            columns[at + 1] += rows[width + column];
+impl Split {
+    /// The rows of the interface system that belong to these blocks.
+    fn rows_of(&self, blocks: &[u32]) -> impl Iterator<Item = usize> {
+        blocks.iter().flat_map(|&block| self.size * block as usize..self.size * (block as usize + 1))
+    }
+
+    /// Adds the rows of these blocks, each of `width` values, to a matrix stored by columns, as MUMPS has it.
+    pub fn add_rows(&self, columns: &mut [f64], width: usize, blocks: &[u32], rows: &[f64]) {
+        let height = self.size * self.points.len();
+        for (row, values) in self.rows_of(blocks).zip(rows.chunks_exact(width.max(1))) {
+            (0..width).for_each(|column| columns[column * height + row] += values[column]);
         }
     }
-}
 
-/// The two rows of each of these blocks.
-fn take_rows(columns: &[f64], width: usize, blocks: &[u32]) -> Vec<f64> {
-    let (size, mut rows) = (columns.len() / width.max(1), Vec::with_capacity(2 * width * blocks.len()));
-    for row in blocks.iter().flat_map(|&block| [2 * block as usize, 2 * block as usize + 1]) {
-        rows.extend((0..width).map(|column| columns[column * size + row]));
+    fn take_rows(&self, columns: &[f64], width: usize, blocks: &[u32]) -> Vec<f64> {
+        let (height, mut rows) =
+            (self.size * self.points.len(), Vec::with_capacity(self.size * width * blocks.len()));
+        self.rows_of(blocks)
+            .for_each(|row| rows.extend((0..width).map(|column| columns[column * height + row])));
+        rows
     }
-    rows
 }

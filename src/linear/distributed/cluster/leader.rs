@@ -1,6 +1,6 @@
 //! The stiffness as rank 0 sees it. Every exchange runs to its end, also after a failure.
 
-use super::factored::{Factored, add_rows};
+use super::factored::Factored;
 use super::link::{self, Link, workers};
 use super::mumps::{Failure, Mumps, Triplets};
 use super::partition::partition;
@@ -75,7 +75,7 @@ impl Distributed {
             clock.time(Work::Order, || workers().map(|rank| link.hear(rank)).collect());
         let own = own?;
         let flops = own.flops() + answers.into_iter().sum::<Result<f64, _>>()?;
-        usage().traffic.interface_unknowns = 2 * split.points.len();
+        usage().traffic.interface_unknowns = split.size * split.points.len();
         Ok(Self { held, split: Arc::new(split), own, flops, clock })
     }
 
@@ -85,16 +85,16 @@ impl Distributed {
         link: &Link,
         mut own: Result<(Inside, Triplets), LinearError>,
     ) -> Result<(Inside, Triplets, Vec<f64>), LinearError> {
-        let mut diagonal = vec![0.0; 2 * self.split.points.len()];
+        let mut diagonal = vec![0.0; self.split.size * self.split.points.len()];
         for rank in workers() {
             if let Some(error) = link.hear::<Option<LinearError>>(rank) {
                 own = own.and(Err(error));
             }
-            add_rows(&mut diagonal, 1, &self.split.borders[rank], &link.receive(rank));
+            self.split.add_rows(&mut diagonal, 1, &self.split.borders[rank], &link.receive(rank));
         }
         workers().for_each(|rank| link.tell(rank, &(own.is_ok() && !diagonal.is_empty())));
         let (inside, triplets) = own?;
-        add_rows(&mut diagonal, 1, &self.split.borders[0], &triplets.diagonal);
+        self.split.add_rows(&mut diagonal, 1, &self.split.borders[0], &triplets.diagonal);
         Ok((inside, triplets, diagonal))
     }
 }
@@ -103,7 +103,7 @@ impl Matrix for Distributed {
     fn factor(&self, corrections: &[Correction]) -> Result<Box<dyn Factorization>, LinearError> {
         let (mut held, definite) = (Held::new(), corrections.is_empty());
         let mut shares = vec![Vec::new(); ranks()];
-        for &(cell, change) in corrections {
+        for (cell, change) in corrections.iter().cloned() {
             let Home { rank, index } = self.split.cells[cell as usize];
             shares[rank as usize].push((index, change));
         }
@@ -113,10 +113,10 @@ impl Matrix for Distributed {
         let own = self.own.eliminate(&shares[0]);
         let (inside, diagonal) = self.clock.time(Work::Factorize, || {
             let (inside, triplets, diagonal) = self.await_elimination(&link, own)?;
-            if let Some(&point) = self.split.points.first() {
+            if !self.split.points.is_empty() {
                 let interface =
                     Mumps::factor(triplets, &self.split.runs, definite).map_err(|failure| match failure {
-                        Failure::Singular => LinearError::Singular(point),
+                        Failure::Singular => LinearError::Singular(self.split.place(0)),
                         Failure::Other(error) => error,
                     })?;
                 usage().traffic.interface_factor_entries = interface.factor_entries();

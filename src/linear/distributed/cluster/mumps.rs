@@ -106,7 +106,7 @@ impl Mumps {
 
     /// Only the first call needs the runs.
     fn factor_triplets(&mut self, runs: &[u32]) -> c_int {
-        let mut runs: Vec<i32> = runs.iter().map(|&block| 2 * block as i32 + 1).collect();
+        let mut runs: Vec<i32> = runs.iter().map(|&unknown| unknown as i32 + 1).collect();
         let [mut rows, mut columns] = self.triplets.rows_and_columns();
         // SAFETY: the arrays have the lengths given, and the shim keeps no pointer to them.
         unsafe {

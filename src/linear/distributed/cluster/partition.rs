@@ -58,7 +58,9 @@ fn borders(mesh: &Mesh, clusters: &[&[u32]]) -> Vec<BTreeMap<i32, i32>> {
     let mut borders = vec![BTreeMap::new(); clusters.len()];
     let mut first_seen = vec![-1; mesh.nodes.len()];
     for (cluster, cells) in (0..).zip(clusters) {
-        for &middle in cells.iter().flat_map(|&cell| &mesh.cells[cell as usize][4..]) {
+        for &middle in
+            cells.iter().flat_map(|&cell| &mesh.cells[cell as usize][mesh.cells.shape(cell).corners()..])
+        {
             let other = std::mem::replace(&mut first_seen[middle as usize], cluster);
             if other >= 0 && other != cluster {
                 *borders[cluster as usize].entry(other).or_insert(0) += 1;

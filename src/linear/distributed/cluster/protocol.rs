@@ -3,7 +3,7 @@
 use super::link::Link;
 use super::split::Part;
 use crate::element::Elasticity;
-use crate::element::quad8::Stiffness;
+
 use crate::kernels::Bulk;
 use crate::linear::{Correction, Frame, Unknowns};
 use crate::mesh::Mesh;
@@ -72,6 +72,7 @@ struct Description {
     /// λ and G.
     materials: Vec<[f64; 2]>,
     thickness: f64,
+    block_size: usize,
     rigid_places: usize,
     frames: Vec<Frame>,
 }
@@ -81,35 +82,46 @@ impl Link {
         let description = Description {
             materials: bulk.materials.iter().map(|material| [material.lame, material.shear]).collect(),
             thickness: bulk.thickness,
+            block_size: unknowns.size,
             rigid_places: unknowns.blocks - unknowns.nodes(),
             frames: unknowns.frames.clone(),
         };
         self.tell(rank, &description);
         self.send(rank, &bulk.mesh.nodes);
-        self.send(rank, &bulk.mesh.cells);
+        self.send(rank, bulk.mesh.cells.all_nodes());
+        self.send(rank, &Vec::from_iter(bulk.mesh.cells.iter().map(|nodes| nodes.len() as u32)));
         for numbers in [&bulk.cell_materials, interface, interface_places] {
             self.send(rank, numbers);
         }
     }
 
     pub fn receive_part(&self) -> Part {
-        let Description { materials, thickness, rigid_places, frames } = self.hear(0);
-        let mesh = Mesh { nodes: self.receive(0), cells: self.receive(0), ..Mesh::default() };
+        let Description { materials, thickness, block_size, rigid_places, frames } = self.hear(0);
+        let (mut mesh, mut members) =
+            (Mesh { nodes: self.receive(0), ..Mesh::default() }, self.receive(0).into_iter());
+        self.receive::<u32>(0)
+            .into_iter()
+            .for_each(|count| mesh.cells.push(members.by_ref().take(count as usize)));
         let [cell_materials, interface, interface_places] = [(); 3].map(|()| self.receive(0));
         let materials = materials.into_iter().map(|[lame, shear]| Elasticity { lame, shear }).collect();
-        let unknowns = Unknowns::new(mesh.nodes.len(), rigid_places, frames);
+        let unknowns = Unknowns::new(block_size, mesh.nodes.len(), rigid_places, frames);
         let bulk = Bulk { mesh: Arc::new(mesh), materials, cell_materials, thickness };
         Part { bulk, unknowns, interface, interface_places }
     }
 
     pub fn send_corrections(&self, rank: usize, corrections: &[Correction]) {
-        let (cells, changes): (Vec<u32>, Vec<Stiffness>) = corrections.iter().copied().unzip();
-        self.send(rank, &cells);
-        self.send(rank, changes.as_flattened());
+        self.send(
+            rank,
+            &Vec::from_iter(corrections.iter().map(|(cell, change)| [*cell, change.len() as u32])),
+        );
+        self.send(rank, &Vec::from_iter(corrections.iter().flat_map(|(_, change)| change).copied()));
     }
 
     pub fn receive_corrections(&self) -> Vec<Correction> {
-        let (cells, blocks) = (self.receive::<u32>(0), self.receive::<[f64; 4]>(0));
-        cells.into_iter().zip(blocks.as_chunks().0.iter().copied()).collect()
+        let (cells, mut values) = (self.receive::<[u32; 2]>(0), self.receive::<f64>(0).into_iter());
+        cells
+            .into_iter()
+            .map(|[cell, count]| (cell, values.by_ref().take(count as usize).collect()))
+            .collect()
     }
 }

@@ -11,7 +11,8 @@ use std::sync::Arc;
 pub struct Share {
     /// None for a part without cells.
     subdomain: Option<Arc<Subdomain>>,
-    interface_places: Vec<u32>,
+    /// Its unknowns on the interface, by their rows in the whole interface.
+    interface_rows: Vec<u32>,
 }
 
 /// The factor of the inside of a part.
@@ -21,18 +22,21 @@ impl Share {
     pub fn new(part: Part, device: &Device, clock: &Arc<Clock>) -> Result<Self, LinearError> {
         clock.time(Work::Order, mumps::load)?;
         let Part { bulk, unknowns, interface, interface_places } = part;
+        let size = unknowns.size as u32;
+        let interface_rows =
+            interface_places.iter().flat_map(|place| size * place..size * (place + 1)).collect();
         if bulk.mesh.cells.is_empty() {
-            return Ok(Self { subdomain: None, interface_places });
+            return Ok(Self { subdomain: None, interface_rows });
         }
         let bulk = Arc::new(bulk);
         let kernels = clock.time(Work::Assemble, || device.bulk(bulk.clone()))?;
         let subdomain = Subdomain::new(bulk, Arc::new(unknowns), &interface, kernels, clock.clone());
-        Ok(Self { subdomain: Some(subdomain), interface_places })
+        Ok(Self { subdomain: Some(subdomain), interface_rows })
     }
 
     /// Operations of one factorization, with those that its interface would take on its own.
     pub fn flops(&self) -> f64 {
-        let interface = 2.0 * self.interface_places.len() as f64;
+        let interface = self.interface_rows.len() as f64;
         self.subdomain.as_ref().map_or(0.0, Matrix::flops) + interface.powi(3) / 3.0
     }
 
@@ -40,11 +44,9 @@ impl Share {
     pub fn eliminate(&self, corrections: &[Correction]) -> Result<(Inside, Triplets), LinearError> {
         let Some(subdomain) = &self.subdomain else { return Ok((Inside(None), Triplets::default())) };
         let (factor, schur) = subdomain.eliminate(corrections)?;
-        let unknowns: Vec<u32> =
-            self.interface_places.iter().flat_map(|&place| [2 * place, 2 * place + 1]).collect();
         Ok((
             Inside(Some(factor)),
-            subdomain.clock.time(Work::Factorize, || Triplets::lower(schur, &unknowns)),
+            subdomain.clock.time(Work::Factorize, || Triplets::lower(schur, &self.interface_rows)),
         ))
     }
 }

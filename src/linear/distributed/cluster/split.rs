@@ -2,7 +2,7 @@
 
 use crate::kernels::Bulk;
 use crate::linear::{Frame, Unknowns};
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{Mesh, Vector, spell_place};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -27,14 +27,16 @@ const NONE: u32 = u32::MAX;
 
 /// The interface counts as one more rank, after the last.
 pub struct Split {
+    /// Unknowns in a block.
+    pub size: usize,
     pub cells: Vec<Home>,
     pub blocks: Vec<Home>,
     /// For each rank, its [`Part::interface_places`].
     pub borders: Vec<Vec<u32>>,
-    /// The interface in runs of blocks that the same ranks share: where each begins, and where the last ends.
+    /// The interface in runs of unknowns that the same ranks share: where each begins, and where the last ends.
     pub runs: Vec<u32>,
     /// A point at each block of the interface.
-    pub points: Vec<Point>,
+    pub points: Vec<Vector>,
 }
 
 impl Split {
@@ -52,6 +54,7 @@ impl Split {
             Home { rank, index: cells_of[rank as usize].len() as u32 - 1 }
         };
         let mut split = Self {
+            size: unknowns.size,
             cells: (0..).zip(owners).map(settle).collect(),
             blocks: vec![Home { rank: NONE, index: NONE }; unknowns.blocks],
             borders: vec![Vec::new(); ranks],
@@ -68,13 +71,18 @@ impl Split {
         split
     }
 
+    /// Of a block of the interface, for a message.
+    pub fn place(&self, block: usize) -> String {
+        spell_place(&self.points[block][..self.size])
+    }
+
     pub fn interface_rank(&self) -> usize {
         self.borders.len()
     }
 
     /// The blocks that several ranks touch, and those of rigid places.
     fn find_interface(&mut self, mesh: &Mesh, unknowns: &Unknowns, cells_of: &[Vec<u32>]) {
-        let mut shared: BTreeMap<u32, (Vec<u32>, Point)> = BTreeMap::new();
+        let mut shared: BTreeMap<u32, (Vec<u32>, Vector)> = BTreeMap::new();
         for (rank, cells) in (0..).zip(cells_of) {
             for &cell in cells {
                 unknowns.visit_blocks(&mesh.cells[cell as usize], |block| {
@@ -84,7 +92,7 @@ impl Split {
                         let first = || {
                             (
                                 Vec::from_iter((before != NONE).then_some(before)),
-                                node.copied().unwrap_or(mesh.centre(cell)),
+                                node.copied().unwrap_or(mesh.middle(cell)),
                             )
                         };
                         shared.entry(block).or_insert_with(first).0.push(rank);
@@ -101,7 +109,7 @@ impl Split {
                     Home { rank: cells_of.len() as u32, index: self.points.len() as u32 };
                 self.points.push(point);
             }
-            self.runs.push(self.points.len() as u32);
+            self.runs.push((self.size * self.points.len()) as u32);
         }
     }
 
@@ -115,8 +123,10 @@ impl Split {
             }
             numbers[block as usize]
         };
-        let renumbered = |&cell: &u32| bulk.mesh.cells[cell as usize].map(|node| number(node, &mut blocks));
-        let mut mesh = Mesh { cells: cells.iter().map(renumbered).collect(), ..Mesh::default() };
+        let mut mesh = Mesh::default();
+        for &cell in cells {
+            mesh.cells.push(bulk.mesh.cells[cell as usize].iter().map(|&node| number(node, &mut blocks)));
+        }
         mesh.nodes = blocks.iter().map(|&node| bulk.mesh.nodes[node as usize]).collect();
 
         // Rigid places are met only here, and so come after the nodes.
@@ -124,8 +134,8 @@ impl Split {
             blocks.iter().filter_map(|&node| unknowns.restrained_frame(node)).collect();
         for frame in &mut frames {
             frame.node = number(frame.node, &mut blocks);
-            for unknown in frame.unknowns.iter_mut().flatten() {
-                *unknown = 2 * number(*unknown / 2, &mut blocks) + *unknown % 2;
+            for (block, _) in frame.unknowns.iter_mut().flatten() {
+                *block = number(*block, &mut blocks);
             }
         }
 
@@ -139,7 +149,7 @@ impl Split {
         }
         shared.sort_unstable();
         let (interface_places, interface) = shared.into_iter().unzip();
-        let unknowns = Unknowns::new(mesh.nodes.len(), blocks.len() - mesh.nodes.len(), frames);
+        let unknowns = Unknowns::new(self.size, mesh.nodes.len(), blocks.len() - mesh.nodes.len(), frames);
         let cell_materials = cells.iter().map(|&cell| bulk.cell_materials[cell as usize]).collect();
         let (materials, thickness) = (bulk.materials.clone(), bulk.thickness);
         let bulk = Bulk { mesh: Arc::new(mesh), materials, cell_materials, thickness };

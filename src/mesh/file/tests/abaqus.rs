@@ -46,7 +46,7 @@ fn local_coordinates_are_made_global() {
     let moved = accepted(format!("*SYSTEM\n5, 0, 0, 5, 1, 0\n{}", square(""))).mesh;
     assert_eq!(points(&moved, 0..4), [[4.0, 0.0], [4.0, 1.0], [5.0, 0.0], [5.0, 1.0]]);
     let polar = accepted(format!("*NODE, SYSTEM=C\n1, 1, 0\n2, 1, 90\n3, 1, 180\n4, 1, 270\n{ELEMENTS}"));
-    assert!((polar.mesh.area() - 2.0).abs() < 1e-12);
+    assert!((polar.mesh.measure() - 2.0).abs() < 1e-12);
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn includes_are_found_as_on_windows_and_circles_are_named() {
     write("mesh/nodes.inp", "1, 0, 0\n2, 3, 0\n*INCLUDE, INPUT=top.inp\n");
     write("mesh/top.inp", "3, 3, 1\n4, 0, 1\n");
     write("mesh/the cells", "1, 1, 2, 3, 4\n");
-    assert_eq!(read_main().unwrap().mesh.area(), 3.0);
+    assert_eq!(read_main().unwrap().mesh.measure(), 3.0);
     for (top, words) in [
         ("3, 3, 1\n4, 0, one\n", "top.inp:2: expected a number"),
         ("*INCLUDE, INPUT=../main.inp\n", "main.inp includes itself"),
@@ -136,7 +136,7 @@ fn a_faulty_set_is_left_out_with_those_made_of_it() {
 #[test]
 fn empty_and_missing_coordinates_are_zero() {
     let file = accepted(format!("*NODE\n1\n2, 2.\n3, 2, 1, ,0\n4, , 1, 0, 0, 0, 0\n{ELEMENTS}"));
-    assert_eq!(file.mesh.nodes[..4], [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]]);
+    assert_eq!(Vec::from_iter(file.mesh.points().take(4)), [[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]]);
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn elements_of_the_assembly_may_use_the_nodes_of_an_instance() {
         "*NODE\n1, 3, 0\n2, 3, 1\n*ELEMENT, TYPE=MASS\n1, Dam-1.4\n*ELEMENT, TYPE=CONN2D2\n2, , \"Dam-1\".3\n\
          *ELEMENT, TYPE=CPS4\n3, dam-1.2, 1, 2, Assembly.Dam-1.3\n*NSET, NSET=A\nAssembly.Dam-1.4\n",
     ));
-    assert_eq!((file.mesh.area(), file.parts), (3.0, 1));
+    assert_eq!((file.mesh.measure(), file.parts), (3.0, 1));
     assert_eq!(group_nodes(&file.mesh, "A"), [[0.0, 1.0]]);
 }
 
@@ -197,7 +197,7 @@ fn odd_types_are_read_with_one_warning() {
         [(infinite, "by a support"), (typed("CAX4P"), "axisymmetric"), (typed("GCPS4R"), "prefix")]
     {
         let file = accepted(text);
-        assert_eq!((file.mesh.area(), file.notes.len()), (1.0, 1));
+        assert_eq!((file.mesh.measure(), file.notes.len()), (1.0, 1));
         assert_warns(&file, words);
     }
 }

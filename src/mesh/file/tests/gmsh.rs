@@ -40,14 +40,14 @@ fn big_endian_files_with_short_sizes_are_read() {
         ints(&[1, 1, 1, 1, 2, 1, 3, 1, 1, 1, 2, 3, 4]),
         b"\n$EndElements\n".to_vec(),
     ];
-    assert_eq!(accepted(pieces.concat()).mesh.area(), 2.0);
+    assert_eq!(accepted(pieces.concat()).mesh.measure(), 2.0);
 }
 
 #[test]
 fn numbers_may_have_any_gaps() {
     let text = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n9000000000000 0 0 5\n0 1 0 5\n70 0 1 5\n$EndNodes\n\
                 $Elements\n1\n800 2 0 9000000000000 0 70\n$EndElements\n";
-    assert!((accepted(text).mesh.area() - 0.5).abs() < 1e-15);
+    assert!((accepted(text).mesh.measure() - 0.5).abs() < 1e-15);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn msh(nodes: &[Point], elements: &[impl AsRef<[usize]>]) -> String {
 
 /// Rounded and sorted, so that sets of points can be compared.
 fn points(mesh: &Mesh, nodes: impl IntoIterator<Item = u32>) -> Vec<Point> {
-    let rounded = |node: u32| mesh.nodes[node as usize].map(|value| (value * 1e6).round() / 1e6 + 0.0);
+    let rounded = |node: u32| mesh.point(node).map(|value| (value * 1e6).round() / 1e6 + 0.0);
     let mut points: Vec<_> = nodes.into_iter().map(rounded).collect();
     points.sort_by(|a, b| a.partial_cmp(b).unwrap());
     points.dedup();
@@ -92,7 +92,7 @@ fn assert_is_plate(file: &MeshFile, base: &str) {
     let sector = half_angle.sin() * (half_angle.cos() + 4.0 / 3.0 * (1.0 - half_angle.cos()));
     let mesh = &file.mesh;
     assert_eq!((file.saved_cells, file.triangles, file.parts), (8, 4, 1));
-    for area in [mesh.area(), group_area(mesh, "all")] {
+    for area in [mesh.measure(), group_area(mesh, "all")] {
         assert!((area - 8.0 - 4.0 * sector).abs() < 1e-9, "{area}");
     }
     assert!((group_area(mesh, "Süd") - 8.0).abs() < 1e-9);

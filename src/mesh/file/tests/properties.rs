@@ -45,7 +45,7 @@ fn a_flat_input_file_that_lost_cells_is_refused_or_warned_of() {
 
 /// The points of each group's edges and cells, whatever their numbers and order.
 fn geometry_of(mesh: &Mesh) -> impl PartialEq + std::fmt::Debug + use<> {
-    let cell_points = |cell: &u32| points(mesh, mesh.cells[*cell as usize]);
+    let cell_points = |cell: &u32| points(mesh, mesh.quad(*cell));
     let sorted = |mut cells: Vec<Vec<Point>>| {
         cells.sort_by(|a, b| a.partial_cmp(b).unwrap());
         cells
@@ -66,7 +66,7 @@ proptest! {
         for (index, byte) in edits {
             *index.get_mut(&mut bytes) = if byte < 128 { b"0123456789-.,\n *"[usize::from(byte % 16)] } else { byte };
         }
-        prop_assert!(parsed(bytes).map_or(true, |file| file.mesh.area() > 0.0));
+        prop_assert!(parsed(bytes).map_or(true, |file| file.mesh.measure() > 0.0));
     }
 
     #[test]

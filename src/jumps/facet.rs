@@ -8,18 +8,10 @@
 //! side free of strain.
 
 use crate::law::modes::{inner, norm};
+use crate::mesh::geometry::{sub, without};
 use std::array::from_fn;
 
 pub type Vector<const D: usize> = [f64; D];
-
-fn difference<const D: usize>(a: Vector<D>, b: Vector<D>) -> Vector<D> {
-    from_fn(|axis| a[axis] - b[axis])
-}
-
-fn without<const D: usize>(vector: Vector<D>, along: Vector<D>) -> Vector<D> {
-    let share = inner(&vector, &along) / inner(&along, &along);
-    from_fn(|axis| vector[axis] - share * along[axis])
-}
 
 fn cross<const D: usize>(a: Vector<D>, b: Vector<D>) -> Vector<D> {
     from_fn(|axis| a[(axis + 1) % D] * b[(axis + 2) % D] - a[(axis + 2) % D] * b[(axis + 1) % D])
@@ -37,7 +29,7 @@ pub struct Facet<const D: usize> {
 
 impl<const D: usize> Facet<D> {
     pub fn new(corners: [Vector<D>; D]) -> Self {
-        let edge = |from: usize, to: usize| difference(corners[to % D], corners[from % D]);
+        let edge = |from: usize, to: usize| sub(corners[to % D], corners[from % D]);
         let area: Vector<D> = match D {
             2 => from_fn(|axis| [-edge(0, 1)[1], edge(0, 1)[0]][axis]),
             _ => cross(edge(0, 1), edge(0, 2)).map(|component| 0.5 * component),
@@ -52,12 +44,12 @@ impl<const D: usize> Facet<D> {
 
     /// hₚ(x), extrapolated beyond the facet.
     pub fn weight(&self, corner: usize, place: Vector<D>) -> f64 {
-        1.0 + inner(&self.slopes[corner], &difference(place, self.corners[corner]))
+        1.0 + inner(&self.slopes[corner], &sub(place, self.corners[corner]))
     }
 
     /// w(x) for this jump at one corner, and none at the others.
     pub fn extend(&self, corner: usize, jump: Vector<D>, place: Vector<D>) -> Vector<D> {
-        let turn = inner(&self.normal, &difference(place, self.corners[corner])) * inner(&self.normal, &jump);
+        let turn = inner(&self.normal, &sub(place, self.corners[corner])) * inner(&self.normal, &jump);
         let weight = self.weight(corner, place);
         from_fn(|axis| weight * jump[axis] - turn * self.slopes[corner][axis])
     }
