@@ -28,6 +28,7 @@ pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String
     if laws.is_empty() {
         let place = match model.cracks[crack].route {
             Route::Path(_) => "its path crosses no element",
+            Route::Surface(_) => "its surface crosses no element",
             Route::Start(_) => "its start lies in no material",
         };
         return Err(format!(

@@ -49,6 +49,7 @@ pub fn crack_memory(model: &Model) -> u64 {
     };
     let named = model.cracks.iter().map(|crack| match &crack.route {
         Route::Path(path) => cells_along(mesh, path),
+        Route::Surface(_) => 0,
         Route::Start(start) => across(*start),
     });
     let can_start = model.cracking.initiate && model.materials.iter().any(|material| material.law.is_some());

@@ -61,6 +61,8 @@ pub enum Route {
     Path(Vec<Point>),
     /// A point of the body, on its boundary or inside it.
     Start(Point),
+    /// In a solid: triangles in any order and sense, which may overhang the body. Neighbours share their corners.
+    Surface(std::sync::Arc<[[Vector; 3]]>),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

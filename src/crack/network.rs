@@ -97,12 +97,15 @@ impl Network {
                 prescribed::lay(medium, crack, path).0.iter().map(|piece| piece.cell).collect()
             }
             Route::Start(point) => Seed::at(medium, *point).cells(),
+            Route::Surface(_) => Vec::new(),
         }
     }
 
     fn add_named(&mut self, medium: &Medium, index: usize) {
         let mut crack = Crack { name: medium.specs[index].name.clone(), ..Crack::default() };
         match &medium.specs[index].route {
+            // It never changes, so it is cut straight from the job.
+            Route::Surface(_) => {}
             Route::Start(point) => crack.seed = Some(Seed::at(medium, *point)),
             Route::Path(path) => {
                 let pieces;

@@ -26,7 +26,7 @@ pub fn place(
             foot if foot.is_close() => Route::Start(foot.point),
             _ => site.location(start, &crack.route_key()).map(|_| Route::Start(start))?,
         },
-        Route::Path(_) => crack.route.clone(),
+        Route::Path(_) | Route::Surface(_) => crack.route.clone(),
     };
     check_drains(crack, site)?;
     let fracture = match (crack.fracture, crack.agent) {
@@ -75,6 +75,7 @@ fn inherited_fracture(
     laws.dedup();
     if laws.len() > 1 {
         let locations = match &crack.route {
+            Route::Surface(_) => Vec::new(),
             Route::Start(start) => Vec::from_iter(locate(site.boundary(), *start)),
             Route::Path(path) => {
                 let sample = |index: usize| {
@@ -152,6 +153,7 @@ fn opens_onto(crack: &CrackSpec, face: &WetFace, site: &Site) -> bool {
         let piece = Piece { edge, from, to };
         let touches = |end: Point| boundary.foot_on(piece, end).is_close();
         match &crack.route {
+            Route::Surface(_) => true,
             Route::Start(start) => touches(*start),
             // A path may be drawn on past the boundary.
             Route::Path(path) => {

@@ -57,7 +57,7 @@ fn make(drawn: &OutlineSpec, spec: &Spec, ranks: Option<usize>) -> Checked<Mesh>
     });
     let paths = spec.cracks.iter().filter_map(|crack| match &crack.route {
         Route::Path(path) => Some(in_unit(path)),
-        Route::Start(_) => None,
+        _ => None,
     });
     let refinements = drawn.refinements.iter().map(|(_, zone)| Refinement {
         along: in_unit(&zone.along),
