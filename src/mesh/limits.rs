@@ -14,3 +14,5 @@ pub const MAX_COORDINATE: f64 = 1e30;
 
 // Indices are u32, and one more split must not overflow them: 16 edges and 13 new nodes a cell, at worst.
 const _: () = assert!(MAX_NODES + 17 * MAX_CELLS < u32::MAX as usize);
+// A brick has 20 nodes, so this covers its 12 new ones, and the 6 × cell + side by which `Topology` knows a face.
+const _: () = assert!(MAX_NODES + 20 * MAX_CELLS < u32::MAX as usize);

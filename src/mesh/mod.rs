@@ -4,8 +4,10 @@
 mod block;
 mod cells;
 mod edges;
+mod extrude;
 pub mod file;
 pub mod geometry;
+mod incidence;
 pub mod limits;
 pub mod outline;
 mod parts;
@@ -20,6 +22,7 @@ mod topology;
 use std::collections::BTreeMap;
 
 pub use cells::Cells;
+pub use extrude::Extrusion;
 pub use file::{MeshFile, inspect, read};
 pub use geometry::{Point, Vector};
 pub use parts::Parts;

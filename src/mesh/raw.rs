@@ -40,11 +40,50 @@ impl RawCell {
         self.corners.into_iter().chain(self.middles).filter(|&node| node != ABSENT)
     }
 
+    pub(super) fn ring(&self) -> Option<Ring> {
+        Ring::new(self.corners[..self.sides()].iter().copied())
+    }
+
     /// Reverses the order in which the cell is drawn.
     pub(super) fn turn(&mut self) {
         let sides = self.sides();
         self.corners[1..sides].reverse();
         self.middles[..sides].reverse();
+    }
+}
+
+/// The three or four corners of a face in their order round it, from the lowest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ring([u32; 4]);
+
+impl Ring {
+    /// A repeated corner counts once. None if fewer than three are left.
+    pub fn new(corners: impl IntoIterator<Item = u32>) -> Option<Self> {
+        let (mut ring, mut count) = ([ABSENT; 4], 0);
+        for corner in corners {
+            if !ring.contains(&corner) {
+                ring[count] = corner;
+                count += 1;
+            }
+        }
+        let lowest = (0..count).min_by_key(|&at| ring[at])?;
+        ring[..count].rotate_left(lowest);
+        (count >= 3).then_some(Self(ring))
+    }
+
+    pub fn corners(&self) -> &[u32] {
+        &self.0[..if self.0[3] == ABSENT { 3 } else { 4 }]
+    }
+
+    pub fn reversed(mut self) -> Self {
+        let count = self.corners().len();
+        self.0[1..count].reverse();
+        self
+    }
+
+    /// The same for both ways round.
+    pub fn undirected(self) -> Self {
+        self.min(self.reversed())
     }
 }
 
@@ -56,7 +95,15 @@ pub struct RawGroup {
     pub nodes: Vec<u32>,
     /// The two ends of each edge. A pair that is no cell's edge is left out.
     pub edges: Vec<[u32; 2]>,
+    /// Triangles and quadrilaterals. In a solid they mark faces.
     pub cells: Vec<u32>,
+    /// Those whose edges on the boundary belong to it. In a solid they mark faces too.
+    pub(super) skin: Vec<u32>,
+    /// Tetrahedra, wedges and bricks.
+    pub(super) volumes: Vec<u32>,
+    /// Those whose faces on the boundary belong to it.
+    pub(super) volume_skin: Vec<u32>,
+    pub(super) faces: Vec<Ring>,
     pub(super) cells_are_beside: bool,
 }
 
@@ -147,8 +194,12 @@ impl Promoted<'_> {
     }
 }
 
+pub(super) fn undirected([a, b]: [u32; 2]) -> [u32; 2] {
+    [a.min(b), a.max(b)]
+}
+
 /// Sorted, with each index once.
-pub(super) fn distinct(mut indices: Vec<u32>) -> Vec<u32> {
+pub(super) fn distinct<T: Ord>(mut indices: Vec<T>) -> Vec<T> {
     indices.sort_unstable();
     indices.dedup();
     indices

@@ -66,14 +66,15 @@ fn twins_of_section(mesh: &Mesh) -> Vec<u32> {
     twins
 }
 
-/// Two mid-side nodes name a face.
+/// The three lowest mid-side nodes name a face. Two would take a triangle for the quadrilateral that it lies on.
 fn twins_of_solid(mesh: &Mesh) -> Vec<u32> {
     let (mut faces, mut twins) = (Vec::new(), vec![LACKING; 6 * mesh.cells.len()]);
     for (cell, nodes) in mesh.cells.iter().enumerate() {
         for (side, face) in Shape::with_nodes(nodes.len()).faces().iter().enumerate() {
-            let middles = face[face.len() / 2..].iter().map(|&local| nodes[local]);
-            let ends = middles.fold([NONE, 0], |[low, high], node| [low.min(node), high.max(node)]);
-            faces.push((ends, (6 * cell + side) as u32));
+            let middle = |edge: usize| face.get(face.len() / 2 + edge).map_or(NONE, |&local| nodes[local]);
+            let mut middles = [0, 1, 2, 3].map(middle);
+            middles.sort_unstable();
+            faces.push(([middles[0], middles[1], middles[2]], (6 * cell + side) as u32));
             twins[6 * cell + side] = NONE;
         }
     }

@@ -12,13 +12,13 @@ use rstar::{AABB, RTree};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Boundaries touch where their gap is less than this share of their edges' length.
-const TOUCHING: f64 = 1e-3;
+pub const TOUCHING: f64 = 1e-3;
 
-const JOIN: &str = "make them share their nodes: in Gmsh use `Coherence` or `BooleanFragments` before meshing; in \
+pub const JOIN: &str = "make them share their nodes: in Gmsh use `Coherence` or `BooleanFragments` before meshing; in \
                     Abaqus merge the instances, since ties and contact are not read. A joint is a `crack` in the job";
 
 pub struct Contact {
-    /// Sets of cells that hang together by their edges.
+    /// Sets of cells that hang together by their edges, or in a solid by their faces.
     pub parts: usize,
     pub unjoined: Option<MeshError>,
     pub notes: Vec<String>,
@@ -31,20 +31,37 @@ pub fn survey(raw: &RawMesh, edges: &EdgeTable) -> Contact {
     let slit = boundary
         .slit()
         .and_then(|slit| if parts > 1 { boundary.check_overlap().map(|()| slit) } else { Ok(slit) });
-    let mut notes = Vec::new();
-    if let Ok(Some(point)) = slit {
-        notes.push(format!(
-            "cells touch without sharing nodes near {}, which is taken as a notch of no width. If the body should be \
-             whole there, merge the nodes (in Gmsh: `Coherence`)",
-            located(point)
-        ));
+    Contact::new(parts, slit.map(|slit| slit.map(located)), "edge")
+}
+
+impl Contact {
+    /// `slit` is the place of one, if there is any. Neighbours share a `side`.
+    pub fn new(parts: usize, slit: Result<Option<String>, MeshError>, side: &str) -> Self {
+        let mut notes = Vec::new();
+        if let Ok(Some(place)) = &slit {
+            notes.push(format!(
+                "cells touch without sharing nodes near {place}, which is taken as a notch of no width. If the body \
+                 should be whole there, merge the nodes (in Gmsh: `Coherence`)"
+));
+        }
+        if parts > 1 && slit.is_ok() {
+            notes.push(format!(
+                "the mesh has {parts} parts that share no {side}, so each needs supports of its own"
+            ));
+        }
+        Self { parts, unjoined: slit.err(), notes }
     }
-    if parts > 1 && slit.is_ok() {
-        notes.push(format!(
-            "the mesh has {parts} parts that share no edge, so each needs supports of its own"
-        ));
-    }
-    Contact { parts, unjoined: slit.err(), notes }
+}
+
+pub fn parts_touch(place: String) -> MeshError {
+    MeshError::new(format!("two parts touch without sharing nodes, near {place}"), JOIN)
+}
+
+pub fn parts_overlap(place: String) -> MeshError {
+    MeshError::new(
+        format!("two parts overlap without sharing nodes, near {place}"),
+        format!("move them apart, or {JOIN}"),
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -114,8 +131,7 @@ impl<'a> Boundary<'a> {
                     continue;
                 }
                 if corner.part != self.part_of_cell[side.cell()] {
-                    let problem = format!("two parts touch without sharing nodes, near {}", located(point));
-                    return Err(MeshError::new(problem, JOIN));
+                    return Err(parts_touch(located(point)));
                 }
                 ends.into_iter().for_each(|end| seams.join(end, corner.node));
                 let at_an_end = distance(point, curve[0]).min(distance(point, curve[2])) <= gap;
@@ -149,8 +165,7 @@ impl<'a> Boundary<'a> {
                     && geometry::encloses(&outline, *point)
             };
             if let Some((point, _)) = self.corners_near(&outline, 0.0).find(intrudes) {
-                let problem = format!("two parts overlap without sharing nodes, near {}", located(point));
-                return Err(MeshError::new(problem, format!("move them apart, or {JOIN}")));
+                return Err(parts_overlap(located(point)));
             }
         }
         Ok(())

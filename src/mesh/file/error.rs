@@ -1,6 +1,6 @@
 //! Why a mesh file is refused.
 
-use crate::mesh::Point;
+use crate::mesh::geometry::{bounds, lerp};
 use crate::mesh::text::abridged;
 pub(super) use crate::mesh::text::quoted;
 use std::fmt;
@@ -54,10 +54,10 @@ impl MeshError {
         )
     }
 
-    pub(super) fn solid(evidence: &str) -> Self {
+    pub(super) fn pyramids() -> Self {
         Self::new(
-            format!("the mesh is three-dimensional: {evidence}"),
-            "only plane (2D) sections are analysed: mesh a section in the x-y plane, and give its thickness in the job",
+            "the mesh has pyramids, which are not read",
+            "use tetrahedra, wedges and bricks. Meshers put pyramids where tetrahedra meet quadrilaterals: in Gmsh, remove `Recombine` from the surfaces of that volume",
         )
     }
 }
@@ -84,6 +84,12 @@ pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
 }
 
 /// A point to seven digits.
-pub(super) fn located(point: Point) -> String {
-    format!("[{}, {}]", point[0] as f32, point[1] as f32)
+pub(super) fn located<const D: usize>(point: [f64; D]) -> String {
+    format!("[{}]", point.map(|coordinate| (coordinate as f32).to_string()).join(", "))
+}
+
+/// An element with these nodes, as the subject of a sentence.
+pub(super) fn named<const D: usize>(number: u64, places: impl IntoIterator<Item = [f64; D]>) -> String {
+    let [low, high] = bounds(places);
+    format!("element {number}, near {},", located(lerp(low, high, 0.5)))
 }

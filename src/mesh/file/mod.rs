@@ -1,4 +1,4 @@
-//! Mesh files. Each format's reader fills a `SavedMesh`, and `clean` makes a [`Mesh`] of that.
+//! Mesh files. Each format's reader fills a `SavedMesh`, and `clean` or `solid` makes a [`Mesh`] of that.
 
 mod abaqus;
 mod clean;
@@ -7,6 +7,7 @@ mod error;
 mod gmsh;
 mod numbering;
 mod saved;
+mod solid;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -26,13 +27,13 @@ pub struct MeshFile {
     /// In the file's own unit.
     pub mesh: Mesh,
     pub format: String,
-    /// Distinct surface cells, before any are split.
+    /// Distinct surface cells of a section, before any are split, or volume cells of a solid.
     pub saved_cells: usize,
     /// How many of the saved cells are triangles.
     pub triangles: usize,
     pub turned_cells: usize,
     pub unused_nodes: usize,
-    /// Sets of cells that hang together by their edges.
+    /// Sets of cells that hang together by their edges, or in a solid by their faces.
     pub parts: usize,
     /// Where cells touch without being joined. Such a mesh can be described, but [`read`] refuses it.
     pub unjoined: Option<MeshError>,
@@ -65,7 +66,8 @@ pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<Mes
         Format::Abaqus => abaqus::parse(path, bytes, includes)?,
     };
     let ending = saved.ending;
-    clean::clean(saved).map_err(|error| ending.explain(error))
+    let cleaned = if saved.is_solid() { solid::clean(saved) } else { clean::clean(saved) };
+    cleaned.map_err(|error| ending.explain(error))
 }
 
 enum Format {
@@ -95,9 +97,13 @@ impl Format {
             }
             "geo" | "step" | "stp" | "iges" | "igs" | "brep" | "dxf" => (
                 "this is a geometry, not a mesh",
-                "mesh it first, as with `gmsh -2 FILE`, and name the .msh file",
+                "mesh it first, as with `gmsh -2 FILE` for a section or `gmsh -3 FILE` for a solid, and name the .msh file",
             ),
             _ if lines().any(is_keyword) || head.trim_start().starts_with('*') => return Ok(Self::Abaqus),
+            "stl" => (
+                "this is a surface, not a mesh of cells",
+                "mesh the volume inside it, as with Gmsh, and name the .msh file; a mapped crack is the `surface` of a `crack`",
+            ),
             "cae" | "odb" => {
                 ("this is an Abaqus database", "write an .inp file with Job > Write Input, and name that")
             }

@@ -1,10 +1,14 @@
 //! What every format's reader hands over: the mesh as it was saved, faults and all.
 
 use super::MeshError;
+use super::error::named;
 use super::numbering::Numbering;
+use super::solid::Volume;
+use super::source::check_memory;
 use super::truncation::Ending;
 use crate::mesh::limits::{MAX_CELLS, MAX_COORDINATE, MAX_GROUPS_EACH, MAX_NODES};
-use crate::mesh::{RawCell, RawGroup};
+use crate::mesh::raw::ABSENT;
+use crate::mesh::{RawCell, RawGroup, Shape};
 use std::collections::BTreeMap;
 
 /// The memory for a node or an element, with room for its lists to grow.
@@ -14,14 +18,17 @@ pub const SAVED_BYTES_EACH: usize = 80;
 pub struct SavedMesh {
     pub format: String,
     pub nodes: Vec<[f64; 3]>,
+    /// Triangles and quadrilaterals. In a solid they only mark faces.
     pub cells: Vec<RawCell>,
     /// What the file calls each cell.
     pub cell_numbers: Vec<u64>,
-    /// The ninth nodes of cells, which are in use but will be dropped.
+    pub volumes: Vec<Volume>,
+    pub volume_numbers: Vec<u64>,
+    /// The nodes at the centres of cells and faces, which are in use but will be dropped.
     pub centres: Vec<u32>,
     pub groups: BTreeMap<String, RawGroup>,
-    /// Cells whose edges on the boundary belong to the named group.
-    pub skins: BTreeMap<String, Vec<u32>>,
+    /// Whether the file joins surfaces by constraints.
+    pub has_ties: bool,
     pub notes: Vec<String>,
     /// Line and point elements.
     pub other_elements: usize,
@@ -71,11 +78,39 @@ impl SavedMesh {
         Ok(self.cells.len() as u32 - 1)
     }
 
+    /// From its nodes in the order of its shape.
+    pub fn add_volume(&mut self, number: u64, shape: Shape, nodes: &[u32]) -> Result<u32, MeshError> {
+        if self.volumes.len() == MAX_CELLS {
+            return Err(MeshError::too_many("cells", MAX_CELLS as u64 + 1, MAX_CELLS));
+        }
+        // A header's count does not tell how many elements are volumes, so they are checked as their list doubles.
+        if self.volumes.len() == self.volumes.capacity() {
+            check_memory(2 * self.volumes.len() * size_of::<(Volume, u64)>())?;
+        }
+        self.centres.extend(nodes.iter().skip(shape.nodes()).filter(|&&node| node != ABSENT));
+        self.volumes.push(Volume::new(shape, nodes));
+        self.volume_numbers.push(number);
+        Ok(self.volumes.len() as u32 - 1)
+    }
+
+    pub fn is_solid(&self) -> bool {
+        !self.volumes.is_empty()
+    }
+
+    pub fn has_cells(&self) -> bool {
+        self.is_solid() || !self.cells.is_empty()
+    }
+
+    pub fn named_volume(&self, cell: usize) -> String {
+        named(self.volume_numbers[cell], self.volumes[cell].nodes().map(|node| self.nodes[node as usize]))
+    }
+
     /// To be called before `count` members are added to any group.
     pub fn allow_members(&mut self, count: usize) -> Result<(), MeshError> {
         self.members = self.members.saturating_add(count);
+        let elements = self.cells.len() + self.volumes.len() + self.other_elements;
         // A small mesh is allowed as many as one of a thousand nodes.
-        if self.members / MAX_GROUPS_EACH > 1000 + self.nodes.len() + self.cells.len() + self.other_elements {
+        if self.members / MAX_GROUPS_EACH > 1000 + self.nodes.len() + elements {
             return Err(MeshError::new(
                 format!(
                     "the groups list each node and element more than {MAX_GROUPS_EACH} times, which is the limit"

@@ -1,8 +1,9 @@
 //! Signs that a file without a closing line was cut short in its list of elements.
 
 use super::MeshError;
-use super::error::located;
+
 use super::saved::SavedMesh;
+use super::solid::Volume;
 use crate::mesh::edges::EdgeTable;
 use crate::mesh::geometry::{cross, dot, sub};
 use crate::mesh::{Point, RawCell, RawMesh};
@@ -32,19 +33,18 @@ impl Ending {
         if self == Self::WithinAnElement { error.perhaps_truncated() } else { error }
     }
 
-    /// One sign gives a warning, and two a refusal.
+    /// One sign gives a warning, and two a refusal. `gap` looks for the place of a missing cell.
     pub fn judge(
         self,
         spare_nodes: usize,
-        raw: &RawMesh,
-        edges: &EdgeTable,
+        gap: impl FnOnce() -> Option<String>,
     ) -> Result<Option<String>, MeshError> {
         if self == Self::Closed {
             return Ok(None);
         }
-        let gap = gap(raw, edges);
+        let gap = gap();
         let spare = (spare_nodes > 0).then(|| format!("{spare_nodes} nodes are in none"));
-        let missing = gap.map(|point| format!("a cell seems to be missing at {}", located(point)));
+        let missing = gap.as_ref().map(|place| format!("a cell seems to be missing at {place}"));
         let signs = Vec::from_iter(spare.into_iter().chain(missing)).join(" and ");
         let weighty = [self == Self::WithinAnElement, spare_nodes > FEW_NODES, gap.is_some()];
         if weighty.into_iter().filter(|&sign| sign).count() >= 2 {
@@ -59,21 +59,20 @@ impl Ending {
     }
 }
 
-/// How many nodes belong to no element of any kind but lines.
+/// How many nodes belong to no element of any kind but lines, or in a solid lines and surfaces.
 pub fn spare_nodes(saved: &SavedMesh) -> usize {
     let mut is_spare = vec![true; saved.nodes.len()];
     let others = saved.centres.iter().chain(&saved.of_skipped_elements).copied();
-    saved
-        .cells
-        .iter()
-        .flat_map(RawCell::nodes)
+    let surfaces = saved.cells.iter().filter(|_| !saved.is_solid()).flat_map(RawCell::nodes);
+    surfaces
+        .chain(saved.volumes.iter().flat_map(Volume::nodes))
         .chain(others)
         .for_each(|node| is_spare[node as usize] = false);
     is_spare.into_iter().filter(|&spare| spare).count()
 }
 
 /// A corner of a small hole, or of a bite of one cell out of the boundary. The cells must be anticlockwise.
-fn gap(raw: &RawMesh, edges: &EdgeTable) -> Option<Point> {
+pub fn gap(raw: &RawMesh, edges: &EdgeTable) -> Option<Point> {
     let sides = raw.cells.iter().flat_map(|cell| (0..cell.sides()).map(|side| cell.ends(side)));
     let mut next = BTreeMap::new();
     for [start, end] in sides.filter(|&ends| edges.between(ends).len() == 1) {

@@ -1,26 +1,21 @@
 //! Finds collapsed, inverted and overlapping cells.
 
 use super::MeshError;
-use super::error::located;
+use super::error::named;
 use crate::mesh::edges::{EdgeTable, Side};
-use crate::mesh::geometry::{bounds, cross, distance, lerp, on_parabola, parabola_slope, sub};
+use crate::mesh::geometry::{cross, distance, on_parabola, parabola_slope, sub};
 use crate::mesh::raw::ABSENT;
 use crate::mesh::{Mesh, Point, RawCell, RawMesh, split};
 
 /// A cell thinner than this share of its length has collapsed.
-const THINNEST: f64 = 1e-9;
+pub const THINNEST: f64 = 1e-9;
 
-const REMESH: &str =
+pub const REMESH: &str =
     "move its nodes or mesh that region again, with smaller cells where the outline is tight";
 
 /// A triangle repeats its last corner.
 fn corners(raw: &RawMesh, cell: &RawCell) -> [Point; 4] {
     [0, 1, 2, cell.sides() - 1].map(|corner| raw.nodes[cell.corners[corner] as usize])
-}
-
-fn named(number: u64, corners: [Point; 4]) -> String {
-    let [low, high] = bounds(corners);
-    format!("element {number}, near {},", located(lerp(low, high, 0.5)))
 }
 
 /// Twice the area of the triangle at each corner of a quadrilateral.
@@ -86,38 +81,50 @@ pub fn check_edges(
             [(0, 1), (0, 2), (1, 2)].into_iter().filter_map(|(a, b)| Some((sides.get(a)?, sides.get(b)?)));
         for (&first, &second) in pairs {
             if first.ends(cells) == second.ends(cells) {
-                let mostly_turned = 2 * turned.iter().filter(|&&turned| turned).count() > turned.len();
-                let (odd, other) =
-                    if turned[first.cell()] == mostly_turned { (second, first) } else { (first, second) };
-                let problem = format!(
-                    "{} is inverted or misplaced: it overlaps element {}",
-                    name(odd),
-                    numbers[other.cell()]
-                );
-                return Err(MeshError::new(problem, REMESH));
+                let name = |cell: usize| named(numbers[cell], corners(raw, &cells[cell]));
+                return Err(overlapping([first.cell(), second.cell()], turned, numbers, name));
             }
             let middles = [first, second].map(|side| side.middle(cells));
             if middles[0] != middles[1] && !middles.contains(&ABSENT) {
-                return Err(MeshError::new(
-                    format!(
-                        "{} touches element {} without sharing the mid-side node",
-                        name(first),
-                        numbers[second.cell()]
-                    ),
-                    "merge the coincident nodes, or export a first-order mesh",
-                ));
+                return Err(unshared_middle(name(first), numbers[second.cell()]));
             }
         }
         if let Some(&side) = sides.iter().find(|side| side.middle(cells) != ABSENT)
             && std::mem::replace(&mut taken[side.middle(cells) as usize], true)
         {
-            return Err(MeshError::new(
-                format!("{} has a mid-side node that belongs to another edge", name(side)),
-                "list the corners first, then the mid-side nodes from the first edge on",
-            ));
+            return Err(misplaced_middle(name(side)));
         }
     }
     Ok(())
+}
+
+/// Of two cells on the same side of what they share, blames the one that was not drawn as most are.
+pub fn overlapping(
+    [first, second]: [usize; 2],
+    turned: &[bool],
+    numbers: &[u64],
+    name: impl Fn(usize) -> String,
+) -> MeshError {
+    let mostly_turned = 2 * turned.iter().filter(|&&turned| turned).count() > turned.len();
+    let (odd, other) = if turned[first] == mostly_turned { (second, first) } else { (first, second) };
+    MeshError::new(
+        format!("{} is inverted or misplaced: it overlaps element {}", name(odd), numbers[other]),
+        REMESH,
+    )
+}
+
+pub fn unshared_middle(cell: String, other: u64) -> MeshError {
+    MeshError::new(
+        format!("{cell} touches element {other} without sharing the mid-side node"),
+        "merge the coincident nodes, or export a first-order mesh",
+    )
+}
+
+pub fn misplaced_middle(cell: String) -> MeshError {
+    MeshError::new(
+        format!("{cell} has a mid-side node that belongs to another edge"),
+        "list the corners first, then the mid-side nodes from the first edge on",
+    )
 }
 
 /// A warning, if any quadrilateral has a corner of 180° or more.

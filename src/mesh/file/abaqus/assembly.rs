@@ -24,7 +24,7 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
     let mut saved = SavedMesh::default();
     let bodies = bodies(deck, &mut saved.notes)?;
     check_counts(&bodies)?;
-    let mut sets = Sets::default();
+    let (mut sets, mut nodes) = (Sets::default(), Vec::new());
     for body in &bodies {
         let mut space = Space::default();
         for node in body.scopes.iter().flat_map(|scope| &scope.nodes) {
@@ -38,8 +38,8 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
                     Some(instance) => sets.nodes_of(instance),
                     None => Ok(&space.nodes),
                 };
-                let added = nodes_of(element, numbering)
-                    .and_then(|nodes| add_element(element, nodes, &mut space, &mut sets.items, &mut saved));
+                let added = find_nodes(element, scope, numbering, &mut nodes)
+                    .and_then(|()| add_element(element, &nodes, &mut space, &mut sets.items, &mut saved));
                 added.map_err(|error| deck.locate(error, element.origin))?;
             }
         }
@@ -48,16 +48,16 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
             sets.add(set, deck, &mut saved)?;
         }
     }
-    if saved.cells.is_empty() {
+    if !saved.has_cells() {
         return Err(match saved.other_elements {
             0 => MeshError::new(
                 "the file holds no elements",
                 "mesh the part before writing the input; if the file is truncated, copy it again",
             ),
             _ => MeshError::new(
-                "only lines and points were saved, and no surface cells",
-                "use CPS or CPE elements. Gmsh saves only what is in a physical group: add a `Physical Surface`. \
-                 If the file is truncated, copy it again",
+                "only lines and points were saved, and no surface or volume cells",
+                "beams and bars are not analysed: use CPS or CPE elements, or C3D for a solid. Gmsh saves only what is in a \
+                 physical group: add a `Physical Surface` or `Physical Volume`. If the file is truncated, copy it again",
             ),
         });
     }
@@ -102,41 +102,43 @@ fn check_counts(bodies: &[Body]) -> Result<(), MeshError> {
     check_memory(SAVED_BYTES_EACH * (nodes + 2 * elements))
 }
 
-/// The indices of its nodes. An element that is not used may lack some.
-fn nodes_of<'a>(
+/// Fills `nodes` with the indices of the element's. Those that it can do without may be `ABSENT`.
+fn find_nodes<'a>(
     element: &Element,
+    scope: &Scope,
     numbering: impl Fn(usize) -> Result<&'a Numbering, MeshError>,
-) -> Result<[u32; 9], MeshError> {
-    let mut nodes = [ABSENT; 9];
-    for (place, &tag) in element.nodes[..element.count.into()].iter().enumerate() {
+    nodes: &mut Vec<u32>,
+) -> Result<(), MeshError> {
+    nodes.clear();
+    for (place, &tag) in scope.element_nodes[element.nodes.clone()].iter().enumerate() {
         let missing = || missing_node(element.label.into(), tag.into());
         match numbering(place).and_then(|numbering| numbering.get(tag.into()).ok_or_else(missing)) {
-            Ok(node) => nodes[place] = node,
-            Err(_) if element.kind == ElementType::Unused => {}
+            Ok(node) => nodes.push(node),
+            Err(_) if element.kind.may_lack(place) => nodes.push(ABSENT),
             Err(error) => return Err(error),
         }
     }
-    Ok(nodes)
+    Ok(())
 }
 
 fn add_element(
     element: &Element,
-    nodes: [u32; 9],
+    nodes: &[u32],
     space: &mut Space,
     items: &mut Vec<Item>,
     saved: &mut SavedMesh,
 ) -> Result<(), MeshError> {
     let label = u64::from(element.label);
-    let nodes = &nodes[..element.count.into()];
     let item = match element.kind {
         ElementType::Cell(_) => Item::Cell(saved.add_cell(label, nodes)?),
+        ElementType::Volume(shape, _) => Item::Volume(saved.add_volume(label, shape, nodes)?),
         ElementType::Line => Item::Line(ends(nodes, saved)),
         ElementType::Unused => {
             saved.of_skipped_elements.extend(nodes.iter().filter(|&&node| node != ABSENT));
             Item::Unused
         }
     };
-    saved.other_elements += usize::from(!matches!(item, Item::Cell(_)));
+    saved.other_elements += usize::from(matches!(item, Item::Line(_) | Item::Unused));
     match space.elements.get(label).map(|known| (items[known as usize], item)) {
         None => {
             space.elements.insert(label, items.len() as u32);
@@ -145,6 +147,8 @@ fn add_element(
         // A cell may be listed again under a second ELSET; it is merged with the first later.
         Some((Item::Cell(known), Item::Cell(again)))
             if saved.cells[known as usize] == saved.cells[again as usize] => {}
+        Some((Item::Volume(known), Item::Volume(again)))
+            if saved.volumes[known as usize] == saved.volumes[again as usize] => {}
         Some((known, again)) if known == again => {}
         Some(_) => {
             return Err(MeshError::new(

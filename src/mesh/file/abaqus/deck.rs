@@ -4,6 +4,7 @@ use super::element_type::ElementType;
 use super::placement::Placement;
 use crate::mesh::file::error::{MeshError, Position};
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::path::PathBuf;
 
 /// A line of one of the deck's files.
@@ -21,10 +22,11 @@ pub struct Deck {
     /// By their names in capitals.
     pub parts: BTreeMap<String, Part>,
     pub instances: Vec<Instance>,
-    /// The element types that were met and call for a remark, by that remark.
-    pub odd_types: BTreeMap<&'static str, BTreeSet<String>>,
+    /// The element types that were met.
+    pub types: BTreeSet<String>,
     /// Whether there are materials, steps or constraints.
     pub has_analysis: bool,
+    pub has_ties: bool,
 }
 
 impl Deck {
@@ -52,6 +54,8 @@ pub struct Instance {
 pub struct Scope {
     pub nodes: Vec<Node>,
     pub elements: Vec<Element>,
+    /// The labels of their nodes, element after element.
+    pub element_nodes: Vec<u32>,
     pub sets: Vec<Set>,
     /// For each node written as `instance.label`: by the index of its element and its place there, the instance.
     pub borrowed_nodes: BTreeMap<(usize, usize), String>,
@@ -66,8 +70,8 @@ pub struct Node {
 pub struct Element {
     pub label: u32,
     pub kind: ElementType,
-    pub nodes: [u32; 9],
-    pub count: u8,
+    /// In its scope's `element_nodes`.
+    pub nodes: Range<usize>,
     pub origin: Origin,
 }
 

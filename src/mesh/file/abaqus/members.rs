@@ -34,10 +34,10 @@ pub fn range(line: &str) -> Result<Member, MeshError> {
 pub fn side(face: &str) -> Result<Option<usize>, MeshError> {
     match face.to_ascii_uppercase().as_bytes() {
         b"" | b"SPOS" | b"SNEG" | b"SP" | b"SN" | b"EDGE" => Ok(None),
-        [b'S' | b'E', digit @ b'1'..=b'4'] => Ok(Some(usize::from(digit - b'1'))),
+        [b'S' | b'E', digit @ b'1'..=b'6'] => Ok(Some(usize::from(digit - b'1'))),
         _ => Err(MeshError::new(
-            format!("a plane element has no face {}", quoted(face)),
-            "name one of S1 to S4",
+            format!("an element has no face {}", quoted(face)),
+            "name one of S1 to S4, or up to S6 in a solid",
         )),
     }
 }

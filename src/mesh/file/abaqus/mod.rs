@@ -10,7 +10,7 @@ mod parser;
 mod placement;
 mod sets;
 
-use super::error::{MeshError, listed, quoted};
+use super::error::{MeshError, quoted};
 use super::saved::SavedMesh;
 use super::source::{self, Includes};
 use super::truncation::Ending;
@@ -44,9 +44,8 @@ pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<Sav
         let note = "the mesh file's materials, steps, loads and constraints are not used: the job gives them";
         saved.notes.push(note.to_owned());
     }
-    for (remark, types) in deck.odd_types {
-        saved.notes.push(format!("elements of type {} {remark}", listed(&Vec::from_iter(types))));
-    }
+    saved.has_ties = deck.has_ties;
+    saved.notes.extend(element_type::remarks(&deck, saved.is_solid()));
     saved.notes.extend(reader.notes);
     saved.ending = reader.ending;
     Ok(saved)

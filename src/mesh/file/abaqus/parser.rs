@@ -1,7 +1,7 @@
 //! Turns keyword and data lines into a [`Deck`].
 
 use super::deck::{Combination, Deck, Element, Instance, Kind, Member, Node, Origin, Part, Role, Scope, Set};
-use super::element_type::{self, ElementType};
+use super::element_type::ElementType;
 use super::keyword::{Keyword, fields, label, node_label, real, unquoted};
 use super::members::{member, range, side};
 use super::placement::{self, Placement};
@@ -85,7 +85,7 @@ impl Parser {
                 let cylindrical = match keyword.get("SYSTEM").map(str::to_ascii_uppercase).as_deref() {
                     None | Some("R") => false,
                     Some("C") => true,
-                    _ => return Err(MeshError::new("spherical coordinates are not read", "give x and y")),
+                    _ => return Err(MeshError::new("spherical coordinates are not read", "give x, y and z")),
                 };
                 let in_set = keyword.get("NSET").map(|name| self.begin_set(name, Kind::Nodes)).is_some();
                 self.block = Block::Nodes { in_set, cylindrical };
@@ -93,9 +93,7 @@ impl Parser {
             "ELEMENT" => {
                 let name = keyword.require("TYPE")?.to_ascii_uppercase();
                 let kind = ElementType::named(&name)?;
-                if let Some(remark) = element_type::remark(&name) {
-                    self.deck.odd_types.entry(remark).or_default().insert(name);
-                }
+                self.deck.types.insert(name);
                 let in_set = keyword.get("ELSET").map(|name| self.begin_set(name, Kind::Elements)).is_some();
                 self.block = Block::Elements { in_set, kind };
             }
@@ -111,7 +109,8 @@ impl Parser {
                 ));
             }
             "MATERIAL" | "SOLIDSECTION" | "BOUNDARY" | "TIE" | "EQUATION" | "MPC" => {
-                self.deck.has_analysis = true
+                self.deck.has_analysis = true;
+                self.deck.has_ties |= keyword.name == "TIE";
             }
             _ => {}
         }
@@ -230,8 +229,7 @@ impl Parser {
             Block::Nodes { in_set, cylindrical } => self.add_node(line, in_set, cylindrical)?,
             Block::Elements { in_set, kind } => {
                 fields(line).try_for_each(|field| self.add_element_field(field, kind))?;
-                let wanted = if let ElementType::Cell(nodes) = kind { nodes } else { 0 };
-                if self.unfinished.len() > wanted || !line.ends_with(',') {
+                if kind.is_complete(self.unfinished.len() - 1, line.ends_with(',')) {
                     self.add_element(kind, in_set)?;
                 }
             }
@@ -312,6 +310,7 @@ impl Parser {
             0 => (None, label(field)?),
             // A connector to the ground leaves a node out.
             _ if field.is_empty() && kind == ElementType::Unused => return Ok(()),
+            _ if field.is_empty() && kind.may_lack(self.unfinished.len() - 1) => (None, 0),
             _ => node_label(field)?,
         };
         if let Some(instance) = instance {
@@ -326,8 +325,12 @@ impl Parser {
         let (label, found) = (self.unfinished[0], self.unfinished.len() - 1);
         let (count, fits) = match kind {
             ElementType::Cell(count) => (count, found == count),
+            ElementType::Volume(shape, count) => (
+                found.clamp(count.min(shape.nodes()), count),
+                (count.min(shape.nodes())..=count).contains(&found),
+            ),
             ElementType::Line => (found.clamp(2, 3), found >= 2),
-            ElementType::Unused => (found.min(9), true),
+            ElementType::Unused => (found, true),
         };
         if !fits {
             return Err(MeshError::new(
@@ -339,10 +342,13 @@ impl Parser {
                 },
             ));
         }
-        let mut element = Element { label, kind, nodes: [0; 9], count: count as u8, origin: self.origin };
-        element.nodes[..count].copy_from_slice(&self.unfinished[1..=count]);
-        self.unfinished.clear();
-        self.scope().elements.push(element);
+        let (origin, mut labels) = (self.origin, std::mem::take(&mut self.unfinished));
+        let scope = self.scope();
+        let nodes = scope.element_nodes.len()..scope.element_nodes.len() + count;
+        scope.element_nodes.extend(&labels[1..=count]);
+        scope.elements.push(Element { label, kind, nodes, origin });
+        labels.clear();
+        self.unfinished = labels;
         if in_set {
             self.current_set().push_label(label);
         }

@@ -7,13 +7,14 @@ use crate::mesh::file::MeshError;
 use crate::mesh::file::error::{listed, quoted};
 use crate::mesh::file::numbering::Numbering;
 use crate::mesh::file::saved::SavedMesh;
-use crate::mesh::raw::distinct;
+use crate::mesh::raw::{Ring, distinct};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// What an element has become.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Item {
     Cell(u32),
+    Volume(u32),
     Line([u32; 2]),
     Unused,
 }
@@ -126,6 +127,7 @@ impl Sets {
                 let nodes = entry.sets.entry(Kind::Nodes).or_default();
                 items.for_each(|item| match item {
                     Item::Cell(cell) => nodes.extend(saved.cells[cell as usize].nodes()),
+                    Item::Volume(cell) => nodes.extend(saved.volumes[cell as usize].nodes()),
                     Item::Line(ends) => entry.surface.get_or_insert_default().edges.push(ends),
                     Item::Unused => {}
                 });
@@ -135,14 +137,7 @@ impl Sets {
             (_, Kind::Elements) => {
                 let surface = entry.surface.get_or_insert_default();
                 for item in items {
-                    match (item, side) {
-                        (Item::Cell(cell), Some(side)) => {
-                            surface.edges.push(face(saved, cell, side).map_err(InSet)?)
-                        }
-                        (Item::Cell(cell), None) => surface.skin.push(cell),
-                        (Item::Line(ends), _) => surface.edges.push(ends),
-                        (Item::Unused, _) => {}
-                    }
+                    surface.add(item, side, saved).map_err(InSet)?;
                 }
             }
         }
@@ -156,8 +151,8 @@ impl Sets {
             let (space, local) = self.split_name(self.spaces.len() - 1, name);
             let surface = self.spaces[space].sound_entry(&local)?.and_then(|entry| entry.surface.as_ref());
             let surface = surface.ok_or_else(|| unknown_member(set, name))?;
-            saved.allow_members(surface.effort(&saved.cells)).map_err(OverLimit)?;
-            operands.push(surface, &saved.cells);
+            saved.allow_members(surface.effort(saved)).map_err(OverLimit)?;
+            operands.push(surface, saved);
         }
         Ok(operands)
     }
@@ -229,11 +224,10 @@ impl Sets {
                     continue;
                 }
                 let surface = entry.surface.unwrap_or_default();
-                let group = group(&entry.sets, &surface, &self.items, saved);
+                let group = group(&entry.sets, surface, &self.items, saved);
                 let qualified =
                     (!space.name.is_empty()).then(|| format!("{}.{}", space.name, entry.spelling));
                 for name in qualified.into_iter().chain(plain.then_some(entry.spelling)) {
-                    saved.skins.insert(name.clone(), surface.skin.clone());
                     saved.groups.insert(name, group.clone());
                 }
             }
@@ -262,36 +256,32 @@ fn entry<'a>(spaces: &'a mut [Space], set: &Set) -> &'a mut Entry {
     entry.or_insert_with(|| Entry { spelling: set.name.clone(), internal: set.internal, ..Entry::default() })
 }
 
-fn group(sets: &BTreeMap<Kind, Vec<u32>>, surface: &Surface, items: &[Item], saved: &SavedMesh) -> RawGroup {
-    let mut group =
-        RawGroup { nodes: surface.nodes.clone(), edges: surface.edges.clone(), ..RawGroup::default() };
+fn group(sets: &BTreeMap<Kind, Vec<u32>>, surface: Surface, items: &[Item], saved: &SavedMesh) -> RawGroup {
+    let Surface { nodes, edges, faces, skin, volume_skin } = surface;
+    let corners = faces.iter().flat_map(Ring::corners);
+    let mut picked = Vec::from_iter(edges.as_flattened().iter().chain(corners).copied());
+    let mut group = RawGroup { nodes, edges, faces, skin, volume_skin, ..RawGroup::default() };
     group.nodes.extend(sets.get(&Kind::Nodes).into_iter().flatten());
     for &item in sets.get(&Kind::Elements).into_iter().flatten() {
         match items[item as usize] {
             Item::Cell(cell) => group.cells.push(cell),
+            Item::Volume(cell) => group.volumes.push(cell),
             Item::Line(ends) => group.edges.push(ends),
             Item::Unused => {}
         }
     }
     // CAE adds the cells beside a picked edge, and a surface often has the name of the cells that it is made from.
-    let picked = distinct(group.nodes.iter().chain(surface.edges.as_flattened()).copied().collect());
-    let is_beside =
-        |&cell: &u32| saved.cells[cell as usize].nodes().any(|node| picked.binary_search(&node).is_ok());
-    group.cells_are_beside =
-        !group.cells.is_empty() && (!surface.skin.is_empty() || group.cells.iter().all(is_beside));
+    picked.extend(&group.nodes);
+    let picked = distinct(picked);
+    let is_picked = |node: u32| picked.binary_search(&node).is_ok();
+    group.cells_are_beside = if saved.is_solid() {
+        let is_beside = |&cell: &u32| saved.volumes[cell as usize].nodes().any(is_picked);
+        !group.volumes.is_empty() && (!group.volume_skin.is_empty() || group.volumes.iter().all(is_beside))
+    } else {
+        let is_beside = |&cell: &u32| saved.cells[cell as usize].nodes().any(is_picked);
+        !group.cells.is_empty() && (!group.skin.is_empty() || group.cells.iter().all(is_beside))
+    };
     group
-}
-
-/// Faces are counted as the cell was saved, before any is turned.
-fn face(saved: &SavedMesh, cell: u32, side: usize) -> Result<[u32; 2], MeshError> {
-    let (number, cell) = (saved.cell_numbers[cell as usize], &saved.cells[cell as usize]);
-    if side >= cell.sides() {
-        return Err(MeshError::new(
-            format!("element {number} is a triangle, and has no face S4"),
-            "name one of S1 to S3",
-        ));
-    }
-    Ok(cell.ends(side))
 }
 
 fn unknown_instance(name: &str) -> MeshError {

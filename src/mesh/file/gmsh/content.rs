@@ -1,5 +1,6 @@
 //! Gathers the nodes, elements and physical groups of either version.
 
+use super::element_type::{ElementType, MOST_SAVED_NODES, reorder};
 use super::scanner::Scanner;
 use crate::mesh::RawGroup;
 use crate::mesh::file::MeshError;
@@ -11,45 +12,14 @@ use std::collections::BTreeMap;
 /// The dimension and number of a physical group.
 type Physical = (u8, u64);
 
-#[derive(Clone, Copy)]
-pub struct Shape {
-    dimension: u8,
-    nodes: usize,
-}
-
-impl Shape {
-    pub fn of_type(number: i64) -> Result<Self, MeshError> {
-        let (dimension, nodes) = match number {
-            15 => (0, 1),
-            1 => (1, 2),
-            8 => (1, 3),
-            2 => (2, 3),
-            3 => (2, 4),
-            9 => (2, 6),
-            16 => (2, 8),
-            10 => (2, 9),
-            4..=7 | 11..=14 | 17..=19 | 29..=33 | 71..=75 | 79..=83 | 90..=132 => {
-                return Err(MeshError::solid("it has volume elements"));
-            }
-            _ => {
-                return Err(MeshError::new(
-                    format!("elements of type {number} are not read, only those of first and second order"),
-                    "set `Mesh.ElementOrder` to 1 or 2, and mesh again",
-                ));
-            }
-        };
-        Ok(Self { dimension, nodes })
-    }
-}
-
 #[derive(Default)]
 pub struct Content {
     pub saved: SavedMesh,
     pub names: BTreeMap<Physical, String>,
     nodes: Numbering,
     groups: BTreeMap<Physical, RawGroup>,
-    /// In version 2, the partitions that every cell so far is in.
-    common_partitions: Option<Vec<u64>>,
+    /// In version 2, the partitions that every surface element so far is in, and every volume element.
+    common_partitions: [Option<Vec<u64>>; 2],
 }
 
 impl Content {
@@ -57,10 +27,11 @@ impl Content {
         self.saved.add_node(&mut self.nodes, number, point)
     }
 
-    pub fn note_partitions(&mut self, shape: Shape, mut partitions: Vec<u64>) {
-        if shape.dimension == 2 {
+    pub fn note_partitions(&mut self, kind: ElementType, mut partitions: Vec<u64>) {
+        if kind.dimension >= 2 {
             partitions.sort_unstable();
-            let common = self.common_partitions.get_or_insert_with(|| partitions.clone());
+            let common = self.common_partitions[usize::from(kind.dimension) - 2]
+                .get_or_insert_with(|| partitions.clone());
             common.retain(|partition| *partition > 0 && partitions.binary_search(partition).is_ok());
         }
     }
@@ -70,21 +41,26 @@ impl Content {
         &mut self,
         scanner: &mut Scanner,
         number: u64,
-        shape: Shape,
+        kind: ElementType,
         tags: &[u64],
     ) -> Result<(), MeshError> {
-        let nodes = &mut [0; 9][..shape.nodes];
+        let nodes = &mut [0; MOST_SAVED_NODES][..kind.nodes];
         for node in nodes.iter_mut() {
             let tag = scanner.size()?;
             *node = self.nodes.get(tag).ok_or_else(|| missing_node(number, tag))?;
         }
         scanner.end_record()?;
-        let cell = (shape.dimension == 2).then(|| self.saved.add_cell(number, nodes)).transpose()?;
+        let cell = match kind.dimension {
+            2 => Some(self.saved.add_cell(number, nodes)?),
+            3 => Some(self.saved.add_volume(number, reorder(nodes), nodes)?),
+            _ => None,
+        };
         self.saved.other_elements += usize::from(cell.is_none());
         self.saved.allow_members(tags.len())?;
         for &tag in tags {
-            let group = self.groups.entry((shape.dimension, tag)).or_default();
+            let group = self.groups.entry((kind.dimension, tag)).or_default();
             match (cell, &*nodes) {
+                (Some(cell), _) if kind.dimension == 3 => group.volumes.push(cell),
                 (Some(cell), _) => group.cells.push(cell),
                 (None, &[start, end, ..]) => group.edges.push([start, end]),
                 (None, _) => group.points.push(nodes[0]),
@@ -94,17 +70,19 @@ impl Content {
     }
 
     pub fn finish(mut self) -> Result<SavedMesh, MeshError> {
-        if self.saved.cells.is_empty() {
+        if !self.saved.has_cells() {
             return Err(MeshError::new(
                 match self.saved.other_elements {
                     0 => "the file holds no elements",
-                    _ => "only lines and points were saved, and no surface cells",
+                    _ => "only lines and points were saved, and no surface or volume cells",
                 },
                 "Gmsh saves only what is in a physical group: add one, as with `Physical Surface(\"concrete\") = {1};`, \
-                 and mesh in two dimensions (`gmsh -2`)",
+                 and mesh with `gmsh -2`; for a solid, add a `Physical Volume` and mesh with `gmsh -3`",
             ));
         }
-        if let Some(partition) = self.common_partitions.iter().flatten().next() {
+        if let Some(partition) =
+            self.common_partitions[usize::from(self.saved.is_solid())].iter().flatten().next()
+        {
             self.saved.notes.push(format!(
                 "every cell is in partition {partition}, so this seems to be one file of a partitioned mesh. For the \
                  whole body, save the partitions in one file (`Mesh.PartitionSplitMeshFiles = 0`)"
@@ -123,6 +101,7 @@ impl Content {
             named.points.extend(group.points);
             named.edges.extend(group.edges);
             named.cells.extend(group.cells);
+            named.volumes.extend(group.volumes);
         }
         Ok(self.saved)
     }
@@ -134,8 +113,8 @@ impl Content {
         };
         match self.names.get(&(dimension, tag)) {
             Some(name) => name.clone(),
-            None if (0..3).filter(unnamed).count() == 1 => tag.to_string(),
-            None => format!("{} {tag}", ["point", "curve", "surface"][dimension as usize]),
+            None if (0..4).filter(unnamed).count() == 1 => tag.to_string(),
+            None => format!("{} {tag}", ["point", "curve", "surface", "volume"][dimension as usize]),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Gmsh's MSH format, versions 2.2 and 4.1, as text or binary.
 
 mod content;
+mod element_type;
 mod scanner;
 mod version2;
 mod version4;
@@ -39,7 +40,7 @@ fn read_sections(scanner: &mut Scanner) -> Result<Content, MeshError> {
                 (true, false) => {
                     return Err(MeshError::new(
                         "the file has no $Elements: it is truncated, or was saved before meshing",
-                        "mesh the surface (Mesh > 2D, or `gmsh -2`), and export it again",
+                        "mesh it (`gmsh -2` for a section, `gmsh -3` for a solid), and export it again",
                     ));
                 }
             }
@@ -70,7 +71,7 @@ fn read_sections(scanner: &mut Scanner) -> Result<Content, MeshError> {
         scanner.expect(&end)?;
         has_elements |= name == "Elements";
     }
-    content.saved.notes.extend(entities.missing_surfaces());
+    content.saved.notes.extend(entities.missing_cells(content.saved.is_solid()));
     Ok(content)
 }
 

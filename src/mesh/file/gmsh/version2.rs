@@ -1,6 +1,7 @@
 //! The nodes and elements of version 2.2. Each element names its own physical group.
 
-use super::content::{Content, Shape};
+use super::content::Content;
+use super::element_type::ElementType;
 use super::scanner::{EXPORT_AGAIN, Scanner};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::saved::SAVED_BYTES_EACH;
@@ -32,18 +33,19 @@ pub fn read_elements(scanner: &mut Scanner, content: &mut Content) -> Result<(),
     let mut left = read_count(scanner, "elements")?;
     while left > 0 {
         if scanner.binary.is_none() {
-            let (number, shape, tags) = (scanner.size()?, Shape::of_type(scanner.int()?)?, scanner.size()?);
-            read_element(scanner, content, number, shape, tags)?;
+            let (number, kind, tags) =
+                (scanner.size()?, ElementType::numbered(scanner.int()?)?, scanner.size()?);
+            read_element(scanner, content, number, kind, tags)?;
             left -= 1;
             continue;
         }
-        let (shape, count, tags) = (Shape::of_type(scanner.int()?)?, scanner.size()?, scanner.size()?);
+        let (kind, count, tags) = (ElementType::numbered(scanner.int()?)?, scanner.size()?, scanner.size()?);
         left = left.checked_sub(count).ok_or_else(|| {
             MeshError::new("there are more elements than the section announces", EXPORT_AGAIN)
         })?;
         for _ in 0..count {
             let number = scanner.size()?;
-            read_element(scanner, content, number, shape, tags)?;
+            read_element(scanner, content, number, kind, tags)?;
         }
     }
     Ok(())
@@ -54,7 +56,7 @@ fn read_element(
     scanner: &mut Scanner,
     content: &mut Content,
     number: u64,
-    shape: Shape,
+    kind: ElementType,
     tags: u64,
 ) -> Result<(), MeshError> {
     let physical = if tags > 0 { scanner.int()?.unsigned_abs() } else { 0 };
@@ -62,6 +64,6 @@ fn read_element(
     // A ghost cell has the partition that sees it as a negative number.
     let partitions =
         (3..tags).map(|_| scanner.int().map(i64::unsigned_abs)).collect::<Result<Vec<_>, _>>()?;
-    content.note_partitions(shape, partitions);
-    content.read_element(scanner, number, shape, (physical != 0).then_some(physical).as_slice())
+    content.note_partitions(kind, partitions);
+    content.read_element(scanner, number, kind, (physical != 0).then_some(physical).as_slice())
 }

@@ -1,6 +1,7 @@
 //! The entities, nodes and elements of version 4.1. Elements take their physical groups from their entity.
 
-use super::content::{Content, Shape};
+use super::content::Content;
+use super::element_type::ElementType;
 use super::scanner::{EXPORT_AGAIN, Scanner};
 use crate::mesh::file::MeshError;
 use crate::mesh::file::error::listed;
@@ -47,11 +48,14 @@ impl Entities {
     }
 
     /// A warning, if the file holds only part of what was meshed.
-    pub fn missing_surfaces(&self) -> Option<String> {
-        let surfaces = self.entities.iter().filter(|((dimension, _), _)| *dimension == 2);
+    pub fn missing_cells(&self, is_solid: bool) -> Option<String> {
+        let of_dimension =
+            |wanted: i64| self.entities.iter().filter(move |((dimension, _), _)| *dimension == wanted);
+        let (bodies, kind) =
+            if is_solid { (of_dimension(3), "volumes") } else { (of_dimension(2), "surfaces") };
         if self.partitions > 0 {
-            let saved = surfaces.filter(|(_, surface)| surface.has_elements);
-            let held = saved.flat_map(|(_, surface)| &surface.partitions).collect::<BTreeSet<_>>().len();
+            let saved = bodies.filter(|(_, body)| body.has_elements);
+            let held = saved.flat_map(|(_, body)| &body.partitions).collect::<BTreeSet<_>>().len();
             return ((held as u64) < self.partitions).then(|| {
                 format!(
                     "the file holds only {held} of the mesh's {} partitions. For the whole body, save them in one \
@@ -60,11 +64,16 @@ impl Entities {
                 )
             });
         }
-        let missing = surfaces.filter(|(_, surface)| !surface.has_elements);
+        if !is_solid && of_dimension(3).next().is_some() {
+            let note = "the geometry has volumes, but only surface cells were saved, so the mesh is read as a section. \
+                        For a solid, add a `Physical Volume` and mesh with `gmsh -3`";
+            return Some(note.to_owned());
+        }
+        let missing = bodies.filter(|(_, body)| !body.has_elements);
         let tags: Vec<String> = missing.map(|((_, tag), _)| tag.to_string()).collect();
         (!tags.is_empty()).then(|| {
             format!(
-                "no cells were saved for these surfaces of the geometry: {}. If they are part of the body, put them \
+                "no cells were saved for these {kind} of the geometry: {}. If they are part of the body, put them \
                  in a physical group",
                 listed(&tags)
             )
@@ -131,12 +140,12 @@ pub fn read_elements(
 ) -> Result<(), MeshError> {
     read_blocks(scanner, "elements", |scanner| {
         let entity = entities.entities.entry((scanner.int()?, scanner.int()?)).or_default();
-        let (shape, count) = (Shape::of_type(scanner.int()?)?, scanner.size()?);
+        let (kind, count) = (ElementType::numbered(scanner.int()?)?, scanner.size()?);
         scanner.check_count(count, "elements", MAX_NODES)?;
         entity.has_elements = true;
         for _ in 0..count {
             let number = scanner.size()?;
-            content.read_element(scanner, number, shape, &entity.physicals)?;
+            content.read_element(scanner, number, kind, &entity.physicals)?;
         }
         Ok(count)
     })

@@ -31,8 +31,8 @@ fn only_lines() {
 
 #[test]
 fn three_dimensions() {
-    assert_refused(msh(&lattice(&[]), &[[4, 1, 1, 2, 4, 5]]), "three-dimensional");
-    assert_refused(quadrilaterals(&lattice(&[]), &FOUR).replace("5 1 1 0", "5 1 1 0.1"), "three-dimensional");
+    assert_refused(msh(&lattice(&[]), &[[4, 1, 1, 2, 4, 5]]), "no volume");
+    assert_refused(quadrilaterals(&lattice(&[]), &FOUR).replace("5 1 1 0", "5 1 1 0.1"), "not flat");
     assert_refused("*NODE\n1, 0, 0, 0\n2, 1, 0, 0\n3, 0, 0, 1\n*ELEMENT, TYPE=S3\n1, 1, 2, 3\n", "x-z plane");
 }
 

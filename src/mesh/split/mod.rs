@@ -1,4 +1,7 @@
-//! Uniform refinement: one quadrilateral at each corner of each cell.
+//! Uniform refinement. A section gets one quadrilateral at each corner of each cell.
+
+mod pattern;
+mod solid;
 
 use super::geometry::{add, on_parabola, scale, sub};
 use super::raw::{ABSENT, RawCell, distinct};
@@ -6,8 +9,12 @@ use super::{Group, Mesh, Point};
 use std::collections::BTreeMap;
 
 impl Mesh {
-    /// Splits each cell into four, keeping curved edges and groups. Cell c becomes the cells 4c to 4c + 3.
+    /// Splits each cell into n = 4, or 8 in a solid, keeping curved edges and groups. Cell c becomes the n cells from
+    /// n × c on, and nodes keep their numbers.
     pub fn split(&self) -> Mesh {
+        if self.is_solid() {
+            return solid::split(self);
+        }
         let cells: Vec<_> = self.cells.iter().map(RawCell::new).collect();
         split(self.points().collect(), &cells, &self.groups)
     }
