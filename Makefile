@@ -84,7 +84,7 @@ $(VENV)/ready: Makefile | test-packages
 	touch $@
 
 FUZZ_SECONDS = 600
-FUZZ_TARGETS = gmsh abaqus quantity
+FUZZ_TARGETS = gmsh abaqus stl quantity
 FUZZ_SEEDS_gmsh = tests/data/meshes/*.msh
 FUZZ_SEEDS_abaqus = tests/data/meshes/*.inp
 

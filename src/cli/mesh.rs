@@ -1,7 +1,7 @@
 //! `cicatrix mesh`: describes a mesh file.
 
 use super::Failure;
-use crate::mesh::{self, Group, Mesh, MeshFile, Point, geometry};
+use crate::mesh::{self, Group, Mesh, MeshFile, Shape, Vector, geometry};
 use serde::Serialize;
 use std::fmt;
 use std::io::{self, Write};
@@ -46,13 +46,14 @@ struct Description<'a> {
     format_version: u32,
     file_format: &'a str,
     cells: usize,
-    triangles: usize,
-    quadrilaterals: usize,
+    #[serde(flatten)]
+    shapes: Shapes,
     turned_cells: usize,
     unused_nodes: usize,
     parts: usize,
-    area: f64,
-    bounds: [Point; 2],
+    #[serde(flatten)]
+    measure: Measure,
+    bounds: Bounds,
     elements: usize,
     nodes: usize,
     element_size: [f64; 2],
@@ -62,12 +63,35 @@ struct Description<'a> {
 }
 
 #[derive(Serialize)]
+#[serde(untagged)]
+enum Shapes {
+    Section { triangles: usize, quadrilaterals: usize },
+    Solid { tetrahedra: usize, wedges: usize, bricks: usize },
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Measure {
+    Area(f64),
+    Volume(f64),
+}
+
+/// The lowest and the highest corner, with a coordinate for each dimension of the mesh.
+type Bounds = [Vec<f64>; 2];
+
+fn bounds(mesh: &Mesh, places: impl IntoIterator<Item = Vector>) -> Bounds {
+    geometry::bounds(places).map(|corner| corner[..mesh.dimension()].to_vec())
+}
+
+#[derive(Serialize)]
 struct GroupDescription<'a> {
     name: &'a str,
     nodes: usize,
     edges: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    faces: Option<usize>,
     elements: usize,
-    bounds: [Point; 2],
+    bounds: Bounds,
 }
 
 impl<'a> Description<'a> {
@@ -75,17 +99,25 @@ impl<'a> Description<'a> {
         let mesh = &file.mesh;
         let sizes = (0..mesh.cells.len() as u32).map(|cell| mesh.cell_size(cell));
         let refusal = file.unjoined.iter().map(|error| format!("a job will refuse this mesh: {error}"));
+        let count =
+            |shape| (0..mesh.cells.len() as u32).filter(|&cell| mesh.cells.shape(cell) == shape).count();
+        let (shapes, measure) = if mesh.is_solid() {
+            let [tetrahedra, wedges, bricks] = [Shape::Tetrahedron, Shape::Wedge, Shape::Brick].map(count);
+            (Shapes::Solid { tetrahedra, wedges, bricks }, Measure::Volume(mesh.measure()))
+        } else {
+            let (triangles, quadrilaterals) = (file.triangles, file.saved_cells - file.triangles);
+            (Shapes::Section { triangles, quadrilaterals }, Measure::Area(mesh.measure()))
+        };
         Self {
             format_version: 1,
             file_format: &file.format,
             cells: file.saved_cells,
-            triangles: file.triangles,
-            quadrilaterals: file.saved_cells - file.triangles,
+            shapes,
             turned_cells: file.turned_cells,
             unused_nodes: file.unused_nodes,
             parts: file.parts,
-            area: mesh.measure(),
-            bounds: geometry::bounds(mesh.points()),
+            measure,
+            bounds: bounds(mesh, mesh.nodes.iter().copied()),
             elements: mesh.cells.len(),
             nodes: mesh.nodes.len(),
             element_size: sizes
@@ -104,57 +136,86 @@ impl<'a> Description<'a> {
 impl<'a> GroupDescription<'a> {
     fn new(mesh: &Mesh, name: &'a str, group: &Group) -> Self {
         let of_cells = group.cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]);
-        let nodes = group.nodes.iter().chain(group.edges.as_flattened()).chain(of_cells);
-        let bounds = geometry::bounds(nodes.map(|&node| mesh.point(node)));
-        Self { name, nodes: group.nodes.len(), edges: group.edges.len(), elements: group.cells.len(), bounds }
+        let of_faces = group.faces.iter().flat_map(|&face| mesh.face_nodes(face));
+        let nodes =
+            group.nodes.iter().chain(group.edges.as_flattened()).chain(of_cells).copied().chain(of_faces);
+        Self {
+            name,
+            nodes: group.nodes.len(),
+            edges: group.edges.len(),
+            faces: mesh.is_solid().then_some(group.faces.len()),
+            elements: group.cells.len(),
+            bounds: bounds(mesh, nodes.map(|node| mesh.nodes[node as usize])),
+        }
     }
 }
 
 /// The counts that are not zero, as "1 node, 2 edges".
 fn counted(counts: &[(usize, &str)]) -> String {
     let present = counts.iter().filter(|(count, _)| *count > 0);
-    let words =
-        present.map(|&(count, thing)| format!("{count} {thing}{}", if count == 1 { "" } else { "s" }));
+    let words = present.map(|&(count, thing)| match (count, thing) {
+        (1, _) => format!("1 {thing}"),
+        (_, "tetrahedron") => format!("{count} tetrahedra"),
+        _ => format!("{count} {thing}s"),
+    });
     words.collect::<Vec<_>>().join(", ")
 }
 
-fn extent([low, high]: [Point; 2]) -> String {
+fn extent([low, high]: &Bounds) -> String {
     // A rotation leaves 1e-16 where zero is meant.
-    let noise = 1e-12 * geometry::length(low).max(geometry::length(high));
+    let length = |corner: &[f64]| corner.iter().map(|part| part * part).sum::<f64>().sqrt();
+    let noise = 1e-12 * length(low).max(length(high));
     let tidy = |value: f64| if value.abs() <= noise { 0.0 } else { value as f32 };
     let range = |axis: usize| match (tidy(low[axis]), tidy(high[axis])) {
         (low, high) if low == high => format!("= {low}"),
         (low, high) => format!("{low} to {high}"),
     };
-    format!("x {}, y {}", range(0), range(1))
+    Vec::from_iter((0..low.len()).map(|axis| format!("{} {}", geometry::AXIS_NAMES[axis], range(axis))))
+        .join(", ")
 }
 
 impl fmt::Display for Description<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         writeln!(out, "format     {}", self.file_format)?;
-        writeln!(
-            out,
-            "cells      {}",
-            counted(&[(self.quadrilaterals, "quadrilateral"), (self.triangles, "triangle")])
-        )?;
+        let (cells, turned, element) = match self.shapes {
+            Shapes::Section { triangles, quadrilaterals } => (
+                counted(&[(quadrilaterals, "quadrilateral"), (triangles, "triangle")]),
+                "clockwise cell",
+                "8-node element",
+            ),
+            Shapes::Solid { tetrahedra, wedges, bricks } => (
+                counted(&[(bricks, "brick"), (wedges, "wedge"), (tetrahedra, "tetrahedron")]),
+                "mirrored cell",
+                "quadratic element",
+            ),
+        };
+        writeln!(out, "cells      {cells}")?;
         if self.turned_cells > 0 {
-            writeln!(out, "turned     {}", counted(&[(self.turned_cells, "clockwise cell")]))?;
+            writeln!(out, "turned     {}", counted(&[(self.turned_cells, turned)]))?;
         }
         if self.unused_nodes > 0 {
             writeln!(out, "dropped    {}", counted(&[(self.unused_nodes, "unused node")]))?;
         }
-        writeln!(out, "extent     {}, in the file's unit", extent(self.bounds))?;
-        writeln!(out, "area       {}", self.area as f32)?;
+        writeln!(out, "extent     {}, in the file's unit", extent(&self.bounds))?;
+        match self.measure {
+            Measure::Area(area) => writeln!(out, "area       {}", area as f32)?,
+            Measure::Volume(volume) => writeln!(out, "volume     {}", volume as f32)?,
+        }
         let [least, most] = self.element_size.map(|size| size as f32);
-        let solved = counted(&[(self.elements, "8-node element"), (self.nodes, "node")]);
+        let solved = counted(&[(self.elements, element), (self.nodes, "node")]);
         writeln!(out, "solved as  {solved}; element size {least} to {most}")?;
         if self.groups.is_empty() {
             return writeln!(out, "groups     none: a job gives its places by coordinates");
         }
         writeln!(out, "groups")?;
         let row = |group: &GroupDescription| {
-            let holds = counted(&[(group.nodes, "node"), (group.edges, "edge"), (group.elements, "element")]);
-            [group.name.replace(char::is_control, "?"), holds, extent(group.bounds)]
+            let holds = counted(&[
+                (group.nodes, "node"),
+                (group.edges, "edge"),
+                (group.faces.unwrap_or(0), "face"),
+                (group.elements, "element"),
+            ]);
+            [group.name.replace(char::is_control, "?"), holds, extent(&group.bounds)]
         };
         let rows: Vec<_> = self.groups.iter().map(row).collect();
         let [names, counts] = [0, 1]

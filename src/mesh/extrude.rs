@@ -81,3 +81,50 @@ impl Mesh {
         Extrusion { mesh: solid, section_nodes }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::geometry::in_plane;
+
+    #[test]
+    fn bricks_stand_on_their_quadrilaterals() {
+        let mut section = Mesh::grid(3, 2, |[x, y]| [3.0 * x + y, y]);
+        section.nodes[4][1] -= 0.1;
+        let Extrusion { mesh, section_nodes } = section.extrude(0.7, 2);
+        assert!((mesh.measure() - 0.7 * section.measure()).abs() < 1e-14);
+        assert_eq!(mesh.bounds().map(|corner| corner[2]), [0.0, 0.7]);
+        assert_eq!(Topology::new(&mesh).boundary.len(), 2 * 6 + 2 * 10);
+        assert_eq!(distinct(mesh.cells.all_nodes().to_vec()).len(), section_nodes.len());
+        assert!(
+            mesh.nodes
+                .iter()
+                .zip(&section_nodes)
+                .all(|(&place, &node)| in_plane(place) == section.point(node))
+        );
+        for (cell, side) in (0..12).flat_map(|cell| (0..4).map(move |side| (cell, side))) {
+            let face = Vec::from_iter(mesh.face_nodes(Face { cell, side: 2 + side }));
+            let beneath = [0, 4, 1].map(|local| section_nodes[face[local] as usize]);
+            assert_eq!(beneath, section.edge_nodes(Face { cell: cell % 6, side }));
+            assert_eq!(mesh.nodes[face[0] as usize][2], 0.35 * f64::from(cell / 6));
+        }
+    }
+
+    #[test]
+    fn groups_run_through_the_thickness() {
+        let mut section = Mesh::grid(2, 1, |point| point);
+        let select =
+            |mesh: &Mesh| Vec::from_iter((0..mesh.nodes.len() as u32).filter(|&it| mesh.point(it)[0] == 0.0));
+        for (cell, side) in [(0, 1), (1, 3)] {
+            let edges = vec![section.edge_nodes(Face { cell, side })];
+            let group = Group { nodes: select(&section), edges, cells: vec![1], ..Group::default() };
+            section.groups.insert("A".into(), group);
+            let mesh = section.extrude(1.0, 3).mesh;
+            let faces = Vec::from([0, 2, 4].map(|first| Face { cell: first + cell, side: 2 + side }));
+            assert_eq!(
+                mesh.groups["A"],
+                Group { nodes: select(&mesh), faces, cells: vec![1, 3, 5], ..Group::default() }
+            );
+        }
+    }
+}

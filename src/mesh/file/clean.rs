@@ -149,8 +149,8 @@ fn check_flat(nodes: &[[f64; 3]]) -> Result<(), MeshError> {
             format!(
                 "the mesh has only surface cells, and is not flat: they reach from z = {low} to z = {high}"
             ),
-            "shells and membranes are not analysed. For a solid, mesh the volume (`gmsh -3`, with a `Physical Volume`); \
-             for a section, mesh it in the x-y plane",
+            "shells and membranes are not analysed. For a solid, mesh the volume (`gmsh -3`, with a \
+             `Physical Volume`); for a section, mesh it in the x-y plane",
         ))
     }
 }

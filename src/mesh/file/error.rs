@@ -57,7 +57,8 @@ impl MeshError {
     pub(super) fn pyramids() -> Self {
         Self::new(
             "the mesh has pyramids, which are not read",
-            "use tetrahedra, wedges and bricks. Meshers put pyramids where tetrahedra meet quadrilaterals: in Gmsh, remove `Recombine` from the surfaces of that volume",
+            "use tetrahedra, wedges and bricks. Meshers put pyramids where tetrahedra meet quadrilaterals: in Gmsh, \
+             remove `Recombine` from the surfaces of that volume",
         )
     }
 }

@@ -9,15 +9,17 @@ mod numbering;
 mod saved;
 mod solid;
 mod source;
+mod stl;
 #[cfg(test)]
 mod tests;
 mod truncation;
 mod validity;
 
-use super::{Mesh, text};
+use super::{Mesh, Vector, text};
 pub use error::MeshError;
 pub use source::Includes;
 use std::path::Path;
+pub use stl::parse_stl;
 
 /// How much of a file is looked at to tell its format.
 const HEAD_BYTES: usize = 1 << 16;
@@ -70,6 +72,11 @@ pub fn parse(path: &Path, bytes: Vec<u8>, includes: &dyn Includes) -> Result<Mes
     cleaned.map_err(|error| ending.explain(error))
 }
 
+/// The corners of each triangle of an STL file, in its own unit and order. There is at least one.
+pub fn read_stl(path: &Path) -> Result<Vec<[Vector; 3]>, MeshError> {
+    source::load(path, u64::MAX).and_then(|bytes| parse_stl(&bytes)).map_err(|error| error.in_file(path))
+}
+
 enum Format {
     Gmsh,
     Abaqus,
@@ -102,7 +109,7 @@ impl Format {
             _ if lines().any(is_keyword) || head.trim_start().starts_with('*') => return Ok(Self::Abaqus),
             "stl" => (
                 "this is a surface, not a mesh of cells",
-                "mesh the volume inside it, as with Gmsh, and name the .msh file; a mapped crack is the `surface` of a `crack`",
+                "mesh the volume inside it, as with Gmsh; a mapped crack is the `surface` of a `crack`",
             ),
             "cae" | "odb" => {
                 ("this is an Abaqus database", "write an .inp file with Job > Write Input, and name that")

@@ -57,7 +57,7 @@ pub fn load(path: &Path, most: u64) -> Result<Vec<u8>, MeshError> {
     if !facts.is_file() {
         return Err(MeshError::new(
             "this is a folder or a device, not a mesh file",
-            "name a .msh or .inp file",
+            "name a .msh or .inp file, or for a crack an .stl file",
         ));
     }
     check_size(facts.len())?;

@@ -82,7 +82,7 @@ pub fn check_edges(
         for (&first, &second) in pairs {
             if first.ends(cells) == second.ends(cells) {
                 let name = |cell: usize| named(numbers[cell], corners(raw, &cells[cell]));
-                return Err(overlapping([first.cell(), second.cell()], turned, numbers, name));
+                return Err(overlapping([first.cell(), second.cell()], turned, numbers, name, REMESH));
             }
             let middles = [first, second].map(|side| side.middle(cells));
             if middles[0] != middles[1] && !middles.contains(&ABSENT) {
@@ -104,12 +104,13 @@ pub fn overlapping(
     turned: &[bool],
     numbers: &[u64],
     name: impl Fn(usize) -> String,
+    cure: &str,
 ) -> MeshError {
     let mostly_turned = 2 * turned.iter().filter(|&&turned| turned).count() > turned.len();
     let (odd, other) = if turned[first] == mostly_turned { (second, first) } else { (first, second) };
     MeshError::new(
         format!("{} is inverted or misplaced: it overlaps element {}", name(odd), numbers[other]),
-        REMESH,
+        cure,
     )
 }
 

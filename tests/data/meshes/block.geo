@@ -1,7 +1,8 @@
 // A unit cube of one brick, and beside it a quarter cylinder of height 2: two wedges, and six tetrahedra above them.
-// The samples are made from this by:
+// Gmsh 4.15.2 made the files beside this one:
 //   gmsh -3 block.geo -order 1 -o block_41_linear.msh
 //   gmsh -3 block.geo -order 2 -bin -o block_41_binary_27.msh
+//   gmsh -3 block.geo -order 2 -o block_27.inp
 //   gmsh -3 block.geo -order 2 -setnumber short 1 -format msh22 -o block_22.msh
 //   gmsh -3 block.geo -order 2 -setnumber short 1 -format msh22 -bin -o block_22_binary.msh
 //   gmsh -3 block.geo -order 2 -setnumber short 1 -o block.inp

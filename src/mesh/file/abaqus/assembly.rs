@@ -56,8 +56,9 @@ pub fn assemble(deck: &Deck) -> Result<SavedMesh, MeshError> {
             ),
             _ => MeshError::new(
                 "only lines and points were saved, and no surface or volume cells",
-                "beams and bars are not analysed: use CPS or CPE elements, or C3D for a solid. Gmsh saves only what is in a \
-                 physical group: add a `Physical Surface` or `Physical Volume`. If the file is truncated, copy it again",
+                "beams and bars are not analysed: use CPS or CPE elements, or C3D for a solid. Gmsh saves only what \
+                 is in a physical group: add a `Physical Surface` or `Physical Volume`. If the file is truncated, \
+                 copy it again",
             ),
         });
     }

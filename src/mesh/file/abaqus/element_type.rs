@@ -18,6 +18,9 @@ pub enum ElementType {
     Unused,
 }
 
+/// Gmsh saves its wedge of this many nodes as a C3D6, in its own order.
+pub const GMSH_WEDGE: usize = 18;
+
 /// Each is followed by the count of its nodes. Converters often give plane cells a shell or membrane type.
 const CELLS: [&str; 10] = ["CPEG", "CPS", "CPE", "DC2D", "M3D", "R3D", "SFM3D", "STRI", "DS", "S"];
 /// So is each of these. A continuum shell has the nodes of a solid.
@@ -94,6 +97,7 @@ impl ElementType {
     pub fn is_complete(self, found: usize, ends_in_comma: bool) -> bool {
         match self {
             Self::Cell(count) => found >= count || !ends_in_comma,
+            Self::Volume(Shape::Wedge, 6) if found > 6 => found >= GMSH_WEDGE || !ends_in_comma,
             // CalculiX goes on to the next line without a comma.
             Self::Volume(shape, count) if count > shape.corners() => {
                 found >= if ends_in_comma { count } else { shape.nodes() }
@@ -132,9 +136,7 @@ impl ElementType {
             _ if among(&["COH2D", "COH3D"]) => {
                 "remove the cohesive elements, join the two sides, and give the joint as a `crack` in the job"
             }
-            _ => {
-                "use plane elements of the CPS or CPE families, with 3, 4, 6 or 8 nodes, or solid ones of the C3D family"
-            }
+            _ => "use plane elements of the CPS or CPE families, with 3, 4, 6 or 8 nodes, or C3D for a solid",
         };
         Err(not_read(written, cure))
     }

@@ -1,12 +1,13 @@
 //! Turns keyword and data lines into a [`Deck`].
 
 use super::deck::{Combination, Deck, Element, Instance, Kind, Member, Node, Origin, Part, Role, Scope, Set};
-use super::element_type::ElementType;
+use super::element_type::{ElementType, GMSH_WEDGE};
 use super::keyword::{Keyword, fields, label, node_label, real, unquoted};
 use super::members::{member, range, side};
 use super::placement::{self, Placement};
-use crate::mesh::file::MeshError;
+use crate::mesh::Shape;
 use crate::mesh::file::error::quoted;
+use crate::mesh::file::{MeshError, gmsh};
 
 /// No program breaks the lines of a set after fewer members.
 const FULL_LINE: usize = 8;
@@ -325,6 +326,10 @@ impl Parser {
         let (label, found) = (self.unfinished[0], self.unfinished.len() - 1);
         let (count, fits) = match kind {
             ElementType::Cell(count) => (count, found == count),
+            ElementType::Volume(Shape::Wedge, 6) if found == GMSH_WEDGE => {
+                gmsh::reorder(&mut self.unfinished[1..]);
+                (found, true)
+            }
             ElementType::Volume(shape, count) => (
                 found.clamp(count.min(shape.nodes()), count),
                 (count.min(shape.nodes())..=count).contains(&found),

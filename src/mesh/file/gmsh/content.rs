@@ -76,8 +76,9 @@ impl Content {
                     0 => "the file holds no elements",
                     _ => "only lines and points were saved, and no surface or volume cells",
                 },
-                "Gmsh saves only what is in a physical group: add one, as with `Physical Surface(\"concrete\") = {1};`, \
-                 and mesh with `gmsh -2`; for a solid, add a `Physical Volume` and mesh with `gmsh -3`",
+                "Gmsh saves only what is in a physical group: add one, as with \
+                 `Physical Surface(\"concrete\") = {1};`, and mesh with `gmsh -2`; for a solid, add a \
+                 `Physical Volume` and mesh with `gmsh -3`",
             ));
         }
         if let Some(partition) =

@@ -11,6 +11,7 @@ use super::error::quoted;
 use super::saved::SavedMesh;
 use crate::mesh::text;
 use content::Content;
+pub use element_type::reorder;
 use scanner::{Binary, EXPORT_AGAIN, Scanner};
 
 pub fn parse(bytes: Vec<u8>) -> Result<SavedMesh, MeshError> {

@@ -49,11 +49,12 @@ fn check_shapes_match(solid: &Solid) -> Result<(), MeshError> {
         {
             return Err(MeshError::new(
                 format!(
-                    "{} has a quadrilateral face against triangles, such as that of element {}, so the cells are not joined",
+                    "{} has a quadrilateral face against triangles, such as that of element {}, so the cells are \
+                     not joined",
                     solid.named(other.cell),
                     solid.numbers[face.cell as usize]
                 ),
-                "let tetrahedra meet only triangles, such as the ends of wedges, or mesh the whole body with tetrahedra",
+                "let tetrahedra meet only triangles, such as the ends of wedges, or use only tetrahedra",
             ));
         }
     }

@@ -30,7 +30,7 @@ pub fn resolve(
         let is_short = points.len() + edges.len() < raw.points.len() + raw.edges.len()
             || surfaces().any(|it| it.is_none());
 
-        nodes.extend(node_sets::new_nodes_within(solid, &nodes, first_new));
+        nodes.extend(node_sets::new_nodes_within(solid, &nodes, &raw.volumes, first_new));
         nodes.extend(points);
         let mut seen = FxHashSet::default();
         edges.retain(|edge| seen.insert(edge[1]));

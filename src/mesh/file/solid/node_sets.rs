@@ -8,8 +8,8 @@ use crate::mesh::{Face, Shape};
 /// The mid-side nodes from `first_new` on that lie between two nodes of a sorted set.
 ///
 /// Where a set follows the boundary round an edge or a corner of the body, an edge of a cell may take the short cut.
-/// It is not within the set.
-pub fn new_nodes_within(solid: &Solid, set: &[u32], first_new: u32) -> Vec<u32> {
+/// It is not within the set. But a set that fills all the cells of its group, `beside`, stands for them.
+pub fn new_nodes_within(solid: &Solid, set: &[u32], beside: &[u32], first_new: u32) -> Vec<u32> {
     let mesh = solid.mesh;
     if first_new as usize == mesh.nodes.len() {
         return Vec::new();
@@ -29,10 +29,12 @@ pub fn new_nodes_within(solid: &Solid, set: &[u32], first_new: u32) -> Vec<u32> 
             return set.len() == 3 || faces.any(|face| !cuts_off_corner(solid, face, middle, covers));
         }
         let around = || solid.incidence.at_all(&ends);
-        // Four nodes on the boundary are often a tetrahedron by chance.
+        // A cell in an edge of the body may be filled by chance, and then its triangles take the short cut.
+        let is_on_triangle = || solid.faces_at(&ends).any(|face| mesh.face_shape(face) == Shape::Triangle);
         !ends.iter().all(is_on_covered)
             || around().all(fills)
-            || around().any(|cell| mesh.cells.shape(cell) != Shape::Tetrahedron && fills(cell))
+            || around().any(|cell| fills(cell) && !solid.corners(cell).iter().all(is_on_covered))
+            || around().any(fills) && !is_on_triangle()
     };
     let edges = cells.iter().flat_map(|&cell| {
         let (shape, nodes) = (mesh.cells.shape(cell), &mesh.cells[cell as usize]);
@@ -45,7 +47,10 @@ pub fn new_nodes_within(solid: &Solid, set: &[u32], first_new: u32) -> Vec<u32> 
         Vec::from_iter(edges.filter(|(middle, ends)| *middle >= first_new && ends.iter().all(holds)));
     spanned.sort_unstable();
     spanned.dedup_by_key(|edge| edge.0);
-    spanned.into_iter().filter(is_within).map(|edge| edge.0).collect()
+    let region = if beside.iter().all(|&cell| fills(cell)) { beside } else { &[] };
+    let of_region =
+        region.iter().flat_map(|&cell| &mesh.cells[cell as usize]).copied().filter(|&node| node >= first_new);
+    spanned.into_iter().filter(is_within).map(|edge| edge.0).chain(of_region).collect()
 }
 
 /// Whether the face is a triangle between two edges of the body, and the set ends at its third side, `middle`.

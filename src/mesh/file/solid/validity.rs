@@ -3,7 +3,7 @@
 use super::Solid;
 use crate::mesh::file::MeshError;
 use crate::mesh::file::saved::SavedMesh;
-use crate::mesh::file::validity::{REMESH, THINNEST, misplaced_middle, overlapping, unshared_middle};
+use crate::mesh::file::validity::{THINNEST, misplaced_middle, overlapping, unshared_middle};
 use crate::mesh::geometry::distance;
 use crate::mesh::raw::{ABSENT, distinct};
 use crate::mesh::shape::Functions;
@@ -11,6 +11,9 @@ use crate::mesh::{Face, Shape, Vector};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
+
+const REMESH: &str = "mesh that region again, with smaller cells where the surface is tight (in Gmsh, \
+                      `Mesh.HighOrderOptimize = 2` mends curved cells)";
 
 /// Replaces the cells that repeat corners by the wedges and tetrahedra that they stand for, and says so.
 pub fn uncollapse(saved: &mut SavedMesh) -> Result<Option<String>, MeshError> {
@@ -111,11 +114,9 @@ pub fn check_jacobians(solid: &Solid) -> Result<Option<String>, MeshError> {
                 "merge the coincident nodes, or mesh that region again",
             ),
             Fault::Flat => ("is collapsed: it has no volume", REMESH),
-            Fault::Tangled => (
-                "is inverted: a corner or a mid-side node folds it over itself",
-                "check the order of its nodes, or mesh that region again with smaller cells where the surface is tight \
-                 (in Gmsh, `Mesh.HighOrderOptimize = 2` untangles curved cells)",
-            ),
+            Fault::Tangled => {
+                ("is inverted: its nodes are out of order, or one folds it over itself", REMESH)
+            }
             Fault::FoldedCorner => continue,
         };
         let alike = faults.iter().filter(|other| other.1 == fault).count();
@@ -163,7 +164,7 @@ pub fn check_faces(solid: &Solid, turned: &[bool]) -> Result<(), MeshError> {
     match (0..solid.mesh.cells.len() as u32).into_par_iter().with_min_len(1024).find_map_first(folded) {
         Some((face, twin)) => {
             let cells = [face.cell as usize, twin.cell as usize];
-            Err(overlapping(cells, turned, solid.numbers, |cell| solid.named(cell as u32)))
+            Err(overlapping(cells, turned, solid.numbers, |cell| solid.named(cell as u32), REMESH))
         }
         None => Ok(()),
     }

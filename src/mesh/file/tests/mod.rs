@@ -3,7 +3,11 @@
 mod abaqus;
 mod faults;
 mod gmsh;
+mod lattice;
 mod properties;
+mod solid_faults;
+mod solids;
+mod stl;
 
 use super::{MeshError, MeshFile, parse, source::Disk};
 use crate::mesh::{Mesh, Point, geometry};
@@ -15,6 +19,16 @@ const GMSH_PLATES: [&str; 5] = [
     "plate_41_partitioned.msh",
     "plate_22_binary.msh",
     "plate_22_partitioned_parametric.msh",
+];
+
+/// Those of Gmsh come first.
+const BLOCKS: [&str; 6] = [
+    "block_41_linear.msh",
+    "block_41_binary_27.msh",
+    "block_22.msh",
+    "block_22_binary.msh",
+    "block.inp",
+    "block_27.inp",
 ];
 
 fn sample(name: &str) -> Vec<u8> {

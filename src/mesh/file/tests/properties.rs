@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 #[test]
 fn a_truncated_gmsh_file_is_never_taken_for_a_whole_one() {
-    for name in GMSH_PLATES {
+    for name in [&GMSH_PLATES[..], &BLOCKS[..4]].concat() {
         let bytes = sample(name);
         let whole = accepted(&bytes).mesh;
         for length in 0..bytes.len() {
@@ -61,8 +61,8 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
 
     #[test]
-    fn damage_never_panics(which in 0..7usize, edits in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)) {
-        let mut bytes = sample([&GMSH_PLATES[..], &["plate.inp", "assembly.inp"]].concat()[which]);
+    fn damage_never_panics(which in 0..14usize, edits in prop::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)) {
+        let mut bytes = sample([&GMSH_PLATES[..], &BLOCKS, &["plate.inp", "assembly.inp", "solid_assembly.inp"]].concat()[which]);
         for (index, byte) in edits {
             *index.get_mut(&mut bytes) = if byte < 128 { b"0123456789-.,\n *"[usize::from(byte % 16)] } else { byte };
         }
