@@ -1,7 +1,12 @@
 //! The summary in words, with the units that an engineer would use.
 
 use super::history::{Channel, Kind};
+use super::report::quantity::show;
 use super::summary::{CollapseState, CrackAnswer, Reading, Summary};
+use crate::mesh::Vector;
+
+/// A narrower opening is written as zero, and has no place worth telling.
+const SHUT: f64 = 0.5e-9;
 
 /// A value in SI, rounded for reading: `quantity(7.6e5, "N")` is "760 kN".
 pub fn quantity(value: f64, unit: &str) -> String {
@@ -43,17 +48,33 @@ fn loads(readings: &[Reading]) -> String {
     loads.map(|each| reading(&each.channel, each.value)).collect::<Vec<_>>().join(", ")
 }
 
+/// Such as "(12.5, 0, 103) m". Round-off about zero is hidden beside the largest coordinate.
+pub fn place(place: Vector) -> String {
+    let largest = place.iter().fold(1e-3, |most: f64, at| most.max(at.abs()));
+    let decimals = (3.0 - largest.log10().floor()).max(2.0) as usize;
+    let spell = |at: f64| (format!("{at:.decimals$}").parse().unwrap_or(at) + 0.0).to_string();
+    format!("({}) m", place.map(spell).join(", "))
+}
+
 fn crack_line(crack: &CrackAnswer) -> String {
-    let [length, now, ever] = [crack.length_m, crack.widest_opening_m, crack.widest_opening_ever_m]
-        .map(|value| quantity(value, "m"));
-    let earlier = if ever == now { String::new() } else { format!(" (earlier {ever})") };
+    let (size, measure) = match crack.area_m2 {
+        Some(area) => (format!("{} opened", show(area, "m²")), "that area"),
+        None => (format!("{} long", quantity(crack.size(), "m")), "its length"),
+    };
+    let at = |at: Option<Vector>| at.map(|at| format!(" at {}", place(at))).unwrap_or_default();
+    let [now, ever] = [crack.widest_opening_m, crack.widest_opening_ever_m].map(|value| quantity(value, "m"));
+    let earlier = match ever == now {
+        true => String::new(),
+        false => format!(" (earlier {ever}{})", at(crack.widest_opening_ever_at_m)),
+    };
+    let now = now + &at(crack.widest_opening_at_m.filter(|_| crack.widest_opening_m >= SHUT));
     // A joint that has slid far may not have opened at all.
     let slides = crack.largest_sliding_m > 2.0 * crack.widest_opening_ever_m;
     let sliding =
         if slides { format!(", sliding {}", quantity(crack.largest_sliding_m, "m")) } else { String::new() };
     let healed = 100.0 * crack.healed_share;
     format!(
-        "Crack {}: {length} long, widest opening {now}{earlier}{sliding}, {healed:.0}% of its length healed",
+        "Crack {}: {size}, widest opening {now}{earlier}{sliding}, {healed:.0}% of {measure} healed",
         crack.name
     )
 }

@@ -1,13 +1,15 @@
 //! What a run needs to go on after a step, and to end with the files of an unbroken run.
 
 use super::files::{AtPath, OutputError, write_whole};
+use super::findings::Findings;
 use super::joint_tables::Marks;
 use super::layout::{CHECKPOINTS, HISTORY, SNAPSHOTS};
 use super::marked::Mark;
 use super::snapshot;
-use super::summary::{Execution, Findings};
+use super::summary::Execution;
 use crate::analysis::State;
-use crate::mesh::Mesh;
+use crate::analysis::model::Model;
+use crate::crack::Route;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -63,8 +65,8 @@ impl Checkpoint {
         Ok(Err(damage.unwrap_or_else(|| OutputError("its checkpoints are gone".into()))))
     }
 
-    pub(super) fn is_of_mesh(&self, mesh: &Mesh) -> bool {
-        self.mesh_crc32 == mesh_checksum(mesh)
+    pub(super) fn is_of_mesh(&self, model: &Model) -> bool {
+        self.mesh_crc32 == mesh_checksum(model)
     }
 
     /// When a node is lost, files that were not yet synced can come back empty or cut short.
@@ -79,10 +81,11 @@ impl Checkpoint {
     }
 }
 
-/// Covers the groups too, since loads and supports are placed by them.
-pub(super) fn mesh_checksum(mesh: &Mesh) -> u32 {
+/// Covers the groups too, since loads and supports are placed by them, and the surfaces of cracks, which may come
+/// from files of their own.
+pub(super) fn mesh_checksum(model: &Model) -> u32 {
     use bytemuck::cast_slice;
-    let mut checksum = crc32fast::Hasher::new();
+    let (mesh, mut checksum) = (&model.mesh, crc32fast::Hasher::new());
     mesh.nodes.chunks(4096).for_each(|nodes| {
         checksum.update(cast_slice(&Vec::from_iter(
             nodes.iter().flat_map(|node| &node[..mesh.dimension()]).copied(),
@@ -94,6 +97,14 @@ pub(super) fn mesh_checksum(mesh: &Mesh) -> u32 {
             [name.as_bytes(), cast_slice(&group.nodes), cast_slice(&group.edges), cast_slice(&group.cells)]
         {
             checksum.update(part);
+        }
+        checksum.update(cast_slice(&Vec::from_iter(
+            group.faces.iter().map(|face| [face.cell, face.side.into()]),
+        )));
+    }
+    for crack in &model.cracks {
+        if let Route::Surface(triangles) = &crack.route {
+            checksum.update(cast_slice(triangles));
         }
     }
     checksum.finalize()

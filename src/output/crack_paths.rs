@@ -1,35 +1,66 @@
 //! `cracks.csv`: the last state of each crack, vertex by vertex.
 
 use super::csv_text::{self, number, protect};
-use crate::analysis::step::{CrackLine, Segment};
+use super::samples;
+use crate::analysis::step::{CrackLine, Segment, SurfacePoint};
 use crate::mesh::Point;
 use crate::mesh::geometry::distance;
+use serde::{Deserialize, Serialize};
 
-const COLUMNS: [&str; 6] = ["crack", "x_m", "y_m", "opening_m", "sliding_m", "healing_degree"];
+/// The rows of a crack in a solid: one for each of its points.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SurfaceRows {
+    name: String,
+    rows: Vec<[f64; 6]>,
+}
 
-pub fn table(cracks: &[CrackLine]) -> Vec<u8> {
-    csv_text::lines([COLUMNS.map(String::from)].into_iter().chain(rows(cracks)))
+impl SurfaceRows {
+    /// None until it has opened somewhere.
+    pub fn of(crack: &CrackLine) -> Option<Self> {
+        let surface = crack.surface.as_ref().filter(|_| samples::opened(crack).next().is_some())?;
+        let row = |&SurfacePoint { place: [x, y, z], opening, sliding, healing_degree, .. }| {
+            [x, y, z, opening, sliding, healing_degree]
+        };
+        Some(Self { name: crack.name.clone(), rows: surface.points.iter().map(row).collect() })
+    }
+
+    fn cells(&self) -> impl Iterator<Item = Vec<String>> {
+        self.rows.iter().map(|values| row(&self.name, values))
+    }
+}
+
+fn headers(dimension: usize) -> Vec<String> {
+    let first = ["crack", "x_m", "y_m", "z_m"].into_iter().take(1 + dimension);
+    first.chain(["opening_m", "sliding_m", "healing_degree"]).map(String::from).collect()
+}
+
+fn row(name: &str, values: &[f64]) -> Vec<String> {
+    [protect(name)].into_iter().chain(values.iter().copied().map(number)).collect()
+}
+
+pub fn table(dimension: usize, lines: &[CrackLine], surfaces: &[SurfaceRows]) -> Vec<u8> {
+    let rows = rows_of_lines(lines).into_iter().chain(surfaces.iter().flat_map(SurfaceRows::cells));
+    csv_text::lines([headers(dimension)].into_iter().chain(rows))
 }
 
 /// The cracks in several states, which a further column names.
-pub fn table_of_states<'a>(states: impl Iterator<Item = (&'a str, &'a [CrackLine])>) -> Vec<u8> {
-    let named = |row: [String; 6], state: &str| Vec::from_iter(row.into_iter().chain([state.to_owned()]));
-    let rows = states.flat_map(|(state, cracks)| rows(cracks).into_iter().map(move |row| named(row, state)));
-    csv_text::lines([named(COLUMNS.map(String::from), "state")].into_iter().chain(rows))
+pub fn table_of_states<'a>(
+    dimension: usize,
+    states: impl Iterator<Item = (&'a str, &'a [CrackLine])>,
+) -> Vec<u8> {
+    let named = |row: Vec<String>, state: &str| Vec::from_iter(row.into_iter().chain([state.to_owned()]));
+    let rows = states.flat_map(|(state, cracks)| {
+        let of_surfaces = cracks.iter().filter_map(SurfaceRows::of).flat_map(|it| Vec::from_iter(it.cells()));
+        rows_of_lines(cracks).into_iter().chain(of_surfaces).map(move |row| named(row, state))
+    });
+    csv_text::lines([named(headers(dimension), "state")].into_iter().chain(rows))
 }
 
-fn rows(cracks: &[CrackLine]) -> Vec<[String; 6]> {
+fn rows_of_lines(cracks: &[CrackLine]) -> Vec<Vec<String>> {
     let mut rows = Vec::new();
     for crack in cracks {
         let mut add = |[x, y]: Point, [opening, sliding, healing]: [f64; 3]| {
-            rows.push([
-                protect(&crack.name),
-                number(x),
-                number(y),
-                number(opening),
-                number(sliding),
-                number(healing),
-            ]);
+            rows.push(row(&crack.name, &[x, y, opening, sliding, healing]));
         };
         for stretch in between_tips(&crack.segments).chunk_by(joined) {
             for (index, piece) in stretch.iter().enumerate() {
@@ -84,13 +115,8 @@ mod tests {
             ..Segment::default()
         };
         let segments = vec![piece(0.0, 4.0), piece(1.0, 2.0), piece(5.0, 1.0), piece(6.0, 0.0)];
-        let text = String::from_utf8(table(&[CrackLine {
-            surface: None,
-            name: "=a".into(),
-            segments,
-            resultants: None,
-        }]))
-        .unwrap();
+        let crack = CrackLine { name: "=a".into(), segments, ..CrackLine::default() };
+        let text = String::from_utf8(table(2, &[crack], &[])).unwrap();
         let expected = [(0.0, 4.0), (1.0, 3.0), (2.0, 2.0), (5.0, 1.0), (6.0, 1.0)]
             .map(|(x, opening)| format!("'=a,{x:?},0.0,{opening:?},0.0,0.0"));
         assert_eq!(text.lines().skip(1).collect::<Vec<_>>(), expected);

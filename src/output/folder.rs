@@ -81,7 +81,9 @@ impl Folder {
             Err(damage) => return Err(self.refusal(&format!("cannot be resumed: {damage}"), AFRESH)),
         };
         let earlier = self.earlier_job(&checkpoint)?;
-        let mesh_change = || (!checkpoint.is_of_mesh(&model.mesh)).then(|| "the mesh has changed".to_owned());
+        let has_surfaces = model.mesh.is_solid() && !model.cracks.is_empty();
+        let shapes = if has_surfaces { "the mesh or the surface of a crack" } else { "the mesh" };
+        let mesh_change = || (!checkpoint.is_of_mesh(model)).then(|| format!("{shapes} has changed"));
         let explained = |change: String| match change.contains("formulation") {
             true => format!("{change} from the `{}` that wrote it", earlier.formulation_name()),
             false => change,

@@ -8,20 +8,22 @@ use hdf5::types::VarLenUnicode;
 use hdf5::{File, Group, H5Type, Location};
 use std::path::Path;
 
-const FORMAT_VERSION: u32 = 1;
-
 pub fn open(path: &Path) -> Result<File, OutputError> {
     File::with_options().with_fapl(|access| access.file_locking(false)).open(path).reading(path)
 }
 
 /// Writes the file that `fill` describes, whole or not at all.
-pub(super) fn write(path: &Path, fill: impl FnOnce(&File) -> hdf5::Result<()>) -> Result<(), OutputError> {
+pub(super) fn write(
+    path: &Path,
+    format_version: u32,
+    fill: impl FnOnce(&File) -> hdf5::Result<()>,
+) -> Result<(), OutputError> {
     let build = || {
         // The library tells files in memory apart by name, and looks for one of that name on the disk.
         let name = format!("{}/in memory", path.display());
         let file =
             File::with_options().with_fapl(|access| access.core_options(1 << 16, false)).create(name)?;
-        set_number(&file, "format_version", FORMAT_VERSION)?;
+        set_number(&file, "format_version", format_version)?;
         set_text(&file, "program", concat!("cicatrix ", env!("CARGO_PKG_VERSION")))?;
         fill(&file)?;
         image(&file)

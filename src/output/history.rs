@@ -78,20 +78,23 @@ pub fn channel_values(model: &Model, record: &Record) -> Vec<f64> {
 }
 
 /// The columns that every history has between the channels and the iterations.
-fn totals(record: &Record) -> [(&'static str, f64); 6] {
-    [
-        ("reaction_x_N", record.reaction[0]),
-        ("reaction_y_N", record.reaction[1]),
+fn totals(model: &Model, record: &Record) -> Vec<(&'static str, f64)> {
+    let reactions = ["reaction_x_N", "reaction_y_N", "reaction_z_N"].into_iter().zip(record.reaction);
+    let others = [
         ("external_work_J", record.external_work),
         ("stored_energy_J", record.stored_energy),
         ("dissipated_J", record.dissipated),
-        ("crack_length_m", record.crack_length),
-    ]
+        match model.mesh.is_solid() {
+            true => ("crack_area_m2", record.crack_area),
+            false => ("crack_length_m", record.crack_length),
+        },
+    ];
+    reactions.take(model.mesh.dimension()).chain(others).collect()
 }
 
 pub fn headers(model: &Model) -> Vec<String> {
     let first = ["step", "stage", "time_s"].map(String::from);
-    let last = totals(&Record::default()).map(|(header, _)| header.to_owned());
+    let last = totals(model, &Record::default()).into_iter().map(|(header, _)| header.to_owned());
     let channels = channels(model).into_iter().map(|channel| channel.column);
     first.into_iter().chain(channels).chain(last).chain([ITERATIONS.into()]).collect()
 }
@@ -186,7 +189,7 @@ impl HistoryFile {
         let stage = record.stage.map(|stage| protect(&model.stages[stage].name)).unwrap_or_default();
         let mut cells = vec![record.step.to_string(), stage, number(record.time)];
         cells.extend(channel_values(model, record).into_iter().map(number));
-        cells.extend(totals(record).map(|(_, value)| number(value)));
+        cells.extend(totals(model, record).into_iter().map(|(_, value)| number(value)));
         cells.push(record.iterations.to_string());
         let mark = self.file.append(&csv_text::lines([&cells]))?;
         self.rows.push(&cells).map_err(OutputError)?;

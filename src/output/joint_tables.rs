@@ -5,10 +5,10 @@ use super::csv_text::{self, number, protect, restore};
 use super::files::{AtPath, OutputError};
 use super::layout::{CRACK_HISTORY, JOINT_PROFILES};
 use super::marked::{Mark, MarkedFile, whole_rows};
+use super::samples;
 use crate::analysis::model::Model;
 use crate::analysis::resultants::Resultants;
 use crate::analysis::step::{CrackLine, Step};
-use crate::mesh::geometry::{distance, lerp};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -23,17 +23,11 @@ const SUMS: [&str; 9] = [
     "sliding_safety",
     "friction_safety",
 ];
-const ALONG: [&str; 9] = [
-    "distance_m",
-    "x_m",
-    "y_m",
-    "normal_stress_Pa",
-    "shear_stress_Pa",
-    "opening_m",
-    "sliding_m",
-    "water_pressure_Pa",
-    "healed",
-];
+/// The place of a row: in a section, and in a solid.
+const ON_LINE: [&str; 3] = ["distance_m", "x_m", "y_m"];
+const ON_SURFACE: [&str; 4] = ["x_m", "y_m", "z_m", "area_m2"];
+const STATE: [&str; 6] =
+    ["normal_stress_Pa", "shear_stress_Pa", "opening_m", "sliding_m", "water_pressure_Pa", "healed"];
 
 /// How far each file went, by its name.
 pub type Marks = BTreeMap<String, Mark>;
@@ -56,9 +50,10 @@ impl JointTables {
             ),
         };
         let has_joints = (0..model.cracks.len()).any(|crack| model.is_joint(crack));
+        let place = if model.mesh.is_solid() { &ON_SURFACE[..] } else { &ON_LINE };
         Ok(Self {
             sums: (!model.cracks.is_empty()).then(|| open(CRACK_HISTORY, &SUMS)).transpose()?,
-            along: has_joints.then(|| open(JOINT_PROFILES, &ALONG)).transpose()?,
+            along: has_joints.then(|| open(JOINT_PROFILES, &[place, &STATE].concat())).transpose()?,
         })
     }
 
@@ -110,19 +105,20 @@ fn sums(it: Resultants) -> impl Iterator<Item = String> {
         .chain([it.sliding_safety, it.friction_safety].map(|safety| safety.map(number).unwrap_or_default()))
 }
 
-/// A row for the middle of each cell's piece.
+/// A row for the middle of each cell's piece, or for each point of a surface.
 fn profiles(model: &Model, step: &Step) -> Vec<u8> {
     let mut rows = Vec::new();
     for (_, crack) in step.cracks.iter().enumerate().filter(|&(index, _)| model.is_joint(index)) {
         let mut walked = 0.0;
-        for piece in &crack.segments {
-            let (length, [x, y]) =
-                (distance(piece.ends[0], piece.ends[1]), lerp(piece.ends[0], piece.ends[1], 0.5));
-            let ([normal, shear], at) = (piece.traction, walked + 0.5 * length);
-            let values =
-                [at, x, y, normal, shear, piece.opening, piece.sliding, piece.water_pressure, piece.healed()];
-            rows.push(start_of_row(model, step, crack).chain(values.map(number)));
-            walked += length;
+        for point in samples::all(crack) {
+            let ([x, y, z], [normal, shear]) = (point.place, point.traction);
+            let place = match crack.surface {
+                Some(_) => vec![x, y, z, point.area],
+                None => vec![walked + 0.5 * point.area, x, y],
+            };
+            let state = [normal, shear, point.opening, point.sliding, point.water_pressure, point.healed];
+            rows.push(start_of_row(model, step, crack).chain(place.into_iter().chain(state).map(number)));
+            walked += point.area;
         }
     }
     csv_text::lines(rows)

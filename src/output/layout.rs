@@ -19,6 +19,9 @@ pub const LOCK: &str = ".lock";
 /// The job that the checkpoints belong to. It is kept apart because users edit `job.toml` to add stages.
 pub const CHECKPOINT_JOB: &str = "checkpoints/job.toml";
 
+/// As the names of columns and fields spell them.
+pub const AXES: [char; 3] = ['x', 'y', 'z'];
+
 /// Every single file that a run writes, and that `--overwrite` may therefore remove.
 pub const FILES: &[&str] = &[
     SUMMARY,

@@ -5,12 +5,13 @@
 
 use super::checkpoint::{self, Checkpoint};
 use super::files::{self, AtPath, OutputError, write_whole};
+use super::findings::Findings;
 use super::folder::Folder;
 use super::history::HistoryFile;
 use super::joint_tables::{JointTables, Marks};
 use super::layout::{self, CHECKPOINTS, SNAPSHOTS};
 use super::report::SketchFile;
-use super::summary::{Execution, Findings, Status, Summary};
+use super::summary::{Execution, Status, Summary};
 use super::xdmf::Indexes;
 use super::{crack_paths, snapshot};
 use crate::analysis::model::Model;
@@ -63,7 +64,7 @@ impl<'a> Recorder<'a> {
         let mut recorder = Self {
             folder: path,
             model,
-            mesh_checksum: checkpoint::mesh_checksum(&model.mesh),
+            mesh_checksum: checkpoint::mesh_checksum(model),
             history: match &resume {
                 Some(checkpoint) => HistoryFile::resume(path, checkpoint.history)?,
                 None => HistoryFile::create(path, model)?,
@@ -182,9 +183,11 @@ impl<'a> Recorder<'a> {
     }
 
     fn write_answer(&self, summary: &Summary, collapse: &[Step]) -> Result<(), OutputError> {
+        let dimension = self.model.mesh.dimension();
         let table = match collapse {
-            [] => crack_paths::table(&self.findings.cracks),
+            [] => self.findings.table(dimension),
             steps => crack_paths::table_of_states(
+                dimension,
                 summary.collapse.iter().zip(steps).map(|(it, step)| (&it.state[..], &step.cracks[..])),
             ),
         };

@@ -1,19 +1,18 @@
 //! `summary.json`: the engineer's answer, how the run ended, and what it cost.
 
 use super::files::{AtPath, OutputError, write_whole};
+use super::findings::Findings;
 use super::history::{self, Channel, History, Kind};
 use super::joint_answer::JointAnswer;
-use super::layout::SUMMARY;
+use super::layout::{AXES, SUMMARY};
 use crate::analysis::model::Model;
-use crate::analysis::step::{CrackLine, Segment, Step, Timings};
-use crate::mesh::geometry::distance;
+use crate::analysis::step::{Step, Timings};
+use crate::mesh::Vector;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const FORMAT_VERSION: u32 = 1;
-/// A piece of a crack counts as healed once a dose has this maturity, and this share of its strength left.
-const HEALED: f64 = 0.5;
+/// That of a solid, whose cracks have no length. A section is still written in version 1.
+const FORMAT_VERSION: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
@@ -42,6 +41,9 @@ pub struct Summary {
     pub warnings: Vec<String>,
     /// The history's columns for the loads and gauges.
     pub channels: Vec<Channel>,
+    /// Only for a solid: the axis that points up.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub up: Option<char>,
     pub unknowns: usize,
     pub elements: usize,
     pub cracked_elements: usize,
@@ -81,16 +83,32 @@ pub struct Reading {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CrackAnswer {
     pub name: String,
-    pub length_m: f64,
+    /// What has ever opened of a crack in a section, and of one in a solid.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length_m: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub area_m2: Option<f64>,
     /// In the last step.
     pub widest_opening_m: f64,
+    /// In a solid, unless the crack is shut.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub widest_opening_at_m: Option<Vector>,
     pub widest_opening_ever_m: f64,
-    /// The share of the length with agent that is at least half mature, and has not broken again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub widest_opening_ever_at_m: Option<Vector>,
+    /// The share of the length or area with agent that is at least half mature, and has not broken again.
     pub healed_share: f64,
     pub mean_healing_degree: f64,
     /// In the last step.
     #[serde(default)]
     pub largest_sliding_m: f64,
+}
+
+impl CrackAnswer {
+    /// Its length or its area.
+    pub fn size(&self) -> f64 {
+        self.length_m.or(self.area_m2).unwrap_or(0.0)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -151,73 +169,6 @@ impl Execution {
     }
 }
 
-/// What the summary needs from the steps so far, beyond their history.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Findings {
-    /// As of the last step.
-    pub cracks: Vec<CrackLine>,
-    widest_openings: BTreeMap<String, f64>,
-    warnings: Vec<String>,
-    #[serde(default)]
-    joints: Vec<JointAnswer>,
-}
-
-impl Findings {
-    pub fn note_joints(&mut self, model: &Model, step: &Step) {
-        self.joints = JointAnswer::after(&self.joints, model, step);
-    }
-
-    pub fn note_warnings(&mut self, warnings: &[String]) {
-        for warning in warnings {
-            if !self.warnings.contains(warning) {
-                self.warnings.push(warning.clone());
-            }
-        }
-    }
-
-    pub fn note_cracks(&mut self, cracks: &[CrackLine]) {
-        for crack in cracks {
-            let widest = self.widest_openings.entry(crack.name.clone()).or_default();
-            *widest = widest.max(widest_opening(crack));
-        }
-        self.cracks = cracks.to_vec();
-    }
-
-    fn answers(&self) -> Vec<CrackAnswer> {
-        self.cracks.iter().filter_map(|crack| self.answer(crack)).collect()
-    }
-
-    fn cracked_cells(&self) -> usize {
-        self.cracks.iter().flat_map(opened).map(|piece| piece.cell).collect::<BTreeSet<_>>().len()
-    }
-
-    fn answer(&self, crack: &CrackLine) -> Option<CrackAnswer> {
-        let along = |weight: fn(&Segment) -> f64| -> f64 {
-            opened(crack).map(|piece| weight(piece) * distance(piece.ends[0], piece.ends[1])).sum()
-        };
-        let length = along(|_| 1.0);
-        (length > 0.0).then(|| CrackAnswer {
-            name: crack.name.clone(),
-            length_m: length,
-            widest_opening_m: widest_opening(crack),
-            widest_opening_ever_m: self.widest_openings.get(&crack.name).copied().unwrap_or_default(),
-            healed_share: along(|piece| f64::from(piece.healed() >= HEALED)) / length,
-            mean_healing_degree: along(|piece| piece.healing_degree) / length,
-            largest_sliding_m: opened(crack).map(|piece| piece.sliding.abs()).fold(0.0, f64::max),
-        })
-    }
-}
-
-fn opened(crack: &CrackLine) -> impl Iterator<Item = &Segment> {
-    crack.segments.iter().filter(|piece| piece.opened)
-}
-
-fn widest_opening(crack: &CrackLine) -> f64 {
-    opened(crack)
-        .map(|piece| piece.at_ends.map_or(piece.opening, |[first, last]| first[0].max(last[0])))
-        .fold(0.0, f64::max)
-}
-
 impl Summary {
     /// The summary of a run that is still going.
     pub(super) fn new(model: &Model, history: &History, findings: &Findings, execution: Execution) -> Self {
@@ -239,7 +190,7 @@ impl Summary {
             }
         };
         Self {
-            format_version: FORMAT_VERSION,
+            format_version: if model.mesh.is_solid() { FORMAT_VERSION } else { 1 },
             status: Status::Running,
             reason: None,
             title: model.title.clone(),
@@ -253,6 +204,7 @@ impl Summary {
             collapse: Vec::new(),
             warnings: findings.warnings.clone(),
             channels,
+            up: model.mesh.is_solid().then(|| AXES[model.up]),
             unknowns: model.unknowns(),
             elements: model.mesh.cells.len(),
             cracked_elements: findings.cracked_cells(),
@@ -288,6 +240,15 @@ impl Summary {
         steps.first().iter().for_each(|step| findings.note_joints(model, step));
         self.joints.clone_from(&findings.joints);
         (self.cracks, self.cracked_elements) = (findings.answers(), findings.cracked_cells());
+    }
+
+    pub fn is_solid(&self) -> bool {
+        self.up.is_some()
+    }
+
+    /// What tells the size of a crack, and its SI unit.
+    pub fn crack_measure(&self) -> (&'static str, &'static str) {
+        if self.is_solid() { ("area", "m²") } else { ("length", "m") }
     }
 
     pub fn read(folder: &Path) -> Result<Self, OutputError> {

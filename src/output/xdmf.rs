@@ -3,8 +3,8 @@
 //! They hold no text of the user's, so nothing in them needs escaping.
 
 use super::files::{GrowingFile, OutputError};
-use super::layout::{BODY_INDEX, CRACK_INDEX, MESH, SHARD_INDEX, SNAPSHOTS};
-use super::snapshot::{CRACK_FIELDS, Counts, FACE_FIELDS, STRESS_FIELDS, has_shards};
+use super::layout::{AXES, BODY_INDEX, CRACK_INDEX, MESH, SHARD_INDEX, SNAPSHOTS};
+use super::snapshot::{CRACK_FIELDS, Counts, FACE_FIELDS, SURFACE_FIELDS, has_shards, stress_fields};
 use crate::analysis::model::Model;
 use std::path::Path;
 
@@ -27,7 +27,7 @@ impl Indexes {
             (SHARD_INDEX, "parted", shard_grid),
         ];
         let create = |&(file, name, entry): &(&str, &str, Entry)| {
-            let mut text = opening(name);
+            let mut text = opening(model, name);
             text.extend(snapshots.iter().map(|&(step, counts)| entry(model, step, counts)));
             Ok((GrowingFile::create(folder.join(file), text.as_bytes(), ENDING)?, entry))
         };
@@ -39,11 +39,20 @@ impl Indexes {
     }
 }
 
-fn opening(name: &str) -> String {
+/// That of a solid tells `view.py` which way is up.
+fn opening(model: &Model, name: &str) -> String {
+    let up = match model.mesh.is_solid() {
+        true => format!("<Information Name=\"up\" Value=\"{}\"/>\n", AXES[model.up]),
+        false => String::new(),
+    };
     format!(
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n\
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n{up}\
          <Grid Name=\"{name}\" GridType=\"Collection\" CollectionType=\"Temporal\">\n"
     )
+}
+
+fn cell_fields(model: &Model) -> impl Iterator<Item = &'static str> + use<> {
+    stress_fields(&model.mesh).iter().map(|field| field.name).chain(CRACK_FIELDS.map(|field| field.name))
 }
 
 fn body_grid(model: &Model, step: usize, _: Counts) -> String {
@@ -51,32 +60,37 @@ fn body_grid(model: &Model, step: usize, _: Counts) -> String {
     let fixed = |name, kind, shape: &[usize]| item("HDF", kind, shape, &format!("{MESH}:/{name}"));
     let field =
         |name, shape: &[usize]| item("HDF", REAL, shape, &format!("{}:/body/{name}", SNAPSHOTS.name(step)));
-    let names = STRESS_FIELDS.map(|field| field.name).into_iter().chain(CRACK_FIELDS.map(|field| field.name));
-    let mut on_cells: Vec<_> = names.map(|name| (name, field(name, &[cells]))).collect();
+    let mut on_cells: Vec<_> = cell_fields(model).map(|name| (name, field(name, &[cells]))).collect();
     let parted = || item("HDF", FLAG, &[cells], &format!("{}:/body/parted", SNAPSHOTS.name(step)));
     on_cells.extend(has_shards(model).then(|| ("parted", parted())));
     on_cells.push(("material", fixed("material", INDEX, &[cells])));
+    let (topology, list) = match model.mesh.is_solid() {
+        true => ("Mixed", vec![cells + model.mesh.cells.all_nodes().len()]),
+        false => ("Quadrilateral_8", vec![cells, 8]),
+    };
     Grid {
         name: "body",
-        shape: format!(r#"TopologyType="Quadrilateral_8" NumberOfElements="{cells}""#),
-        cells: fixed("cells", INDEX, &[cells, 8]),
-        points: fixed("nodes", REAL, &[nodes, 2]),
+        shape: format!(r#"TopologyType="{topology}" NumberOfElements="{cells}""#),
+        cells: fixed("cells", INDEX, &list),
+        points: fixed("nodes", REAL, &[nodes, model.mesh.dimension()]),
         displacement: field("displacement", &[nodes, 3]),
-        on_cells,
+        fields: on_cells,
+        centre: "Cell",
     }
-    .at(step)
+    .at(model, step)
 }
 
 fn crack_grid(model: &Model, step: usize, counts: Counts) -> String {
-    let reals = CRACK_FIELDS.iter().chain(&FACE_FIELDS).map(|field| (field.name, REAL));
-    let shape = Shape { topology: r#""Polyline" NodesPerElement="2""#, dataset: "lines", corners: 2 };
-    loose_grid(model, ("cracks", step), (shape, counts.pieces), reals.chain([("crack", INDEX)]))
+    let (shape, further) =
+        if model.mesh.is_solid() { (TRIANGLE, &SURFACE_FIELDS[..]) } else { (LINE, &[][..]) };
+    let reals = CRACK_FIELDS.iter().chain(&FACE_FIELDS).chain(further).map(|field| (field.name, REAL));
+    let fields = reals.chain([("crack", INDEX)]);
+    loose_grid(model, ("cracks", step), (shape, [counts.pieces, counts.points]), fields)
 }
 
 fn shard_grid(model: &Model, step: usize, counts: Counts) -> String {
-    let names = STRESS_FIELDS.map(|field| field.name).into_iter().chain(CRACK_FIELDS.map(|field| field.name));
-    let shape = Shape { topology: r#""Triangle""#, dataset: "triangles", corners: 3 };
-    loose_grid(model, ("parted", step), (shape, counts.shards), names.map(|name| (name, REAL)))
+    let fields = cell_fields(model).map(|name| (name, REAL));
+    loose_grid(model, ("parted", step), (TRIANGLE, [counts.shards, 3 * counts.shards]), fields)
 }
 
 struct Shape {
@@ -85,17 +99,24 @@ struct Shape {
     corners: usize,
 }
 
-/// Cells that share no points, from the group `name` of a step's snapshot.
+const LINE: Shape = Shape { topology: r#""Polyline" NodesPerElement="2""#, dataset: "lines", corners: 2 };
+const TRIANGLE: Shape = Shape { topology: r#""Triangle""#, dataset: "triangles", corners: 3 };
+
+/// Cells with points of their own, from the group `name` of a step's snapshot. In a solid the points have the fields.
 ///
 /// ParaView cannot read an empty grid, so while there are none, one cell of no size stands on a node.
 fn loose_grid(
     model: &Model,
     (name, step): (&'static str, usize),
-    (Shape { topology, dataset, corners }, count): (Shape, usize),
+    (Shape { topology, dataset, corners }, counts): (Shape, [usize; 2]),
     fields: impl Iterator<Item = (&'static str, &'static str)>,
 ) -> String {
-    let (cells, [x, y]) = (count.max(1), model.mesh.point(0));
-    let data = |dataset, kind, shape: &[usize], stand_in: &str| match count {
+    let [cells, points] = if counts[0] == 0 { [1, corners] } else { counts };
+    let node = &model.mesh.nodes[0][..model.mesh.dimension()];
+    let place = String::from_iter(node.iter().map(|at| format!("{at:?} ")));
+    let (centre, values, zeros) =
+        if model.mesh.is_solid() { ("Node", points, "0 0 0") } else { ("Cell", cells, "0") };
+    let data = |dataset, kind, shape: &[usize], stand_in: &str| match counts[0] {
         0 => item("XML", kind, shape, stand_in.trim_end()),
         _ => item("HDF", kind, shape, &format!("{}:/{name}/{dataset}", SNAPSHOTS.name(step))),
     };
@@ -103,11 +124,12 @@ fn loose_grid(
         name,
         shape: format!(r#"TopologyType={topology} NumberOfElements="{cells}""#),
         cells: data(dataset, INDEX, &[cells, corners], &"0 1 2 "[..2 * corners]),
-        points: data("points", REAL, &[corners * cells, 2], &format!("{x:?} {y:?} ").repeat(corners)),
-        displacement: data("displacement", REAL, &[corners * cells, 3], &"0 0 0 ".repeat(corners)),
-        on_cells: fields.map(|(field, kind)| (field, data(field, kind, &[cells], "0"))).collect(),
+        points: data("points", REAL, &[points, node.len()], &place.repeat(corners)),
+        displacement: data("displacement", REAL, &[points, 3], &"0 0 0 ".repeat(corners)),
+        fields: fields.map(|(field, kind)| (field, data(field, kind, &[values], zeros))).collect(),
+        centre,
     }
-    .at(step)
+    .at(model, step)
 }
 
 fn item(format: &str, kind: &str, shape: &[usize], content: &str) -> String {
@@ -123,13 +145,16 @@ struct Grid {
     cells: String,
     points: String,
     displacement: String,
-    on_cells: Vec<(&'static str, String)>,
+    fields: Vec<(&'static str, String)>,
+    /// Where they are given.
+    centre: &'static str,
 }
 
 impl Grid {
     /// The time is the step's number, since steps may take no time.
-    fn at(self, step: usize) -> String {
-        let Self { name, shape, cells, points, displacement, on_cells } = self;
+    fn at(self, model: &Model, step: usize) -> String {
+        let Self { name, shape, cells, points, displacement, fields, centre } = self;
+        let axes = &"XYZ"[..model.mesh.dimension()];
         let attribute = |name: &str, kind: &str, centre: &str, item: &str| {
             format!(
                 "  <Attribute Name=\"{name}\" AttributeType=\"{kind}\" Center=\"{centre}\">{item}</Attribute>\n"
@@ -137,10 +162,10 @@ impl Grid {
         };
         let mut text = format!(
             "<Grid Name=\"{name}\" GridType=\"Uniform\">\n  <Time Value=\"{step}\"/>\n  \
-             <Topology {shape}>{cells}</Topology>\n  <Geometry GeometryType=\"XY\">{points}</Geometry>\n"
+             <Topology {shape}>{cells}</Topology>\n  <Geometry GeometryType=\"{axes}\">{points}</Geometry>\n"
         );
         text += &attribute("displacement", "Vector", "Node", &displacement);
-        text.extend(on_cells.iter().map(|(name, item)| attribute(name, "Scalar", "Cell", item)));
+        text.extend(fields.iter().map(|(name, item)| attribute(name, "Scalar", centre, item)));
         text + "</Grid>\n"
     }
 }

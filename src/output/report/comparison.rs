@@ -8,7 +8,8 @@ use super::quantity::Unit;
 use crate::mesh::Point;
 use crate::output::answer;
 use crate::output::files::OutputError;
-use crate::output::summary::Summary;
+use crate::output::summary::{CrackAnswer, Summary};
+use std::collections::BTreeSet;
 
 pub const MOST_RUNS: usize = 40;
 const MOST_PEAKS: usize = 8;
@@ -73,7 +74,12 @@ fn answers(runs: &[Run], pairs: &[[String; 2]]) -> String {
             Some(stage.largest.iter().find(|reading| reading.channel == *channel)?.value)
         });
     }
-    add("Crack length", "m", &|summary| Some(summary.cracks.iter().map(|crack| crack.length_m).sum()));
+    for measure @ (name, unit) in runs.iter().map(|run| run.summary.crack_measure()).collect::<BTreeSet<_>>()
+    {
+        add(&format!("Crack {name}"), unit, &|summary| {
+            (summary.crack_measure() == measure).then(|| summary.cracks.iter().map(CrackAnswer::size).sum())
+        });
+    }
     add("Widest opening", "m", &|summary| {
         summary.cracks.iter().map(|crack| crack.widest_opening_ever_m).reduce(f64::max)
     });

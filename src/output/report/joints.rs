@@ -27,8 +27,11 @@ const ALONG: [(&str, &str, &str); 4] = [
 pub fn of_one(run: &Run) -> Result<String, OutputError> {
     let mut page = String::new();
     for joint in run.summary.joints.iter().take(MOST_JOINTS) {
-        let mut charts =
-            ALONG.iter().map(|quantity| along(run, joint, quantity)).collect::<Result<Vec<_>, _>>()?;
+        let mut charts = ALONG
+            .iter()
+            .filter(|_| !run.summary.is_solid())
+            .map(|quantity| along(run, joint, quantity))
+            .collect::<Result<Vec<_>, _>>()?;
         charts.extend(over_time(&[run], joint)?);
         page += &(element("h3", &format!("Joint {}", joint.name)) + &stages(run, joint) + &columns(&charts));
     }

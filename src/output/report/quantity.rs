@@ -1,9 +1,10 @@
 //! SI values in the units and digits that an engineer would write.
 
 /// For each SI unit: the units to show, each with its size and the least SI value that it suits.
-const LADDERS: [&[(&str, f64, f64)]; 8] = [
+const LADDERS: [&[(&str, f64, f64)]; 9] = [
     &[("N", 1.0, 0.0), ("kN", 1e3, 1e3), ("MN", 1e6, 1e7)],
     &[("m", 1.0, 0.0), ("mm", 1e-3, 0.0), ("m", 1.0, 2.0)],
+    &[("m²", 1.0, 0.0), ("mm²", 1e-6, 0.0), ("cm²", 1e-4, 1e-3), ("m²", 1.0, 0.1)],
     &[("Pa", 1.0, 0.0), ("kPa", 1e3, 1e3), ("MPa", 1e6, 1e5), ("GPa", 1e9, 1e9)],
     &[("J", 1.0, 0.0), ("kJ", 1e3, 1e3), ("MJ", 1e6, 1e6)],
     &[("s", 1.0, 0.0), ("min", 60.0, 120.0), ("h", 3600.0, 3600.0), ("d", 86400.0, 259_200.0)],

@@ -4,7 +4,7 @@ use super::chart::{Chart, Pen, Series};
 use super::html::{self, columns, element, figure, long_section, note, section, table};
 use super::quantity::{Unit, digits, show};
 use super::{Run, joints};
-use crate::mesh::Point;
+use crate::mesh::{Point, Vector};
 use crate::output::answer;
 use crate::output::files::OutputError;
 use crate::output::history::Kind;
@@ -65,11 +65,12 @@ fn verdict(run: &Run) -> String {
         lines.insert(if summary.status == Status::Finished { 0 } else { lines.len() }, line);
     }
     let widest = summary.cracks.iter().map(|crack| crack.widest_opening_ever_m).fold(0.0, f64::max);
-    let length = show(summary.cracks.iter().map(|crack| crack.length_m).sum(), "m");
+    let size = show(summary.cracks.iter().map(CrackAnswer::size).sum(), summary.crack_measure().1);
+    let size = if summary.is_solid() { size } else { size + " long" };
     lines.push(match summary.cracks.len() {
         0 => "No crack has opened".into(),
-        1 => format!("One crack, {length} long, opened by up to {}", show(widest, "m")),
-        count => format!("{count} cracks, {length} long in all, opened by up to {}", show(widest, "m")),
+        1 => format!("One crack, {size}, opened by up to {}", show(widest, "m")),
+        count => format!("{count} cracks, {size} in all, opened by up to {}", show(widest, "m")),
     });
     if let (Some(line), Some(state), false) =
         (lines.last_mut(), summary.collapse.last(), summary.cracks.is_empty())
@@ -118,11 +119,23 @@ fn stages(run: &Run) -> String {
 }
 
 fn cracks(run: &Run) -> String {
-    let headings = ["Crack", "Length", "Widest opening", "Widest at the end", "Healed share of its length"];
+    let (measure, unit) = run.summary.crack_measure();
+    let (size, healed) =
+        (measure[..1].to_uppercase() + &measure[1..], format!("Healed share of its {measure}"));
+    let headings = ["Crack", &size, "Widest opening", "Widest at the end", &healed];
     let row = |crack: &CrackAnswer| {
-        let lengths = [crack.length_m, crack.widest_opening_ever_m, crack.widest_opening_m];
-        let [length, ever, now] = lengths.map(|length| show(if length < 1e-12 { 0.0 } else { length }, "m"));
-        vec![crack.name.clone(), length, ever, now, format!("{:.0}%", 100.0 * crack.healed_share)]
+        let opening = |width: f64, place: Option<Vector>| match place {
+            _ if width < 1e-12 => show(0.0, "m"),
+            Some(place) => format!("{} at {}", show(width, "m"), answer::place(place)),
+            None => show(width, "m"),
+        };
+        vec![
+            crack.name.clone(),
+            show(crack.size(), unit),
+            opening(crack.widest_opening_ever_m, crack.widest_opening_ever_at_m),
+            opening(crack.widest_opening_m, crack.widest_opening_at_m),
+            format!("{:.0}%", 100.0 * crack.healed_share),
+        ]
     };
     table(&headings.map(String::from), &run.summary.cracks.iter().map(row).collect::<Vec<_>>())
 }
@@ -143,7 +156,7 @@ fn by_stage(run: &Run, pair: &[String; 2], marked_steps: &[usize]) -> Result<Str
 }
 
 fn body(run: &Run, frames: &[&(usize, String)]) -> String {
-    if frames.is_empty() {
+    if frames.is_empty() || run.summary.is_solid() {
         return String::new();
     }
     let channels = channels(run);

@@ -152,12 +152,12 @@ pub struct SketchFile {
 impl SketchFile {
     /// A resumed run keeps the frames up to its checkpoint's step.
     pub fn start(folder: &Path, model: &Model, resumed: Option<usize>) -> Result<Self, OutputError> {
-        let rings = rings(model);
+        let rings = if model.mesh.is_solid() { Vec::new() } else { rings(model) };
         let nodes: Vec<u32> = rings.iter().flat_map(|ring| ring.nodes.iter().copied()).collect();
         let points = nodes.iter().map(|&node| model.mesh.point(node));
-        let [origin, far] = bounds(points.clone());
-        let grid = distance(origin, far) / GRID;
-        let tiles = Tiles::new(&model.mesh);
+        let [origin, far] = bounds(points.clone().chain([model.mesh.point(0)]));
+        let grid = distance(origin, far).max(f64::MIN_POSITIVE) / GRID;
+        let tiles = if model.mesh.is_solid() { Tiles::default() } else { Tiles::new(&model.mesh) };
         let layout = Layout {
             corners: tiles
                 .nodes
