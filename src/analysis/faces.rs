@@ -1,7 +1,9 @@
 //! Parts of the boundary, and the integrals of loads over them.
 
-use crate::mesh::geometry::{add, bounds, cross, distance_to_segment, in_space, lerp, mean, scale, sub};
-use crate::mesh::shape::Functions;
+use crate::mesh::geometry::{
+    add, bounds, cross, distance_to_segment, in_plane, in_space, length, lerp, mean, scale, vector_product,
+};
+use crate::mesh::shape::{Functions, fan};
 use crate::mesh::{Face, Mesh, Point, Shape, Vector};
 
 /// The boundary that a fluid can press on.
@@ -53,7 +55,7 @@ impl Integral<'_> {
         let outward = if self.shape == Shape::Line {
             [along[1], -along[0], 0.0]
         } else {
-            crate::mesh::geometry::vector_product(along, across)
+            vector_product(along, across)
         };
         let value = (self.density)(mapping.place, outward);
         for (sum, function) in self.sums.iter_mut().zip(functions.values) {
@@ -70,12 +72,8 @@ impl Integral<'_> {
             }
             return;
         }
-        for side in part.windows(2).skip(1) {
-            let ([first, second], rule) = ([0, 1].map(|end| sub(side[end], part[0])), Shape::Triangle.rule());
-            for (&[a, b, _], weight) in rule.points.iter().zip(&rule.weights) {
-                let at = add(part[0], add(scale(first, a), scale(second, b)));
-                self.add_point(&self.shape.functions(in_space(at)), weight * cross(first, second).abs());
-            }
+        for (at, weight, [first, second]) in fan(part) {
+            self.add_point(&self.shape.functions(in_space(at)), weight * cross(first, second).abs());
         }
     }
 
@@ -129,9 +127,7 @@ impl Span {
             shape.fine_rule().iter().for_each(|(functions, weight)| integral.add_point(functions, weight));
             return integral.sums;
         }
-        let corners = Vec::from_iter(
-            (0..shape.corners()).map(|corner| crate::mesh::geometry::in_plane(shape.natural(corner))),
-        );
+        let corners = Vec::from_iter((0..shape.corners()).map(|corner| in_plane(shape.natural(corner))));
         let part =
             clipped(&clipped(within.unwrap_or(&corners), |[at, _]| at - self.from), |[at, _]| self.to - at);
         match crossing {
@@ -144,8 +140,7 @@ impl Span {
 
     /// ∫ N dA for each node of the face.
     pub fn weights(&self, mesh: &Mesh) -> impl Iterator<Item = (u32, f64)> {
-        let sums = self
-            .integrate(mesh, (None, None), |_, outward| [crate::mesh::geometry::length(outward), 0.0, 0.0]);
+        let sums = self.integrate(mesh, (None, None), |_, outward| [length(outward), 0.0, 0.0]);
         mesh.face_nodes(self.face).zip(sums).map(|(node, [weight, ..])| (node, weight))
     }
 

@@ -8,10 +8,10 @@ use super::step::Halt;
 use super::substep::Settled;
 use super::temperature::thermal_strain;
 use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
-use crate::jumps::{CrackMesh, cracks_left_out};
+use crate::jumps::{CrackMesh, cells_cut, cracks_left_out, point_counts};
 use crate::kernels::Device;
 use crate::mesh::geometry::{dot, in_plane, sub, unit};
-use crate::mesh::{Parts, Point, Vector};
+use crate::mesh::{Parts, Vector};
 use std::sync::Arc;
 
 /// A support or load on up to this many nodes counts as a point.
@@ -23,7 +23,8 @@ const TURNS_BACK: f64 = -0.985;
 /// Whether the named crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
 pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String> {
     let medium = model.medium(Arc::new(model.bulk()));
-    let cells = Network::first_cells(&medium, crack);
+    let cells =
+        if model.mesh.is_solid() { cells_cut(&medium, crack) } else { Network::first_cells(&medium, crack) };
     let laws: Vec<_> = cells.into_iter().filter_map(|cell| Some((medium.law(crack, cell)?, cell))).collect();
     if laws.is_empty() {
         let place = match model.cracks[crack].route {
@@ -48,7 +49,15 @@ pub fn path_warnings(model: &Model) -> Vec<String> {
     if !medium.is_continuous() {
         return Vec::new();
     }
-    let left_out = cracks_left_out(&medium, &Network::new(&medium)).into_iter().map(|crack| {
+    let left_out = match model.mesh.is_solid() {
+        true => (0..)
+            .zip(point_counts(&medium))
+            .filter(|&(_, count)| count == 0)
+            .map(|(crack, _)| crack)
+            .collect(),
+        false => cracks_left_out(&medium, &Network::new(&medium)),
+    };
+    let left_out = left_out.into_iter().map(|crack| {
         format!(
             "crack `{}` is left out: it is too short for its elements, or lies on another crack that is no stronger. \
              Refine the mesh there, to at least two elements along it",
@@ -87,7 +96,7 @@ pub fn seepage_warnings(model: &Model) -> Vec<String> {
 }
 
 /// The nodes of point supports and point loads.
-pub fn singular_points(model: &Model) -> Vec<Point> {
+pub fn singular_points(model: &Model) -> Vec<Vector> {
     let mesh = &model.mesh;
     let pushed = model
         .loads
@@ -114,7 +123,7 @@ pub fn singular_points(model: &Model) -> Vec<Point> {
         .iter()
         .zip(roots)
         .filter(|&(_, root)| sizes[root] <= POINT_NODES)
-        .map(|(&node, _)| mesh.point(node))
+        .map(|(&node, _)| mesh.nodes[node as usize])
         .collect()
 }
 
@@ -127,7 +136,7 @@ pub enum Growth {
 
 impl Cracked<'_> {
     /// Extends the tips, or if none moves starts a new crack.
-    pub fn grow(&mut self, settled: &Settled, singular_points: &[Point]) -> Result<Growth, Halt> {
+    pub fn grow(&mut self, settled: &Settled, singular_points: &[Vector]) -> Result<Growth, Halt> {
         let (mesh, before) = (&self.model.mesh, self.network.pieces.len());
         let position = &settled.position;
         let model = self.model;
@@ -148,7 +157,8 @@ impl Cracked<'_> {
                 .extend(self.mesh.tips.iter().filter(|tip| settled.has_opened(tip.1)).map(|tip| tip.0));
             outcome = crack::grow(&self.medium, &mut self.network, &survey);
         }
-        let can_start = self.model.cracking.initiate && self.medium.laws.iter().any(Option::is_some);
+        let can_start =
+            self.model.cracking.initiate && !mesh.is_solid() && self.medium.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
             let (displacement, stresses) = self.deformed(position).fields()?;
             outcome = crack::initiate(

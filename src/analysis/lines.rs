@@ -1,12 +1,12 @@
-//! The cracks as lines, for users to see.
+//! The cracks as lines or surfaces, for users to see.
 
 use super::model::Model;
 use super::resultants::Resultants;
-use super::step::{CrackLine, Segment};
+use super::step::{CrackLine, CrackSurface, Segment, SurfacePoint};
 use super::substep::Settled;
-use crate::jumps::{Chord, MeshedCrack};
+use crate::jumps::{Chord, MeshedCrack, MeshedSurface, SurfaceVertex};
 use crate::law::modes::add_scaled;
-use crate::mesh::geometry::{distance, distance_to_segment, in_plane, lerp};
+use crate::mesh::geometry::{add, distance, distance_to_segment, in_plane, lerp, scale};
 use crate::mesh::{Edge, Point, Vector};
 
 /// A piece with less than this share of the crack area of a cut through the middle only clips its cell.
@@ -16,7 +16,7 @@ const CLIPPED: f64 = 0.7;
 const SLIVER: f64 = 0.01;
 
 pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Vector]) -> Vec<CrackLine> {
-    let line = |(index, MeshedCrack { name, chords, .. }): (usize, &MeshedCrack)| {
+    let line = |(index, MeshedCrack { name, chords, surface, .. }): (usize, &MeshedCrack)| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
         if model.cracking.is_continuous() {
@@ -25,9 +25,43 @@ pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Vector]) ->
             even_out(model, settled, chords, &mut segments);
         }
         let resultants = (index < model.cracks.len()).then(|| Resultants::of(model, settled, index));
-        CrackLine { name: name.clone(), segments, surface: None, resultants }
+        let surface = surface.as_ref().map(|surface| crack_surface(settled, displacement, surface));
+        CrackLine { name: name.clone(), segments, surface, resultants }
     };
     settled.cracks.cracks.iter().enumerate().map(line).collect()
+}
+
+fn crack_surface(settled: &Settled, displacement: &[Vector], surface: &MeshedSurface) -> CrackSurface {
+    let point = |&SurfaceVertex { place, point, ref weights, jump_share }: &SurfaceVertex| {
+        let moved = weights
+            .iter()
+            .fold([0.0; 3], |sum, &(node, weight)| add(sum, scale(displacement[node as usize], weight)));
+        let Some(index) = point else { return SurfacePoint { place, moved, ..SurfacePoint::default() } };
+        let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
+            values_at(settled, &[(index, 1.0)]);
+        let (own, modes) =
+            (&settled.cracks.points[index], &settled.histories.openings[settled.cracks.of(index)]);
+        let jump = add(scale(own.axes[0], opening), scale(own.along(modes), 1.0 / own.law.shear_weight));
+        let (moved, area, opened) =
+            (add(moved, scale(jump, jump_share)), settled.cracks.area(index), settled.has_opened(index));
+        SurfacePoint {
+            place,
+            moved,
+            area,
+            opening,
+            sliding,
+            traction: [normal, shear],
+            water_pressure,
+            healing_degree,
+            healed,
+            opened,
+        }
+    };
+    CrackSurface {
+        points: surface.vertices.iter().map(point).collect(),
+        triangles: surface.triangles.clone(),
+        cells: surface.cells.clone(),
+    }
 }
 
 fn absorb_slivers(model: &Model, segments: &mut Vec<Segment>) {

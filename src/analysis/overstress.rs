@@ -4,8 +4,8 @@ use super::growth::singular_points;
 use super::model::Model;
 use super::step::Step;
 use crate::crack::CLEARANCE;
-use crate::mesh::Point;
-use crate::mesh::geometry::{distance, distance_to_segment};
+use crate::mesh::Vector;
+use crate::mesh::geometry::{distance, distance_to_segment, in_plane};
 
 /// Cracks start a little late, and corners raise the stress nearby. Neither explains this multiple of the strength.
 const WELL_ABOVE: f64 = 1.5;
@@ -14,7 +14,7 @@ const GROWTH: f64 = 1.25;
 
 pub struct Overstress<'a> {
     model: &'a Model,
-    singular_points: Vec<Point>,
+    singular_points: Vec<Vector>,
     /// For each load, the largest change from its start at which the stresses were looked at.
     looked_at: Vec<f64>,
     /// Once is enough: whatever follows is in doubt too.
@@ -61,16 +61,24 @@ impl<'a> Overstress<'a> {
         let mut cells = Vec::from_iter((0..).zip(ratios).filter(|&(_, ratio)| ratio > WELL_ABOVE));
         cells.sort_by(|a, b| b.1.total_cmp(&a.1));
         let is_clear = |&(cell, _): &(u32, f64)| {
-            let (centre, clearance) = (mesh.centre(cell), CLEARANCE * mesh.cell_size(cell));
+            let (centre, clearance) = (mesh.middle(cell), CLEARANCE * mesh.cell_size(cell));
             let mut opened =
                 step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
-            self.singular_points.iter().all(|&point| distance(point, centre) > clearance)
-                && opened
-                    .all(|segment| distance_to_segment(centre, segment.ends[0], segment.ends[1]) > clearance)
+            let points =
+                step.cracks.iter().flat_map(|crack| &crack.surface).flat_map(|surface| &surface.points);
+            let mut sources =
+                self.singular_points.iter().chain(points.filter(|it| it.opened).map(|it| &it.place));
+            sources.all(|&point| distance(point, centre) > clearance)
+                && opened.all(|segment| {
+                    distance_to_segment(in_plane(centre), segment.ends[0], segment.ends[1]) > clearance
+                })
         };
         let (cell, ratio) = cells.into_iter().find(is_clear)?;
-        let ([x, y], name, number) = (mesh.centre(cell), &material(cell).name, step.record.step);
+        let (place, name, number) = (mesh.spell(mesh.middle(cell)), &material(cell).name, step.record.step);
         let cure = match cracking.initiate {
+            _ if mesh.is_solid() => {
+                "A solid cracks only along the surfaces that the job names: give it a crack there"
+            }
             true => "A lower `cracking.spacing`, or a finer mesh, lets `initiate` start a crack there",
             false => {
                 "Set `cracking.initiate = true` to let cracks start by themselves, or name a crack there"
@@ -78,7 +86,7 @@ impl<'a> Overstress<'a> {
         };
         self.has_warned = true;
         Some(format!(
-            "in step {number} the uncracked `{name}` at ({x:.4}, {y:.4}) m is stressed to {ratio:.1} times its strength, \
+            "in step {number} the uncracked `{name}` at {place} is stressed to {ratio:.1} times its strength, \
              so the loads from here on may be too high. {cure}"
         ))
     }

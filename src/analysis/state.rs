@@ -65,9 +65,12 @@ pub(super) struct Points {
 impl Points {
     pub fn of(settled: &Settled) -> Self {
         let (cracks, mut points) = (&settled.cracks, Self::default());
-        for point in (0..cracks.points.len())
-            .filter(|&point| settled.histories.points[point].memory != Memory::default())
-        {
+        // In a solid all are kept, since each new point takes the state of the nearest.
+        let is_kept = |&point: &usize| {
+            cracks.points[point].extent.centre.is_some()
+                || settled.histories.points[point].memory != Memory::default()
+        };
+        for point in (0..cracks.points.len()).filter(is_kept) {
             points.extents.push(cracks.points[point].extent);
             points.memories.push(settled.histories.points[point].memory.clone());
             points.openings.extend(&settled.position.openings[cracks.of(point)]);

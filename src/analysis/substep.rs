@@ -9,7 +9,7 @@ use crate::crack::{Mark, Oversized};
 use crate::jumps::{CrackMesh, Transfer};
 use crate::law::modes::{inner, modes_a_family};
 use crate::law::{Event, Histories, History};
-use crate::mesh::Point;
+use crate::mesh::Vector;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
@@ -127,7 +127,7 @@ pub struct Stepper<'a> {
     pub is_jumping: bool,
     /// After a collapse: the state at the last load carried, and the mechanism if one was found.
     pub collapse: Vec<Settled>,
-    singular_points: Vec<Point>,
+    singular_points: Vec<Vector>,
 }
 
 impl<'a> Stepper<'a> {

@@ -26,7 +26,7 @@ pub fn initiate(
     displacement: &[Vector],
     thermal: &impl Fn(u32) -> [Voigt; 4],
     stresses: &[CellStress],
-    singular_points: &[Point],
+    singular_points: &[Vector],
 ) -> Result<(), Oversized> {
     let mesh = medium.mesh();
     let overstress = |(cell, stress): (u32, &CellStress)| {
@@ -54,7 +54,7 @@ pub fn initiate(
     let is_clear = |cell: u32| {
         let (centre, size) = (mesh.centre(cell), mesh.cell_size(cell));
         let spacing = medium.cracking.spacing.unwrap_or(SPACING * size);
-        singular_points.iter().all(|&point| distance(point, centre) > CLEARANCE * size)
+        singular_points.iter().all(|&point| distance(point, mesh.middle(cell)) > CLEARANCE * size)
             && waiting.iter().all(|&point| distance(point, centre) > spacing)
             && network.pieces.iter().all(|piece| {
                 piece.cell != cell && distance_to_segment(centre, piece.ends[0], piece.ends[1]) > spacing

@@ -98,6 +98,10 @@ impl Medium<'_> {
         square
     }
 
+    pub fn is_supported_all_over(&self, face: Face) -> bool {
+        !self.held_directions(face).is_empty()
+    }
+
     pub fn is_supported(&self, cell: u32) -> bool {
         self.mesh().cells[cell as usize].iter().any(|&node| !self.holds(node).is_empty())
     }

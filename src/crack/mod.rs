@@ -9,6 +9,7 @@ mod meeting;
 mod network;
 mod prescribed;
 mod seed;
+mod sheet;
 mod survey;
 mod tracking;
 
@@ -18,6 +19,7 @@ pub use initiation::{CLEARANCE, initiate};
 pub use loose::loose_part;
 pub use medium::{Medium, Oversized};
 pub use network::{Mark, Network, Piece};
+pub use sheet::{REACH, Sheet, Tile, sheets, shortest_edge};
 pub use survey::Survey;
 pub use tracking::grow;
 

@@ -1,6 +1,6 @@
 //! The `consistent` and `classic` formulations: each piece of a crack brings points of its own, and Kz = gA.
 
-use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack, Mouth, Rim, axes_in_section};
+use super::{Chord, CrackMesh, CrackPoint, CutCell, Extent, MeshedCrack, Mouth, axes_in_section};
 use crate::crack::{Medium, Network};
 use crate::element::Formulation;
 use crate::element::quad8::AROUND;
@@ -22,10 +22,13 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                 extent: Extent {
                     crack: piece.crack,
                     stations: [0.0, 0.5, 1.0].map(|part| index as f64 + part),
+                    centre: None,
                 },
                 place: in_space(lerp(piece.ends[0], piece.ends[1], 0.5)),
                 axes: axes_in_section(piece.cut.normal),
-                rim: Rim::None,
+                mouth: None,
+                junction: None,
+                drains: Vec::new(),
                 law,
                 root_weights: if is_whole { embedded.root_weights } else { [1.0; 4] },
                 companions: own.clone(),
@@ -59,6 +62,7 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
             name: crack.name.clone(),
             mouths: crack.mouths.iter().map(Mouth::from).collect(),
             chords,
+            surface: None,
         });
     }
     mesh.cells.sort_by_key(|cut| cut.cell);

@@ -4,9 +4,11 @@ mod assembly;
 mod cellwise;
 mod continuous;
 mod facet;
+mod surface;
 mod transfer;
 
 pub use continuous::cracks_left_out;
+pub use surface::{MeshedSurface, SurfaceVertex, cells_cut, point_counts};
 pub use transfer::{Extent, Transfer};
 
 use crate::crack::{Medium, Network};
@@ -46,21 +48,16 @@ pub struct CrackPoint {
     pub place: Vector,
     /// Unit vectors: the normal, and then the direction of each sliding mode.
     pub axes: [Vector; 3],
-    pub rim: Rim,
+    pub mouth: Option<Mouth>,
+    /// Points that meet have the same number.
+    pub junction: Option<usize>,
+    /// In a solid, the drains of its crack that it lies on.
+    pub drains: Vec<usize>,
     pub law: CohesiveLaw,
     /// The weights of a family's modes in its mean.
     root_weights: [f64; 4],
     /// The points that feel one water pressure with it, and itself.
     pub companions: Range<usize>,
-}
-
-/// Whether a point of a `continuous` crack ends its branch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rim {
-    None,
-    Mouth,
-    /// Points that meet have the same number.
-    Junction(usize),
 }
 
 /// Where a crack opens onto the boundary.
@@ -84,8 +81,10 @@ pub struct Severance {
 pub struct MeshedCrack {
     pub name: String,
     pub mouths: Vec<Mouth>,
-    /// In order along the crack.
+    /// In a section, in order along the crack.
     pub chords: Vec<Chord>,
+    /// In a solid.
+    pub surface: Option<MeshedSurface>,
 }
 
 /// The straight part of a crack in one cell.
@@ -200,6 +199,9 @@ impl CrackPoint {
 
 impl CrackMesh {
     pub fn new(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Result<Self, DeviceError> {
+        if medium.mesh().is_solid() {
+            return surface::mesh(medium, kernels);
+        }
         let mut mesh = match medium.is_continuous() {
             true => continuous::mesh(medium, network, kernels)?,
             false => cellwise::mesh(medium, network),

@@ -22,7 +22,7 @@ mod unknowns;
 mod vectors;
 
 pub use clock::{Clock, Work};
-pub use conductance::Conductance;
+pub use conductance::{Conductance, Elimination};
 pub use conduction::conduct;
 pub use distributed::{Traffic, default_threads, lead_ranks, peak_memory, ranks, traffic};
 pub use system::{Inverse, Solution, System};

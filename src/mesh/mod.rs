@@ -18,6 +18,7 @@ pub mod shape;
 mod split;
 pub mod text;
 mod topology;
+pub mod triangles;
 
 use std::collections::BTreeMap;
 

@@ -32,14 +32,14 @@ pub struct Flow {
     ways: Arc<Waterways>,
     modes: usize,
     network: Conductance,
-    /// Each mouth and then each drain: its node, its state, and its conductance when it is not tight.
+    /// Each mouth and then each sink of a drain: its node, its state, and its conductance when it is not tight.
     outlets: Vec<(usize, Outlet, f64)>,
     heads: Vec<f64>,
     /// Along each link, from its first end to its second.
     flows: Vec<f64>,
     /// For each crack point, the derivative of ln c by its modes.
     widening: Vec<[f64; 3]>,
-    /// The nodes of the mouths that no water covers.
+    /// The nodes of the mouths that no water covers, rising.
     dry: Vec<usize>,
     /// Less is rounding.
     least_leak: f64,
@@ -80,16 +80,17 @@ impl Flow {
         let widest = conductances.iter().copied().fold(0.0, f64::max);
         let limits = ways.limits(model, &position.loads, &vec![0.0; position.loads.len()]);
         let mouths = ways.mouths.iter().map(|mouth| (mouth.node, Outlet::Draining, HELD * widest));
-        let drains = ways.drains.iter().map(|drain| (drain.node, Outlet::Draining, drain.conductance));
-        let dry = ways
-            .mouths
+        let drains = ways
+            .drains
             .iter()
-            .zip(&limits)
-            .filter(|(mouth, limits)| limits[1][0] <= ways.places[mouth.node][1]);
+            .flat_map(|drain| &drain.sinks)
+            .map(|&(node, conductance)| (node, Outlet::Draining, conductance));
+        let dry =
+            ways.mouths.iter().zip(&limits).filter(|(mouth, limits)| limits[1][0] <= ways.height(mouth.node));
         let mut flow = Self {
             ways: ways.clone(),
             modes: cracks.modes(),
-            network: Conductance::new(std::iter::empty(), Vec::new()),
+            network: Conductance::default(),
             outlets: mouths.chain(drains).collect(),
             heads: Vec::new(),
             flows: Vec::new(),
@@ -97,6 +98,7 @@ impl Flow {
             least_leak: SLACK * tightest,
             dry: dry.map(|(mouth, _)| mouth.node).collect(),
         };
+        flow.dry.sort_unstable();
         for _ in 0..MOST_ROUNDS {
             let inflows = flow.solve(&conductances, &limits, DRYING * tightest);
             if !flow.switch_outlets(&limits, &inflows, SLACK * tightest) {
@@ -120,10 +122,11 @@ impl Flow {
             sources[node] += conductance * level;
         }
         self.network = Conductance::new(
+            &ways.order,
             ways.links.iter().map(|link| link.ends).zip(conductances.iter().copied()),
-            ground,
+            &ground,
         );
-        self.heads = self.network.solve(sources);
+        self.heads = self.network.solve(&sources);
 
         // The drop along a wide link is lost in the rounding of the heads, so it is solved for apart.
         let flows_under = |heads: &[f64]| {
@@ -137,7 +140,7 @@ impl Flow {
         grounds.iter().for_each(|&(node, conductance, level)| {
             lacking[node] += conductance * (level - self.heads[node])
         });
-        let further = flows_under(&self.network.solve(lacking));
+        let further = flows_under(&self.network.solve(&lacking));
         self.flows.iter_mut().zip(further).for_each(|(flow, further)| *flow += further);
         let mut inflows = self.outflows(&self.flows);
         ways.mouths
@@ -181,7 +184,7 @@ impl Flow {
     /// At a crack point. It is never below zero.
     pub fn pressure(&self, point: usize) -> f64 {
         self.ways.nodes[point]
-            .map_or(0.0, |node| UNIT_WEIGHT * (self.heads[node] - self.ways.places[node][1] - FILM).max(0.0))
+            .map_or(0.0, |node| UNIT_WEIGHT * (self.heads[node] - self.ways.height(node) - FILM).max(0.0))
     }
 
     /// All the water that enters one crack, at its mouths and from the joints that it meets.
@@ -190,8 +193,11 @@ impl Flow {
         let own = Vec::from_iter(
             links.map(|(link, &flow)| f64::from(cracks.points[link.point].extent.crack == crack) * flow),
         );
-        let entering =
-            self.outflows(&own).into_iter().enumerate().filter(|(node, _)| !self.dry.contains(node));
+        let entering = self
+            .outflows(&own)
+            .into_iter()
+            .enumerate()
+            .filter(|(node, _)| self.dry.binary_search(node).is_err());
         let leak: f64 = entering.map(|(_, inflow)| inflow.max(0.0)).sum();
         if leak > self.least_leak { leak } else { 0.0 }
     }
@@ -217,7 +223,7 @@ impl Flow {
 
     fn tractions(&self, sources: Vec<f64>) -> Vec<f64> {
         let (rises, mut tractions) =
-            (self.network.solve(sources), vec![0.0; self.modes * self.ways.nodes.len()]);
+            (self.network.solve(&sources), vec![0.0; self.modes * self.ways.nodes.len()]);
         for (point, node) in
             self.ways.nodes.iter().enumerate().filter(|&(point, _)| self.pressure(point) > 0.0)
         {

@@ -1,12 +1,13 @@
 //! The joints with seepage as a network: nodes with a head, links that conduct, and the mouths and drains.
 
 use super::{UNIT_WEIGHT, conductivity};
-use crate::analysis::model::Model;
+use crate::analysis::model::{Hold, Model};
 use crate::crack::Seepage;
-use crate::jumps::{CrackMesh, Rim};
-use crate::linear::Conductance;
-use crate::mesh::geometry::{distance_to_segment, lerp, projection};
+use crate::jumps::CrackMesh;
+use crate::linear::{Conductance, Elimination};
+use crate::mesh::geometry::{distance_to_segment, dot, lerp, projection};
 use crate::mesh::{Face, Parts, Vector};
+use std::sync::Arc;
 
 /// An outlet that conducts this many times as well as the network holds its node's head.
 pub const HELD: f64 = 1e12;
@@ -31,14 +32,16 @@ pub struct Mouth {
     crack: usize,
     /// The lowest height of the joints that hang together with it.
     pub floor: f64,
-    /// For each edge that it touches, the loads that press there, each with the lowest height of its face.
+    /// For each face that it touches, the loads that press there, each with the lowest height of its face.
     sides: Vec<Vec<(usize, f64)>>,
 }
 
 #[derive(Debug)]
 pub struct Drain {
-    pub node: usize,
-    pub conductance: f64,
+    crack: usize,
+    /// Its nodes, each with its conductance. A line of drains has many.
+    pub sinks: Vec<(usize, f64)>,
+    efficiency: f64,
     level: Option<f64>,
     /// The mouths whose lowest head is its level if none is given.
     mouths: Vec<usize>,
@@ -56,6 +59,8 @@ pub struct Waterways {
     pub links: Vec<Link>,
     pub mouths: Vec<Mouth>,
     pub drains: Vec<Drain>,
+    pub order: Arc<Elimination>,
+    up: usize,
 }
 
 pub fn seepage_at<'a>(model: &'a Model, cracks: &CrackMesh, point: usize) -> Option<&'a Seepage> {
@@ -66,18 +71,35 @@ impl Waterways {
     /// None if no joint has seepage.
     pub fn new(model: &Model, cracks: &CrackMesh) -> Option<Self> {
         model.cracks.iter().find(|crack| crack.seepage.is_some())?;
-        let mut ways = Self { nodes: vec![None; cracks.points.len()], ..Self::default() };
+        let mut ways = Self { nodes: vec![None; cracks.points.len()], up: model.up, ..Self::default() };
         ways.lay(model, cracks);
         for (crack, spec) in model.cracks.iter().enumerate() {
-            for drain in spec.seepage.iter().flat_map(|seepage| &seepage.drains) {
-                let node = ways.split_near(cracks, crack, drain.at[0]);
-                let (conductance, level) = (drain.efficiency, drain.level);
-                ways.drains.extend(node.map(|node| Drain { node, conductance, level, mouths: Vec::new() }));
+            for (index, drain) in spec.seepage.iter().flat_map(|seepage| &seepage.drains).enumerate() {
+                let is_on = |point: &usize| {
+                    cracks.points[*point].extent.crack == crack
+                        && cracks.points[*point].drains.contains(&index)
+                };
+                let mut nodes = Vec::from_iter(
+                    (0..cracks.points.len()).filter(is_on).filter_map(|point| ways.nodes[point]),
+                );
+                nodes.sort_unstable();
+                nodes.dedup();
+                if nodes.is_empty() {
+                    nodes.extend(ways.split_near(cracks, crack, drain.at[0]));
+                }
+                let (sinks, efficiency) =
+                    (nodes.into_iter().map(|node| (node, 0.0)).collect(), drain.efficiency);
+                ways.drains.push(Drain { crack, sinks, efficiency, level: drain.level, mouths: Vec::new() });
             }
         }
-        ways.connect(cracks);
+        ways.order = Arc::new(Elimination::new(ways.places.len(), ways.links.iter().map(|link| link.ends)));
+        ways.connect();
         ways.size_drains(model, cracks);
         Some(ways)
+    }
+
+    pub fn height(&self, node: usize) -> f64 {
+        self.places[node][self.up]
     }
 
     fn add_node(&mut self, place: Vector) -> usize {
@@ -86,6 +108,9 @@ impl Waterways {
     }
 
     fn lay(&mut self, model: &Model, cracks: &CrackMesh) {
+        let bottoms = Vec::from_iter(
+            model.loads.iter().map(|load| load.face().map_or(0.0, |face| face.heights(&model.mesh)[0])),
+        );
         let mut junctions = rustc_hash::FxHashMap::default();
         for &(ends, shape) in
             cracks.links.iter().filter(|(ends, _)| seepage_at(model, cracks, ends[0]).is_some())
@@ -94,16 +119,20 @@ impl Waterways {
             let middle = self.add_node(lerp(from, to, 0.5));
             for point in ends {
                 let it = &cracks.points[point];
-                let node = match (self.nodes[point], it.rim) {
+                let node = match (self.nodes[point], it.junction) {
                     (Some(node), _) => node,
-                    (None, Rim::Junction(number)) => {
+                    (None, Some(number)) => {
                         *junctions.entry(number).or_insert_with(|| self.add_node(it.place))
                     }
                     (None, _) => self.add_node(it.place),
                 };
-                if it.rim == Rim::Mouth {
-                    let (crack, sides) = (it.extent.crack, sides_at(model, it.place));
-                    self.mouths.push(Mouth { node, crack, floor: it.place[1], sides });
+                if let Some(sides) = it
+                    .mouth
+                    .as_ref()
+                    .filter(|_| self.nodes[point].is_none())
+                    .and_then(|it| sides_at(model, &bottoms, it))
+                {
+                    self.mouths.push(Mouth { node, crack: it.extent.crack, floor: it.place[self.up], sides });
                 }
                 self.nodes[point] = Some(node);
                 self.links.push(Link { ends: [node, middle], point, shape: 2.0 * shape });
@@ -127,53 +156,57 @@ impl Waterways {
     }
 
     /// Finds what hangs together, and drops what no mouth leads to.
-    fn connect(&mut self, cracks: &CrackMesh) {
-        let mut parts = Parts::new(self.places.len());
+    fn connect(&mut self) {
+        let (count, mut parts) = (self.places.len(), Parts::new(self.places.len()));
         self.links.iter().for_each(|link| parts.join(link.ends[0] as u32, link.ends[1] as u32));
-        let roots = Vec::from_iter((0..self.places.len() as u32).map(|node| parts.root(node)));
-        for mouth in &mut self.mouths {
-            let together = self.places.iter().zip(&roots).filter(|(_, root)| **root == roots[mouth.node]);
-            mouth.floor = together.fold(mouth.floor, |floor, (place, _)| floor.min(place[1]));
+        let roots = Vec::from_iter((0..count as u32).map(|node| parts.root(node) as usize));
+        let (mut floors, mut mouths) = (vec![f64::INFINITY; count], vec![Vec::new(); count]);
+        (0..count).for_each(|node| floors[roots[node]] = self.height(node).min(floors[roots[node]]));
+        for (index, mouth) in self.mouths.iter_mut().enumerate() {
+            mouth.floor = mouth.floor.min(floors[roots[mouth.node]]);
+            mouths[roots[mouth.node]].push(index);
         }
-        let mouths_to = |node: usize| {
-            Vec::from_iter(
-                (0..self.mouths.len()).filter(|&mouth| roots[self.mouths[mouth].node] == roots[node]),
-            )
-        };
         for drain in &mut self.drains {
-            let link = self.links.iter().find(|link| link.ends.contains(&drain.node));
-            let (crack, all) =
-                (link.map(|link| cracks.points[link.point].extent.crack), mouths_to(drain.node));
+            drain.sinks.retain(|&(node, _)| !mouths[roots[node]].is_empty());
+            let Some(&(node, _)) = drain.sinks.first() else { continue };
+            let all = &mouths[roots[node]];
             let own =
-                Vec::from_iter(all.iter().copied().filter(|&mouth| Some(self.mouths[mouth].crack) == crack));
-            drain.mouths = if own.len() > 1 { own } else { all };
+                Vec::from_iter(all.iter().copied().filter(|&mouth| self.mouths[mouth].crack == drain.crack));
+            drain.mouths = if own.len() > 1 { own } else { all.clone() };
         }
-        self.drains.retain(|drain| !drain.mouths.is_empty());
-        self.nodes.iter_mut().for_each(|node| *node = node.filter(|&node| !mouths_to(node).is_empty()));
+        self.drains.retain(|drain| !drain.sinks.is_empty());
+        self.nodes.iter_mut().for_each(|node| *node = node.filter(|&node| !mouths[roots[node]].is_empty()));
     }
 
-    /// Turns each drain's efficiency e into the conductance e/(1 − e) times that from its node to the mouths of the
-    /// shut joints. Alone there, it then takes the share e off the head above its level.
+    /// Gives a drain of efficiency e the conductance e/(1 − e) times that from its nodes to the mouths of the shut
+    /// joints. Alone there, it then takes the share e off the head above its level.
     fn size_drains(&mut self, model: &Model, cracks: &CrackMesh) {
         let shut = |link: &Link| {
             link.shape * seepage_at(model, cracks, link.point).map_or(0.0, |it| conductivity(it, 0.0, 0.0)[0])
         };
-        let mut ground = vec![0.0; self.places.len()];
-        let widest = self.links.iter().map(shut).fold(0.0, f64::max);
-        self.mouths.iter().for_each(|mouth| ground[mouth.node] = HELD * widest);
-        let network = Conductance::new(self.links.iter().map(|link| (link.ends, shut(link))), ground);
+        let held = HELD * self.links.iter().map(shut).fold(0.0, f64::max);
         for drain in &mut self.drains {
-            let unit = Vec::from_iter((0..self.places.len()).map(|node| f64::from(node == drain.node)));
-            drain.conductance =
-                (drain.conductance / (1.0 - drain.conductance)).min(HELD) / network.solve(unit)[drain.node];
+            // With its nodes held at no head and the mouths at one, a head there measures what that node takes.
+            let mut ground = vec![0.0; self.places.len()];
+            self.mouths.iter().for_each(|mouth| ground[mouth.node] = held);
+            let inflows = ground.clone();
+            drain.sinks.iter().for_each(|&(node, _)| ground[node] += held);
+            let heads =
+                Conductance::new(&self.order, self.links.iter().map(|link| (link.ends, shut(link))), &ground)
+                    .solve(&inflows);
+            let factor = (drain.efficiency / (1.0 - drain.efficiency)).min(HELD);
+            for (node, conductance) in &mut drain.sinks {
+                // One on a mouth would only take water straight from the reservoir.
+                *conductance = if inflows[*node] > 0.0 { 0.0 } else { factor * held * heads[*node] };
+            }
         }
     }
 
-    /// For each mouth and then each drain: the head below which water enters there, and that above which it leaves.
+    /// For each mouth and then each sink of a drain: the head below which water enters there, and that above which it leaves.
     pub fn limits(&self, model: &Model, loads: &[f64], direction: &[f64]) -> Vec<[Head; 2]> {
         let lower = |a: Head, b: Head| if b[0] < a[0] { b } else { a };
         let of_mouth = |mouth: &Mouth| {
-            let height = self.places[mouth.node][1];
+            let height = self.height(mouth.node);
             let on_side = |side: &Vec<(usize, f64)>| {
                 side.iter().fold([0.0; 2], |[sum, rate], &(load, bottom)| {
                     // A joint that was shifted off a corner may lie just below the face.
@@ -189,7 +222,8 @@ impl Waterways {
         let mut limits = Vec::from_iter(self.mouths.iter().map(of_mouth));
         for drain in &self.drains {
             let lowest = drain.mouths.iter().map(|&mouth| limits[mouth][1]).fold([f64::INFINITY, 0.0], lower);
-            limits.push([[f64::NEG_INFINITY, 0.0], drain.level.map_or(lowest, |level| [level, 0.0])]);
+            let own = [[f64::NEG_INFINITY, 0.0], drain.level.map_or(lowest, |level| [level, 0.0])];
+            limits.extend(drain.sinks.iter().map(|_| own));
         }
         limits
     }
@@ -197,10 +231,6 @@ impl Waterways {
     /// What a user should know of one crack's seepage before the run.
     pub fn doubt(&self, cracks: &CrackMesh, crack: usize) -> Option<&'static str> {
         let nodes = self.nodes.iter().zip(&cracks.points).filter(|(_, point)| point.extent.crack == crack);
-        let is_own = |drain: &&Drain| {
-            let mut links = self.links.iter().filter(|link| link.ends.contains(&drain.node));
-            links.any(|link| cracks.points[link.point].extent.crack == crack)
-        };
         if nodes.clone().all(|(node, _)| node.is_none()) {
             Some("stays dry: it opens onto no free face, and meets no joint with `seepage` that does")
         } else if self.mouths.iter().all(|mouth| mouth.sides.is_empty()) {
@@ -210,7 +240,7 @@ impl Waterways {
         } else if self
             .drains
             .iter()
-            .filter(is_own)
+            .filter(|drain| drain.crack == crack)
             .any(|drain| drain.level.is_none() && drain.mouths.len() == 1)
         {
             Some(
@@ -222,22 +252,45 @@ impl Waterways {
     }
 }
 
-/// At a corner each edge may have loads of its own, and they must not add up.
-fn sides_at(model: &Model, place: Vector) -> Vec<Vec<(usize, f64)>> {
+/// Whether no water leaves through a face: an end of an extruded section, or a plane of symmetry.
+fn is_tight(model: &Model, face: Face) -> bool {
+    let (shape, places) = (model.mesh.face_shape(face), model.mesh.face_places(face));
+    let normal = shape.functions(shape.centre()).mapping(&places).tangents[2];
+    let is_held = |node: u32| {
+        let from_node = &model.restraints[model.restraints.partition_point(|it| it.node < node)..];
+        from_node
+            .iter()
+            .take_while(|it| it.node == node)
+            .any(|it| it.hold == Hold::Support && dot(it.direction, normal).abs() > 0.999)
+    };
+    (model.is_extruded && normal[2].abs() > 0.999) || model.mesh.face_nodes(face).all(is_held)
+}
+
+/// The loads on each face at a mouth, which at a corner must not add up. None if the mouth is tight.
+///
+/// `bottoms` has the lowest height of each load's face.
+fn sides_at(model: &Model, bottoms: &[f64], mouth: &crate::jumps::Mouth) -> Option<Vec<Vec<(usize, f64)>>> {
     let mut touching: Vec<(Face, usize)> = Vec::new();
     for (index, load) in model.loads.iter().enumerate() {
         touching.extend(
             load.face()
                 .into_iter()
-                .flat_map(|face| face.edges_at(&model.mesh, place))
-                .map(|edge| (edge, index)),
+                .flat_map(|face| face.at_mouth(&model.mesh, mouth))
+                .map(|face| (face, index)),
         );
     }
-    touching.sort_by_key(|&(edge, load)| (edge.cell, edge.side, load));
+    if touching.is_empty()
+        && model.mesh.is_solid()
+        && mouth.faces.iter().all(|&(face, _)| is_tight(model, face))
+    {
+        return None;
+    }
+    touching.sort_unstable();
     touching.dedup();
-    let bottom = |load: usize| model.loads[load].face().map_or(place[1], |face| face.heights(&model.mesh)[0]);
-    touching
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|side| side.iter().map(|&(_, load)| (load, bottom(load))).collect())
-        .collect()
+    Some(
+        touching
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|side| side.iter().map(|&(_, load)| (load, bottoms[load])).collect())
+            .collect(),
+    )
 }

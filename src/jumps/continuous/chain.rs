@@ -6,7 +6,7 @@ use super::stretch::vertex_at;
 use crate::crack::{Clip, Medium};
 use crate::element::quad8::Nodal;
 use crate::jumps::facet::{Facet, mode_directions};
-use crate::jumps::{CrackPoint, Extent, Rim, Spring, axes_in_section, entry};
+use crate::jumps::{CrackPoint, Extent, Mouth, Spring, axes_in_section, entry};
 use crate::mesh::Point;
 use crate::mesh::geometry::{add, distance_to_segment, in_plane, in_space, length, lerp, scale, unit};
 use rustc_hash::FxHashMap;
@@ -96,16 +96,26 @@ impl Chain {
             let area = beside
                 .iter()
                 .fold([0.0; 2], |sum, facet| add(sum, scale(facet.area, 0.5 * medium.bulk.thickness)));
-            let extent = Extent { crack: branch.crack, stations: [from, stations[at], to] };
+            let extent = Extent { crack: branch.crack, stations: [from, stations[at], to], centre: None };
             let (place, companions) = (in_space(vertices[at].place), index..index + 1);
-            let rim = match [0, count].iter().position(|&end| end == at).map(|end| course.ends[end]) {
-                Some(End::Mouth { .. }) => Rim::Mouth,
-                Some(End::Junction(number)) => Rim::Junction(number),
-                _ => Rim::None,
-            };
+            let end = [0, count].iter().position(|&end| end == at).map(|end| course.ends[end]);
+            let mouth = matches!(end, Some(End::Mouth { .. })).then(|| Mouth::from(&vertices[at].place));
+            let junction = if let Some(End::Junction(number)) = end { Some(number) } else { None };
             let (axes, root_weights) = (axes_in_section(unit(area)), [1.0; 4]);
-            points
-                .push((CrackPoint { extent, place, axes, rim, law, root_weights, companions }, length(area)));
+            points.push((
+                CrackPoint {
+                    extent,
+                    place,
+                    axes,
+                    mouth,
+                    junction,
+                    drains: Vec::new(),
+                    law,
+                    root_weights,
+                    companions,
+                },
+                length(area),
+            ));
             Some(FreePoint { index, directions: mode_directions(area, law.shear_weight) })
         };
         let own = (0..=count).map(free_point).collect();

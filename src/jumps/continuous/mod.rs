@@ -89,6 +89,7 @@ fn meshed_cracks(network: &Network, chains: &[Chain]) -> Vec<MeshedCrack> {
         name: crack.name.clone(),
         mouths: crack.mouths.iter().map(Mouth::from).collect(),
         chords: Vec::new(),
+        surface: None,
     }));
     chains.iter().for_each(|chain| cracks[chain.crack].chords.extend(chords(chain)));
 

@@ -8,7 +8,7 @@ mod quadrature;
 mod tests;
 
 pub use functions::Functions;
-pub use quadrature::Rule;
+pub use quadrature::{Rule, fan};
 
 use super::Vector;
 use super::geometry::{add, lerp, scale};

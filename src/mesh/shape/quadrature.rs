@@ -47,6 +47,17 @@ fn towards_corners(shape: Shape, share: f64, weight: f64) -> Points {
     (0..shape.corners()).map(|corner| (point(corner), weight)).collect()
 }
 
+/// Gauss points for a convex polygon: each place and weight, with the two sides that span its triangle.
+pub fn fan<const D: usize>(polygon: &[[f64; D]]) -> impl Iterator<Item = ([f64; D], f64, [[f64; D]; 2])> {
+    use crate::mesh::geometry::{add, scale, sub};
+    let rule = Shape::Triangle.rule();
+    polygon.windows(2).skip(1).flat_map(move |side| {
+        let sides = [0, 1].map(|end| sub(side[end], polygon[0]));
+        let place = move |[a, b, _]: Vector| add(polygon[0], add(scale(sides[0], a), scale(sides[1], b)));
+        rule.points.iter().zip(&rule.weights).map(move |(&at, &weight)| (place(at), weight, sides))
+    })
+}
+
 impl Rule {
     fn new(shape: Shape, points: Points) -> Self {
         let (points, weights): (Vec<_>, _) = points.into_iter().unzip();

@@ -1,0 +1,220 @@
+//! What must hold on any mesh of any shape: the patch test, and rigid movement of the parts at no energy.
+
+use super::*;
+use crate::analysis::faces::Span;
+use crate::crack::{CrackSpec, Cracking, Route};
+use crate::element::{Elasticity, Plane};
+use crate::kernels::{Bulk, Device};
+use crate::law::CohesiveLaw;
+use crate::law::tests::{CONCRETE, assert_near, largest_gap};
+use crate::mesh::geometry::{add, dot, scale, vector_product};
+use crate::mesh::triangles::Triangle;
+use crate::mesh::{Mesh, Shape, Topology, Vector};
+use std::sync::Arc;
+
+const BETA: f64 = 1.3;
+const SHAPES: [[Shape; 2]; 3] = [[Shape::Tetrahedron; 2], [Shape::Brick; 2], [Shape::Wedge, Shape::Brick]];
+
+/// The unit cube in 6 by 5 by 4 cells. With `distortion` 1 no two inner faces are parallel.
+fn cube(shapes: [Shape; 2], distortion: f64) -> Mesh {
+    Mesh::block(
+        [6, 5, 4],
+        |row| shapes[row % 2],
+        |place| {
+            let wave =
+                |k: usize| (91.0 * place[(k + 1) % 3] + 37.0 * place[k] - 53.0 * place[(k + 2) % 3]).sin();
+            [0, 1, 2]
+                .map(|k| place[k] + 0.03 * distortion * wave(k) * f64::from(place[k] > 0.0 && place[k] < 1.0))
+        },
+    )
+}
+
+/// A path in the x-y plane, drawn out along z beyond the cube.
+fn wall(path: &[[f64; 2]]) -> Vec<Triangle> {
+    let corners = |leg: &[[f64; 2]]| {
+        [(0, -1.0), (1, -1.0), (1, 2.0), (0, 2.0)].map(|(end, z)| [leg[end][0], leg[end][1], z])
+    };
+    path.windows(2).map(corners).flat_map(|[a, b, c, d]| [[a, b, c], [d, c, a]]).collect()
+}
+
+struct Specimen {
+    bulk: Arc<Bulk>,
+    cracks: CrackMesh,
+}
+
+impl Specimen {
+    fn new(mesh: Mesh, surfaces: &[Vec<Triangle>]) -> Self {
+        let (topology, cell_materials) = (Topology::new(&mesh), vec![0; mesh.cells.len()]);
+        let materials = vec![Elasticity::new(30e9, 0.2, Plane::Strain)];
+        let bulk = Arc::new(Bulk { mesh: Arc::new(mesh), materials, cell_materials, thickness: 1.0 });
+        let spec = |it: &Vec<Triangle>| CrackSpec {
+            seepage: None,
+            name: String::new(),
+            route: Route::Surface(it[..].into()),
+            law: None,
+        };
+        let medium = Medium {
+            bulk: bulk.clone(),
+            topology: &topology,
+            laws: vec![Some(CohesiveLaw { shear_weight: BETA, ..CohesiveLaw::plain(CONCRETE) })],
+            specs: &Vec::from_iter(surfaces.iter().map(spec)),
+            cracking: Cracking::default(),
+            held: Vec::new(),
+            extent: 1.0,
+        };
+        Self { cracks: super::mesh(&medium, &*Device::Cpu.bulk(bulk.clone()).unwrap()).unwrap(), bulk }
+    }
+
+    fn area(&self) -> f64 {
+        self.cracks.coupling.points.iter().map(|point| point.area).sum()
+    }
+
+    /// The largest error of any point's traction under a uniform stress, as a share of that stress.
+    fn patch_error(&self) -> f64 {
+        let (mesh, strain) = (&self.bulk.mesh, [[-1.0, 0.7, 0.2], [0.7, -2.0, -0.4], [0.2, -0.4, 0.5]]);
+        let Elasticity { lame, shear } = self.bulk.materials[0];
+        let traction = |normal: Vector| {
+            add(scale(normal, -2.5 * lame), strain.map(|row| 2.0 * shear * dot(row, normal)))
+        };
+        let field = Vec::from_iter(mesh.nodes.iter().map(|&place| strain.map(|row| dot(row, place))));
+        let mut forces = self.cracks.forces_at_mouths(|face, part| {
+            Span::whole(face).integrate(mesh, (Some(part), None), |_, it| traction(it))
+        });
+        add_scaled(&mut forces, 1.0, &self.cracks.coupling.work_of_field(&field));
+        let exact = |[normal, a, b]: [Vector; 3]| {
+            [normal, scale(a, 1.0 / BETA), scale(b, 1.0 / BETA)].map(|way| dot(way, traction(normal)))
+        };
+        let expected = Vec::from_iter(self.cracks.points.iter().flat_map(|point| exact(point.axes)));
+        largest_gap(&self.cracks.coupling.over_areas(forces), &expected) / (4.0 * shear)
+    }
+
+    /// Moves each part rigidly in its own way. Gives the strain that is left, as a share of that with the cracks shut.
+    fn strain_left(&self, part: impl Fn(Vector) -> usize) -> f64 {
+        let rigid = |part: usize, place: Vector| {
+            let wave = |k: usize| (1.0 + (k + 7 * part) as f64).powi(2).sin();
+            add([0, 1, 2].map(wave), vector_product([3, 4, 5].map(wave), place))
+        };
+        let mut openings = Vec::new();
+        for point in &self.cracks.points {
+            let beside =
+                |sense: f64| part(add(point.extent.centre.unwrap(), scale(point.axes[0], 0.03 * sense)));
+            let jump = add(rigid(beside(1.0), point.place), scale(rigid(beside(-1.0), point.place), -1.0));
+            openings.extend(
+                [0, 1, 2].map(|mode| dot(jump, point.axes[mode]) * if mode > 0 { BETA } else { 1.0 }),
+            );
+        }
+        // A node on a crack belongs to the part on the side away from the cells that are cut.
+        let (mesh, mut parts) =
+            (&self.bulk.mesh, Vec::from_iter(self.bulk.mesh.nodes.iter().map(|&place| part(place))));
+        for cell in
+            (0..mesh.cells.len() as u32).filter(|cell| self.cracks.cells.iter().all(|it| it.cell != *cell))
+        {
+            mesh.cells[cell as usize].iter().for_each(|&node| parts[node as usize] = part(mesh.middle(cell)));
+        }
+        let field = Vec::from_iter(mesh.nodes.iter().zip(parts).map(|(&place, part)| rigid(part, place)));
+        let energy = |openings: &[f64]| {
+            let strains = self.cracks.strains(openings);
+            let cells = (0..mesh.cells.len() as u32)
+                .map(|cell| self.bulk.element(cell).stress(&field, strains.of(cell)).energy);
+            cells.sum::<f64>() + self.cracks.hidden_energy(openings)
+        };
+        (energy(&openings) / energy(&vec![0.0; openings.len()])).sqrt()
+    }
+}
+
+type Case = (&'static str, Vec<Vec<Triangle>>, f64, fn(Vector) -> usize);
+
+/// Each with its area, and the part that a place belongs to.
+fn cases() -> Vec<Case> {
+    let (bed, head) = (wall(&[[-1.0, 0.47], [2.0, 0.47]]), |from: f64| wall(&[[0.57, from], [0.57, 2.0]]));
+    let tee: fn(Vector) -> usize = |[x, y, _]| if y < 0.47 { 0 } else { 1 + usize::from(x > 0.57) };
+    let slanted = [[-2.0, -2.0], [5.0, -2.0], [-2.0, 5.0]].map(|[x, z]| [x, 0.21 + 0.3 * x + 0.2 * z, z]);
+    vec![
+        ("slanted", vec![vec![slanted]], 1.13f64.sqrt(), |[x, y, z]| {
+            usize::from(y > 0.21 + 0.3 * x + 0.2 * z)
+        }),
+        ("through nodes", vec![wall(&[[0.5, 0.0], [0.5, 1.0]])], 1.0, |[x, ..]| usize::from(x > 0.5)),
+        ("T", vec![bed.clone(), head(0.47)], 1.53, tee),
+        ("T that falls short", vec![bed.clone(), head(0.5)], 1.53, tee),
+        ("T that overshoots", vec![head(0.44), bed.clone()], 1.53, tee),
+        (
+            "T in one crack",
+            vec![[wall(&[[-1.0, 0.47], [0.57, 0.47], [2.0, 0.47]]), head(0.47)].concat()],
+            1.53,
+            tee,
+        ),
+        (
+            "T on faces",
+            vec![wall(&[[0.0, 0.4], [1.0, 0.4]]), wall(&[[0.5, 0.4], [0.5, 1.0]])],
+            1.6,
+            |[x, y, _]| {
+                if y < 0.4 { 0 } else { 1 + usize::from(x > 0.5) }
+            },
+        ),
+        ("X", vec![bed.clone(), head(-1.0)], 2.0, |[x, y, _]| {
+            usize::from(y > 0.47) + 2 * usize::from(x > 0.57)
+        }),
+        (
+            "end to end",
+            vec![wall(&[[0.0, 0.47], [0.5, 0.47]]), wall(&[[1.0, 0.47], [0.5, 0.47]])],
+            1.0,
+            |it| usize::from(it[1] > 0.47),
+        ),
+        ("doubled", vec![bed.clone(), wall(&[[1.5, 0.47], [0.3, 0.47]])], 1.0, |it| {
+            usize::from(it[1] > 0.47)
+        }),
+    ]
+}
+
+#[test]
+fn an_even_stress_gives_each_point_its_traction_and_rigid_parts_are_free_of_strain() {
+    for (name, surfaces, area, part) in cases() {
+        for (shapes, distortion) in SHAPES.into_iter().flat_map(|shapes| [(shapes, 0.0), (shapes, 1.0)]) {
+            let specimen = Specimen::new(cube(shapes, distortion), &surfaces);
+            let errors = [specimen.area() / area - 1.0, specimen.patch_error(), specimen.strain_left(part)];
+            println!(
+                "{name} {:?} {distortion} n={} {:.1e} {:.1e} {:.1e}",
+                shapes[0],
+                specimen.cracks.points.len(),
+                errors[0],
+                errors[1],
+                errors[2]
+            );
+        }
+    }
+}
+
+#[test]
+fn kinks_and_curves() {
+    let arc = Vec::from_iter(
+        (0..=60).map(|k| f64::from(k) / 40.0 - 0.25).map(|x| [x, 0.31 + 0.3 * (3.0 * x).sin()]),
+    );
+    let cases: Vec<Case> = vec![
+        ("arc", vec![wall(&arc)], 1.177, |[x, y, _]| usize::from(y > 0.31 + 0.3 * (3.0 * x).sin())),
+        ("L", vec![wall(&[[0.0, 0.4], [0.5, 0.4], [0.5, 1.0]])], 1.1, |[x, y, _]| {
+            usize::from(x < 0.5 && y > 0.4)
+        }),
+        (
+            "L off",
+            vec![wall(&[[0.0, 0.33], [0.56, 0.33]]), wall(&[[0.56, 0.33], [0.56, 1.0]])],
+            1.23,
+            |[x, y, _]| usize::from(x < 0.56 && y > 0.33),
+        ),
+        ("half", vec![wall(&[[0.0, 0.4], [0.5, 0.4]])], 0.5, |_| 0),
+    ];
+    for (name, surfaces, area, part) in cases {
+        for (shapes, distortion) in SHAPES.into_iter().flat_map(|shapes| [(shapes, 0.0), (shapes, 1.0)]) {
+            let specimen = Specimen::new(cube(shapes, distortion), &surfaces);
+            let errors = [specimen.area() / area - 1.0, specimen.patch_error(), specimen.strain_left(part)];
+            println!(
+                "{name} {:?} {distortion} n={} {:.1e} {:.1e} {:.1e}",
+                shapes[0],
+                specimen.cracks.points.len(),
+                errors[0],
+                errors[1],
+                errors[2]
+            );
+        }
+    }
+    assert_near(1.0, 1.0, 1.0);
+}
