@@ -19,6 +19,8 @@ const FACING: f64 = -0.7;
 const NEAR_CORNER: f64 = 0.8;
 /// Within one part, a node may reach this share of a cell into it: the sides of a curved slit need not match.
 const SLIT_OVERLAP: f64 = 0.1;
+/// No more of the faces on one face are kept, so that cells heaped on each other cannot fill the memory.
+const MOST_TOUCHING: usize = 16;
 
 pub fn survey(solid: &Solid, has_ties: bool) -> Contact {
     let cells = 0..solid.mesh.cells.len() as u32;
@@ -121,9 +123,8 @@ fn slit(solid: &Solid, part_of_cell: &[u32]) -> Result<Option<String>, MeshError
     let tree = RTree::bulk_load(patches.iter().enumerate().map(boxed).collect());
     let touching = |(index, patch): (usize, &Patch)| {
         let near = tree.locate_in_envelope_intersecting(boxed((index, patch)).envelope());
-        Vec::from_iter(
-            near.filter_map(|other| Some((index, other.data, patch.touches(&patches[other.data])?))),
-        )
+        let pairs = near.filter_map(|other| Some((index, other.data, patch.touches(&patches[other.data])?)));
+        Vec::from_iter(pairs.take(MOST_TOUCHING))
     };
     let pairs: Vec<_> = patches.par_iter().enumerate().with_min_len(256).flat_map_iter(touching).collect();
 
