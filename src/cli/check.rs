@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::job_args::JobArgs;
 use crate::analysis::model::{Model, Stage};
 use crate::job::memory;
-use crate::mesh::geometry::{add, bounds, length, sub};
+use crate::mesh::geometry::{AXIS_NAMES, add, bounds, length, sub};
 use std::num::NonZeroUsize;
 
 /// Validate a job without solving it, and print its sizes, load resultants and memory
@@ -31,9 +31,13 @@ pub fn execute(arguments: Arguments) -> Result<(), Failure> {
 
 fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {
     let mesh = &model.mesh;
-    let [low, high] = bounds(mesh.points());
-    let [width, height] = sub(high, low).map(rounded);
-    let [area, thickness] = [mesh.measure(), model.thickness].map(rounded);
+    let [low, high] = mesh.bounds();
+    let [x, y, z] = sub(high, low).map(rounded);
+    let [measure, thickness] = [mesh.measure(), model.thickness].map(rounded);
+    let body = match mesh.is_solid() {
+        true => format!("{x} m by {y} m by {z} m, volume {measure} m³, {} up", AXIS_NAMES[model.up]),
+        false => format!("{x} m by {y} m, area {measure} m², thickness {thickness} m"),
+    };
     let cell_sizes = (0..mesh.cells.len() as u32).map(|cell| [mesh.cell_size(cell); 2]);
     let [least, most] = bounds(cell_sizes).map(|[size, _]| rounded(size));
     let materials = (0..).zip(&model.materials).map(|(index, material)| {
@@ -52,7 +56,7 @@ fn sizes(model: &Model, ranks: usize) -> Vec<(&'static str, String)> {
     let limit = memory::limit().map(|(limit, source)| format!("; {source} {}", memory::spell(limit)));
     let rows = [
         ("title", model.title.clone()),
-        ("body", format!("{width} m by {height} m, area {area} m², thickness {thickness} m")),
+        ("body", body),
         ("elements", format!("{}, of size {least} m to {most} m", mesh.cells.len())),
         ("nodes", mesh.nodes.len().to_string()),
         ("unknowns", model.unknowns().to_string()),
@@ -99,8 +103,9 @@ fn load_at(model: &Model, index: usize, value: f64) -> String {
     let forces = load.forces(&model.mesh, model.thickness, value);
     let noise = 1e-10 * forces.iter().map(|&(_, force)| length(force)).sum::<f64>();
     let sum = forces.iter().fold([0.0; 3], |sum, &(_, force)| add(sum, force));
-    let [x, y, _] = sum.map(|component| if component.abs() <= noise { 0.0 } else { rounded(component) });
-    format!("{setting} has the resultant [{x}, {y}] N")
+    let sum = sum.map(|component| if component.abs() <= noise { 0.0 } else { rounded(component) });
+    let parts = Vec::from_iter(sum[..model.mesh.dimension()].iter().map(f64::to_string));
+    format!("{setting} has the resultant [{}] N", parts.join(", "))
 }
 
 /// To six significant digits.

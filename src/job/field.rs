@@ -1,12 +1,11 @@
-//! One key of the job, read as a number, a quantity, a word or a place.
+//! One key of the job, read as a number, a quantity or a word.
 
 use super::error::{Checked, Mistake, suggest};
 use super::key::Key;
 use super::ledger::{Meaning, OpenLedger};
 use super::range::Range;
+use super::space::Space;
 use super::units::{self, Dimension, UnitError};
-use crate::mesh::Point;
-use crate::mesh::geometry::scale;
 use std::ops::RangeInclusive;
 use toml_edit::{Item, Value};
 
@@ -26,7 +25,7 @@ fn bare_number(value: &Value) -> Option<f64> {
 }
 
 /// Programs that write jobs sometimes put numbers between quotes.
-fn bare_or_quoted(value: &Value) -> Option<f64> {
+pub fn bare_or_quoted(value: &Value) -> Option<f64> {
     bare_number(value).or_else(|| value.as_str()?.trim().parse().ok())
 }
 
@@ -41,6 +40,11 @@ impl<'a> Field<'a> {
 
     pub fn record(&self, meaning: Meaning) {
         self.ledger.borrow_mut().record(&self.key, meaning);
+    }
+
+    /// Keeps a mistake until it is known whether the body is of one of these kinds.
+    pub fn unfit_for(&self, spaces: &[Space], mistake: impl Fn() -> Mistake) {
+        self.ledger.borrow_mut().misfits.add(spaces, mistake);
     }
 
     pub fn mistake(&self, complaint: impl std::fmt::Display) -> Mistake {
@@ -131,7 +135,7 @@ impl<'a> Field<'a> {
         Ok(value)
     }
 
-    fn in_range(&self, value: f64, dimension: Dimension, range: Range) -> Checked<f64> {
+    pub fn in_range(&self, value: f64, dimension: Dimension, range: Range) -> Checked<f64> {
         if value.is_nan() || value.abs() > LARGEST {
             Err(self.must_be("a finite number of ordinary size"))
         } else if !range.contains(value) {
@@ -172,58 +176,5 @@ impl<'a> Field<'a> {
                 self.mistake(format!("cannot be \"{text}\": {error}")).note(cure)
             }
         })
-    }
-
-    /// `[x, y]`, times `unit`.
-    pub fn point(&self, unit: f64) -> Checked<Point> {
-        self.pair()
-            .map(|point| scale(point, unit))
-            .inspect(|point| self.record(Meaning::Coordinates(point.to_vec())))
-    }
-
-    /// `[[x, y], …]` times `unit`, without repeats in a row, and with at least `fewest` points.
-    pub fn points(&self, unit: f64, fewest: usize) -> Checked<Vec<Point>> {
-        let shape = format!("a list of at least {fewest} different points, [[x, y], [x, y], …]");
-        let entries = self.list(&shape)?;
-        if !entries.iter().all(|entry| entry.item.is_some_and(Item::is_array)) {
-            return Err(self.must_be(&shape));
-        }
-        let mut points =
-            entries.iter().map(|entry| Ok(scale(entry.pair()?, unit))).collect::<Checked<Vec<_>>>()?;
-        points.dedup();
-        if points.len() < fewest {
-            return Err(self.must_be(&shape));
-        }
-        self.record(Meaning::Coordinates(points.concat()));
-        Ok(points)
-    }
-
-    /// The unit vector along `[x, y]`.
-    pub fn direction(&self) -> Checked<Point> {
-        let [x, y] = self.pair()?;
-        let size = x.hypot(y);
-        if !size.is_normal() {
-            return Err(self.mistake("points nowhere").note("[1, 0] is to the right, and [0, -1] is down"));
-        }
-        self.record(Meaning::Coordinates(vec![x / size, y / size]));
-        Ok([x / size, y / size])
-    }
-
-    fn pair(&self) -> Checked<Point> {
-        const SHAPE: &str = "two bare numbers, [x, y]";
-        let list = self.required(SHAPE)?.as_array().ok_or_else(|| self.must_be(SHAPE))?;
-        let numbers: Option<Vec<f64>> = list.iter().map(bare_or_quoted).collect();
-        match numbers.as_deref() {
-            Some(&[x, y]) => Ok([
-                self.in_range(x, Dimension::Ratio, Range::ANY)?,
-                self.in_range(y, Dimension::Ratio, Range::ANY)?,
-            ]),
-            Some([_, _, _, ..]) => {
-                Err(self.must_be(SHAPE).note("there is no z, and a decimal comma must be a point"))
-            }
-            _ => Err(self
-                .must_be(SHAPE)
-                .note("coordinates are in `mesh.unit`, and carry no unit of their own")),
-        }
     }
 }

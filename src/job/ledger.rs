@@ -2,6 +2,7 @@
 
 use super::key::Key;
 use super::range::Range;
+use super::space::Misfits;
 use super::units::Dimension;
 use super::usual::Usual;
 use rustc_hash::FxHashMap;
@@ -20,9 +21,12 @@ pub enum Meaning {
     Text(String),
 }
 
-/// Every value read so far, in the order of reading.
 #[derive(Clone, Debug, Default)]
-pub struct Ledger(Vec<(Key, Meaning)>);
+pub struct Ledger {
+    /// Every value read so far, in the order of reading.
+    entries: Vec<(Key, Meaning)>,
+    pub misfits: Misfits,
+}
 
 pub type OpenLedger = RefCell<Ledger>;
 
@@ -77,11 +81,11 @@ impl Meaning {
 
 impl Ledger {
     pub fn record(&mut self, key: &Key, meaning: Meaning) {
-        self.0.push((key.clone(), meaning));
+        self.entries.push((key.clone(), meaning));
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = (&Key, Number)> {
-        self.0.iter().filter_map(|(key, meaning)| {
+        self.entries.iter().filter_map(|(key, meaning)| {
             let &Meaning::Number { value, dimension, range, bare_unit } = meaning else { return None };
             let (lower, upper) = range.limits();
             let (unit, usual) = (dimension.si_unit(), Usual::of(key));
@@ -101,9 +105,9 @@ impl Ledger {
             _ => false,
         };
         let mut before: FxHashMap<String, &Meaning> =
-            earlier.0.iter().map(|(key, meaning)| (key.to_string(), meaning)).collect();
+            earlier.entries.iter().map(|(key, meaning)| (key.to_string(), meaning)).collect();
         let mut reordered = None;
-        for (key, meaning) in self.0.iter().filter(|(key, _)| !is_later_stage(key)) {
+        for (key, meaning) in self.entries.iter().filter(|(key, _)| !is_later_stage(key)) {
             match before.remove(&key.to_string()) {
                 None => return Some(format!("`{key}` was added")),
                 Some(old) if old.same_as(meaning) => {}
@@ -112,7 +116,8 @@ impl Ledger {
                 Some(_) => return Some(format!("`{key}` has changed")),
             }
         }
-        let removed = earlier.0.iter().map(|(key, _)| key).find(|key| before.contains_key(&key.to_string()));
+        let removed =
+            earlier.entries.iter().map(|(key, _)| key).find(|key| before.contains_key(&key.to_string()));
         removed
             .map(|key| format!("`{key}` was removed"))
             .or(reordered.map(|key| format!("the order of the `{key}` tables has changed")))

@@ -4,6 +4,7 @@
 //! its key, and `source` finds the line.
 
 mod build;
+mod coordinates;
 mod error;
 pub mod examples;
 mod field;
@@ -14,6 +15,7 @@ mod overrides;
 mod paths;
 mod range;
 mod source;
+mod space;
 mod spec;
 mod symbols;
 mod syntax;
@@ -31,7 +33,7 @@ use field::Field;
 use key::{Key, Part};
 use ledger::{Ledger, OpenLedger};
 use source::Source;
-use spec::{MeshSource, Spec};
+use spec::{MeshSource, RouteSpec, Spec};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -123,20 +125,24 @@ impl Job {
     /// The TOML with its comments and the overrides applied, to be saved in `folder`.
     pub fn as_run(&self, folder: &Path) -> String {
         let mut document = self.source.document.clone();
-        if let MeshSource::File(written) = &self.spec.mesh.source {
+        let repoint = |table: &mut toml_edit::Item, written: &str| {
             let path = paths::seen_from(folder, &paths::resolve(&self.folder, written));
-            overrides::replace(
-                &mut document["mesh"],
-                &Part::named("file"),
-                Some(path.to_string_lossy().as_ref().into()),
-            );
+            overrides::replace(table, &Part::named("file"), Some(path.to_string_lossy().as_ref().into()));
+        };
+        if let MeshSource::File(written) = &self.spec.mesh.source {
+            repoint(&mut document["mesh"], written);
+        }
+        for crack in &self.spec.cracks {
+            if let RouteSpec::File(written) = &crack.route {
+                repoint(&mut document["crack"][&crack.name]["surface"], written);
+            }
         }
         document.to_string()
     }
 
     /// The first change of meaning since `earlier`, such as "`section.thickness` has changed".
     ///
-    /// Stages added at the end are no change, and neither is another path to the mesh file.
+    /// Stages added at the end are no change, and neither is another path to a mesh or a surface.
     pub fn difference_from(&self, earlier: &Self) -> Option<String> {
         let (stages, before) = (&self.spec.stages, &earlier.spec.stages);
         let moved = (0..before.len())

@@ -2,35 +2,27 @@
 
 use super::locate::{inside, locate};
 use super::site::Site;
+use super::surfaces;
 use crate::analysis::faces::{Span, WetFace};
-use crate::analysis::model::Model;
+use crate::analysis::model::{Material, Model};
 use crate::analysis::{check_crack, path_warnings, seepage_warnings};
 use crate::crack::{CrackSpec, Route};
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Part;
-use crate::job::spec::{MaterialSpec, NamedCrack};
+use crate::job::paths;
+use crate::job::spec::{NamedCrack, RouteSpec};
 use crate::law::CohesiveLaw;
-use crate::mesh::Point;
-use crate::mesh::geometry::{cross, distance, in_plane, lerp, projection, sub};
-use crate::mesh::places::{Piece, TOLERANCE};
+use crate::mesh::geometry::{cross, distance, in_plane, in_space, lerp, nearest_on_segment, sub};
+use crate::mesh::places::{Piece, TOLERANCE, surface};
+use crate::mesh::{Point, Vector};
+use std::path::Path;
 
-pub fn place(
-    crack: &NamedCrack,
-    materials: &[MaterialSpec],
-    cell_materials: &[u32],
-    site: &Site,
-) -> Checked<CrackSpec> {
-    let route = match crack.route {
-        Route::Start(start) => match site.boundary().foot(start) {
-            foot if foot.gap <= 1e-12 * foot.edge_length => Route::Start(start),
-            foot if foot.is_close() => Route::Start(foot.point),
-            _ => site.location(start, &crack.route_key()).map(|_| Route::Start(start))?,
-        },
-        Route::Path(_) | Route::Surface(_) => crack.route.clone(),
-    };
-    check_drains(crack, site)?;
+/// `model` need have no cracks yet. Files are found from `folder`.
+pub fn place(crack: &NamedCrack, folder: &Path, model: &Model, site: &Site) -> Checked<CrackSpec> {
+    let route = route(crack, folder, site)?;
+    check_drains(crack, &route, site)?;
     let fracture = match (crack.fracture, crack.agent) {
-        (None, Some(_)) => Some(inherited_fracture(crack, materials, cell_materials, site)?),
+        (None, Some(_)) => Some(inherited_fracture(crack, &route, model, site)?),
         (fracture, _) => fracture,
     };
     Ok(CrackSpec {
@@ -41,54 +33,93 @@ pub fn place(
     })
 }
 
-/// Each drain must lie in the body, and within a tenth of an element of its joint.
-fn check_drains(crack: &NamedCrack, site: &Site) -> Checked<()> {
-    let (Route::Path(path), Some(seepage)) = (&crack.route, &crack.seepage) else { return Ok(()) };
-    for (index, drain) in seepage.drains.iter().enumerate() {
+fn route(crack: &NamedCrack, folder: &Path, site: &Site) -> Checked<Route> {
+    let key = &crack.route_key;
+    let triangles = match (&crack.route, site.extruded) {
+        (&RouteSpec::Drawn(Route::Start(start)), _) => {
+            return match site.boundary().foot(start) {
+                foot if foot.gap <= 1e-12 * foot.edge_length => Ok(Route::Start(start)),
+                foot if foot.is_close() => Ok(Route::Start(foot.point)),
+                _ => site.location(in_space(start), key).map(|_| Route::Start(start)),
+            };
+        }
+        // It overhangs both ends, so that neither is taken for a front.
+        (RouteSpec::Drawn(Route::Path(path)), Some(extruded)) => {
+            surface::of_path(path, [-0.5 * extruded.length, 1.5 * extruded.length])
+        }
+        (RouteSpec::Drawn(route), _) => return Ok(route.clone()),
+        (RouteSpec::Group(name), _) => surfaces::of_group(name, key, site)?,
+        (RouteSpec::File(written), _) => surfaces::of_file(&paths::resolve(folder, written), key, site)?,
+    };
+    Ok(Route::Surface(triangles.into()))
+}
+
+fn nearest_on(route: &Route, point: Vector) -> Vector {
+    let feet = match route {
+        Route::Start(start) => vec![in_space(*start)],
+        Route::Path(path) => {
+            path.windows(2).map(|leg| in_space(nearest_on_segment(in_plane(point), leg[0], leg[1]))).collect()
+        }
+        Route::Surface(triangles) => triangles.iter().map(|it| surface::nearest_on(it, point)).collect(),
+    };
+    feet.into_iter().min_by_key(|&foot| distance(foot, point).to_bits()).unwrap_or(point)
+}
+
+/// Each drain must reach the body, and there lie within a tenth of an element of its joint.
+fn check_drains(crack: &NamedCrack, route: &Route, site: &Site) -> Checked<()> {
+    /// On each leg of a line of drains.
+    const SAMPLES: u32 = 16;
+    for (index, drain) in crack.seepage.iter().flat_map(|seepage| &seepage.drains).enumerate() {
         let entry = Part { label: (index + 1).to_string(), index: Some(index) };
         let key = crack.key.child("seepage").child("drains").join(entry).child("at");
-        let feet = path.windows(2).map(|leg| {
-            lerp(leg[0], leg[1], projection(in_plane(drain.at[0]), leg[0], leg[1]).clamp(0.0, 1.0))
+        let along = drain.at.windows(2).flat_map(|leg| {
+            (1..=SAMPLES).map(|sample| lerp(leg[0], leg[1], f64::from(sample) / f64::from(SAMPLES)))
         });
-        let foot =
-            feet.min_by_key(|&foot| distance(foot, in_plane(drain.at[0])).to_bits()).unwrap_or(path[0]);
-        let size = locate(site.boundary(), foot).map_or(0.0, |at| site.mesh.cell_size(at.cell));
-        if distance(foot, in_plane(drain.at[0])) > TOLERANCE * size {
-            let mistake = Mistake::new(&key, format!("the drain of `{key}` is not on its joint"));
-            return Err(mistake.note(format!("the nearest point of the `path` is {}", site.unit.point(foot))));
+        let mut is_in_body = false;
+        for point in drain.at.iter().copied().take(1).chain(along) {
+            // A line may be drawn on past the boundary.
+            if drain.at.len() > 1 && locate(site.boundary(), point).is_none() {
+                continue;
+            }
+            let foot = nearest_on(route, point);
+            let location = locate(site.boundary(), foot);
+            if distance(foot, point) > TOLERANCE * location.map_or(0.0, |at| site.mesh.cell_size(at.cell)) {
+                let (name, from) = (crack.route_key.last_label(), site.spell(point));
+                let from = if drain.at.len() > 1 { format!("from {from}, ") } else { String::new() };
+                return Err(Mistake::new(&key, format!("the drain of `{key}` is not on its joint"))
+                    .note(format!("{from}the nearest point of the `{name}` is {}", site.spell(foot))));
+            }
+            is_in_body |= location.is_some();
         }
-        site.location(foot, &key)?;
+        if !is_in_body {
+            return Err(site.missed(&key, "lies outside the body", drain.at[0]));
+        }
     }
     Ok(())
 }
 
 /// The `fracture` of the material that the crack starts in or runs through.
-fn inherited_fracture(
-    crack: &NamedCrack,
-    materials: &[MaterialSpec],
-    cell_materials: &[u32],
-    site: &Site,
-) -> Checked<CohesiveLaw> {
+fn inherited_fracture(crack: &NamedCrack, route: &Route, model: &Model, site: &Site) -> Checked<CohesiveLaw> {
     const SAMPLES: usize = 32;
-    let fracture = |spec: &MaterialSpec| spec.material.law.map(|law| CohesiveLaw { agent: None, ..law });
-    let mut laws: Vec<CohesiveLaw> = materials.iter().filter_map(fracture).collect();
+    let fracture = |material: &Material| material.law.map(|law| CohesiveLaw { agent: None, ..law });
+    let mut laws: Vec<CohesiveLaw> = model.materials.iter().filter_map(fracture).collect();
     laws.dedup();
     if laws.len() > 1 {
-        let locations = match &crack.route {
-            Route::Surface(_) => Vec::new(),
-            Route::Start(start) => Vec::from_iter(locate(site.boundary(), *start)),
+        let cells = match route {
+            Route::Surface(triangles) => surfaces::cells_met(triangles, site.mesh),
+            Route::Start(start) => {
+                Vec::from_iter(locate(site.boundary(), in_space(*start)).map(|at| at.cell))
+            }
             Route::Path(path) => {
                 let sample = |index: usize| {
                     let along = (index as f64 + 0.5) / SAMPLES as f64 * (path.len() - 1) as f64;
                     inside(site.mesh, lerp(path[along as usize], path[along as usize + 1], along.fract()))
                 };
-                (0..SAMPLES).filter_map(sample).collect()
+                (0..SAMPLES).filter_map(sample).map(|at| at.cell).collect()
             }
         };
-        laws = locations
-            .iter()
-            .filter_map(|at| fracture(&materials[cell_materials[at.cell as usize] as usize]))
-            .collect();
+        let material = |cell: u32| &model.materials[model.cell_materials[cell as usize] as usize];
+        laws = cells.into_iter().map(material).filter_map(fracture).collect();
         laws.dedup();
     }
     let reason = match laws[..] {
@@ -101,7 +132,7 @@ fn inherited_fracture(
 }
 
 /// The warnings about cracks that can be laid, or the first that cannot.
-pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
+pub fn check(model: &Model, cracks: &[NamedCrack], site: &Site) -> Checked<Vec<String>> {
     let mut warnings = Vec::new();
     for (index, crack) in cracks.iter().enumerate() {
         if crack.fracture.is_some_and(|law| law.concrete.strength == 0.0) {
@@ -112,23 +143,31 @@ pub fn check(model: &Model, cracks: &[NamedCrack]) -> Checked<Vec<String>> {
             if !model.cracking.is_continuous() {
                 let reason = "which the formulations `consistent` and `classic` cannot do";
                 return refusal(reason, "remove `cracking.formulation`, or give the joint a strength");
-            } else if matches!(crack.route, Route::Start(_)) {
+            } else if !model.cracks[index].route.is_prescribed() {
                 return refusal(
                     "so no stress can show the crack its way",
                     "give it a `path` in place of `start`",
                 );
             }
         }
-        warnings
-            .extend(check_crack(model, index).map_err(|message| Mistake::new(&crack.route_key(), message))?);
+        let refusal = |message: String| match &model.cracks[index].route {
+            Route::Surface(triangles) if surfaces::cells_met(triangles, site.mesh).is_empty() => {
+                Mistake::new(&crack.route_key, message).note(surfaces::span_note(triangles, site))
+            }
+            _ => Mistake::new(&crack.route_key, message),
+        };
+        warnings.extend(check_crack(model, index).map_err(refusal)?);
     }
     warnings.extend(path_warnings(model));
     warnings.extend(seepage_warnings(model));
     Ok(warnings)
 }
 
-/// Names each `enters_cracks` whose face no named crack opens onto.
+/// In a section, names each `enters_cracks` whose face no named crack opens onto.
 pub fn dry_warnings(model: &Model, site: &Site) -> Vec<String> {
+    if model.mesh.is_solid() {
+        return Vec::new();
+    }
     let can_start_there = model.cracks.is_empty() && model.cracking.initiate;
     let wetting = model
         .loads

@@ -1,16 +1,17 @@
 //! Loads and gauges, as numbers on nodes.
 
-use super::site::{Site, area_weights};
+use super::restraints::is_spanned;
+use super::site::{Site, cell_weights};
 use super::temperature::warming;
 use crate::analysis::faces::WetFace;
 use crate::analysis::gauge::{Gauge, Reads, Sensor};
 use crate::analysis::loads::{Action, GRAVITY, Load};
 use crate::analysis::model::{Hold, Model, Restraint};
+use crate::element::components;
 use crate::job::error::{Checked, Mistake};
 use crate::job::spec::{At, GaugeKind, GaugeSpec, LoadKind, LoadSpec, Spec};
-use crate::mesh::geometry::{add, in_space, scale, vector_product};
-use crate::mesh::places::Place;
-use crate::mesh::{NodalVector, Point, Vector};
+use crate::mesh::geometry::{AXES, add, scale};
+use crate::mesh::{NodalVector, Vector};
 
 /// `model` need have no loads yet.
 pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
@@ -18,7 +19,7 @@ pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
         LoadKind::Force { direction, parts, rigid: true } => {
             // The tied nodes move as one, so the force must reach no other node; its spread makes no difference.
             let nodes = site.nodes(&parts[0].0)?;
-            let each = scale(in_space(*direction), 1.0 / nodes.len() as f64);
+            let each = scale(*direction, 1.0 / nodes.len() as f64);
             Action::Force {
                 forces: nodes.into_iter().map(|node| (node, each)).collect(),
                 tractions: Vec::new(),
@@ -29,9 +30,7 @@ pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
             let (shares, mut tractions) = (parts.iter().map(|(at, share)| (at, share / total)), Vec::new());
             for (at, share) in shares.clone() {
                 tractions.extend(
-                    site.tractions(at)?
-                        .into_iter()
-                        .map(|(span, it)| (span, scale(in_space(*direction), share * it))),
+                    site.tractions(at)?.into_iter().map(|(span, it)| (span, scale(*direction, share * it))),
                 );
             }
             Action::Force { forces: spread(shares, *direction, site)?, tractions }
@@ -45,7 +44,6 @@ pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
             }
         }
         &LoadKind::Gravity { direction } => {
-            let direction = in_space(direction);
             Action::Gravity { forces: self_weight(model, direction), direction }
         }
         LoadKind::Temperature { region, faces } => {
@@ -58,7 +56,10 @@ pub fn load(load: &LoadSpec, model: &Model, site: &Site) -> Checked<Load> {
 pub fn gauge(gauge: &GaugeSpec, model: &Model, site: &Site) -> Checked<Gauge> {
     let reads = match gauge.kind {
         GaugeKind::Movement(direction) => Reads::Movement(movement(gauge, direction, site)?),
-        GaugeKind::Stress(component) => Reads::Stress(stresses(&gauge.at, model, site)?[component].clone()),
+        GaugeKind::Stress(axes) => {
+            let component = components(model.mesh.dimension()).iter().take_while(|&&it| it != axes).count();
+            Reads::Stress(stresses(&gauge.at, model, site)?.swap_remove(component))
+        }
         GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, model, site)?),
     };
     Ok(Gauge { name: gauge.name.clone(), reads })
@@ -67,24 +68,21 @@ pub fn gauge(gauge: &GaugeSpec, model: &Model, site: &Site) -> Checked<Gauge> {
 /// Stress jumps between materials, so a point takes it from its own alone.
 fn stresses(at: &At, model: &Model, site: &Site) -> Checked<Vec<Sensor>> {
     let nodes = Vec::from_iter(
-        spread([(at, 1.0)].into_iter(), [1.0, 0.0], site)?.into_iter().map(|(node, it)| (node, it[0])),
+        spread([(at, 1.0)].into_iter(), AXES[0], site)?.into_iter().map(|(node, it)| (node, it[0])),
     );
     let material = |cell: u32| model.cell_materials[cell as usize];
-    let own = if let Place::Point(point) = at.place {
-        Some(material(site.location(point, &at.key)?.cell))
-    } else {
-        None
-    };
+    let own = site.cells_at(at)?.map(|cells| Vec::from_iter(cells.into_iter().map(material)));
     let counts = |&cell: &u32| {
         let is_weighed = |node: &u32| nodes.binary_search_by_key(node, |entry| entry.0).is_ok();
-        own.is_none_or(|own| own == material(cell)) && model.mesh.cells[cell as usize].iter().any(is_weighed)
+        own.as_ref().is_none_or(|own| own.contains(&material(cell)))
+            && model.mesh.cells[cell as usize].iter().any(is_weighed)
     };
     let (cells, bulk) = (Vec::from_iter((0..model.mesh.cells.len() as u32).filter(counts)), model.bulk());
-    let all = 0..crate::element::components(model.mesh.dimension()).len();
+    let all = 0..components(model.mesh.dimension()).len();
     Ok(all.map(|component| Sensor::of_stress(&bulk, component, &nodes, &cells)).collect())
 }
 
-fn movement(gauge: &GaugeSpec, direction: Point, site: &Site) -> Checked<Sensor> {
+fn movement(gauge: &GaugeSpec, direction: Vector, site: &Site) -> Checked<Sensor> {
     let ends = [(&gauge.at, 1.0)].into_iter().chain(gauge.from.iter().map(|from| (from, -1.0)));
     let weights = spread(ends, direction, site)?;
     if weights.is_empty() {
@@ -100,7 +98,7 @@ fn movement(gauge: &GaugeSpec, direction: Point, site: &Site) -> Checked<Sensor>
 /// The places' weights, each times its factor, along `direction`. A node appears once.
 fn spread<'a>(
     places: impl Iterator<Item = (&'a At, f64)>,
-    direction: Point,
+    direction: Vector,
     site: &Site,
 ) -> Checked<NodalVector> {
     let mut weights = Vec::new();
@@ -113,7 +111,7 @@ fn spread<'a>(
         .map(|same| (same[0].0, same.iter().map(|entry| entry.1).sum::<f64>()));
     Ok(sums
         .filter(|(_, weight)| weight.abs() > 1e-15)
-        .map(|(node, weight)| (node, scale(in_space(direction), weight)))
+        .map(|(node, weight)| (node, scale(direction, weight)))
         .collect())
 }
 
@@ -122,9 +120,9 @@ fn self_weight(model: &Model, direction: Vector) -> NodalVector {
     let mut forces: NodalVector = (0..mesh.nodes.len() as u32).map(|node| (node, [0.0; 3])).collect();
     for (cell, &material) in (0..).zip(cell_materials) {
         let density = materials[material as usize].density.unwrap_or_default();
-        for (node, area) in area_weights(mesh, cell) {
+        for (node, measure) in cell_weights(mesh, cell) {
             let force = &mut forces[node as usize].1;
-            *force = add(*force, scale(direction, density * GRAVITY * thickness * area));
+            *force = add(*force, scale(direction, density * GRAVITY * thickness * measure));
         }
     }
     forces
@@ -135,11 +133,7 @@ pub fn check_steering(spec: &Spec, gauges: &[Gauge], restraints: &[Restraint]) -
     let is_held = |&(node, weight): &(u32, Vector)| {
         let from_node = &restraints[restraints.partition_point(|restraint| restraint.node < node)..];
         let supports = from_node.iter().take_while(|restraint| restraint.node == node);
-        match supports.filter(|restraint| restraint.hold == Hold::Support).collect::<Vec<_>>()[..] {
-            [] => false,
-            [only] => vector_product(only.direction, weight) == [0.0; 3],
-            _ => true,
-        }
+        is_spanned(weight, supports.filter(|it| it.hold == Hold::Support).map(|it| it.direction))
     };
     for stage in &spec.stages {
         if let Some(control) =

@@ -1,29 +1,26 @@
 //! The cell that holds a point.
 
 use crate::element::quad8;
-use crate::mesh::geometry::bounds;
-use crate::mesh::places::{Boundary, Foot};
-use crate::mesh::{Mesh, Point};
+use crate::mesh::geometry::{bounds, in_plane, in_space};
+use crate::mesh::places::{Boundary, Foot, Location};
+use crate::mesh::{Mesh, Point, Vector};
 use rayon::prelude::*;
-
-/// A point of the body, by its cell and its natural coordinates there.
-#[derive(Clone, Copy, Debug)]
-pub struct Location {
-    pub cell: u32,
-    pub natural: Point,
-}
 
 impl From<Foot> for Location {
     fn from(Foot { edge, at, .. }: Foot) -> Self {
         Self {
             cell: edge.cell,
-            natural: [[at, -1.0], [1.0, at], [-at, 1.0], [-1.0, -at]][edge.side as usize],
+            natural: in_space([[at, -1.0], [1.0, at], [-at, 1.0], [-1.0, -at]][edge.side as usize]),
         }
     }
 }
 
 /// A point just outside the body is taken to lie on its boundary.
-pub fn locate(boundary: Boundary, point: Point) -> Option<Location> {
+pub fn locate(boundary: Boundary, point: Vector) -> Option<Location> {
+    if boundary.mesh.is_solid() {
+        return Location::in_solid(boundary.mesh, point);
+    }
+    let point = in_plane(point);
     let foot = boundary.foot(point);
     if foot.gap <= 1e-9 * foot.edge_length {
         return Some(foot.into());
@@ -31,10 +28,11 @@ pub fn locate(boundary: Boundary, point: Point) -> Option<Location> {
     inside(boundary.mesh, point).or(foot.is_close().then(|| foot.into()))
 }
 
+/// In a section.
 pub fn inside(mesh: &Mesh, point: Point) -> Option<Location> {
     let cells = (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
     cells.find_map_first(|cell| {
-        Some(Location { cell, natural: natural_coordinates(&mesh.cell_points(cell), point)? })
+        Some(Location { cell, natural: in_space(natural_coordinates(&mesh.cell_points(cell), point)?) })
     })
 }
 

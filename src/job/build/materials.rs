@@ -4,20 +4,29 @@ use super::site::Site;
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Key;
 use crate::job::spec::{MaterialSpec, Region};
-use crate::mesh::geometry::encloses;
+use crate::mesh::geometry::{encloses, in_plane};
+use crate::mesh::places::boxed;
 use rayon::prelude::*;
 
 const UNCLAIMED: u32 = u32::MAX;
 
-/// Never empty. A polygon takes the cells whose centres it holds.
+/// Never empty. A polygon or a box takes the cells whose centres it holds.
 pub fn cells_of(region: &Region, key: &Key, site: &Site) -> Checked<Vec<u32>> {
     let all = (0..site.mesh.cells.len() as u32).into_par_iter().with_min_len(1 << 12);
     let (cells, cure) = match region {
         Region::Rest => return Ok(all.collect()),
-        Region::Group(name) => (site.group(name, key)?.cells.clone(), "name a group of surface cells".into()),
-        Region::Polygon(polygon) => {
-            (all.filter(|&cell| encloses(polygon, site.mesh.centre(cell))).collect(), site.span_note())
+        Region::Group(name) => {
+            let kind = if site.mesh.is_solid() && site.extruded.is_none() { "volume" } else { "surface" };
+            (site.group(name, key)?.cells.clone(), format!("name a group of {kind} cells"))
         }
+        &Region::Box(corners) => (
+            all.filter(|&cell| boxed::holds(corners, site.mesh.middle(cell), 0.0)).collect(),
+            site.span_note(),
+        ),
+        Region::Polygon(polygon) => (
+            all.filter(|&cell| encloses(polygon, in_plane(site.mesh.middle(cell)))).collect(),
+            site.span_note(),
+        ),
     };
     if cells.is_empty() {
         Err(Mistake::new(key, format!("`{key}` holds no cell")).note(cure))
@@ -40,7 +49,7 @@ pub fn assign(materials: &[MaterialSpec], site: &Site, warnings: &mut Vec<String
     }
     if let Some(cell) = owners.iter().position(|&owner| owner == UNCLAIMED) {
         let count = owners.iter().filter(|&&owner| owner == UNCLAIMED).count();
-        let first = site.unit.point(mesh.centre(cell as u32));
+        let first = site.spell(mesh.middle(cell as u32));
         let mistake = Mistake::new(
             &materials[0].key.child("region"),
             format!("{count} cells have no material, the first at {first}"),

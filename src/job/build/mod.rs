@@ -2,20 +2,24 @@
 
 mod cracks;
 mod doubts;
+mod extruded;
 mod loads;
 mod locate;
 mod materials;
 mod mesh;
 mod restraints;
+mod search;
 mod site;
 mod stability;
+mod surfaces;
 mod temperature;
 
 use super::error::Checked;
 use super::key::Key;
 use super::spec::Spec;
 use crate::analysis::model::Model;
-use crate::mesh::{Mesh, Topology};
+use crate::mesh::Topology;
+use mesh::Meshed;
 use site::Site;
 use std::path::Path;
 use std::sync::Arc;
@@ -31,11 +35,11 @@ pub struct Built {
 /// `slips` name the values outside their usual range. Without `ranks` the job is not solved here.
 pub fn build(spec: &Spec, slips: &[String], folder: &Path, ranks: Option<usize>) -> Checked<Built> {
     let start = Instant::now();
-    let (mesh, mut warnings) = mesh::obtain(spec, folder, ranks)?;
+    let (meshed, mut warnings) = mesh::obtain(spec, folder, ranks)?;
     let mesh_seconds = start.elapsed().as_secs_f64();
-    let doubt = mesh::check_scale(spec, &mesh)?;
+    let doubt = mesh::check_scale(spec, &meshed.mesh)?;
     // A wrong unit shows itself in many ways, so any later mistake mentions it.
-    let model = model(spec, mesh, &mut warnings).map_err(|mut mistake| {
+    let model = model(spec, meshed, folder, &mut warnings).map_err(|mut mistake| {
         mistake.notes.extend(doubt.clone());
         // The largest element that can crack follows from the modulus, the strength and the energy.
         if mistake.key.starts_with(&Key::of(&["crack"])) {
@@ -47,10 +51,17 @@ pub fn build(spec: &Spec, slips: &[String], folder: &Path, ranks: Option<usize>)
     Ok(Built { model, warnings, mesh_seconds })
 }
 
-fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> {
+fn model(spec: &Spec, meshed: Meshed, folder: &Path, warnings: &mut Vec<String>) -> Checked<Model> {
+    let Meshed { mesh, extruded } = meshed;
     let (topology, mesh) = (Arc::new(Topology::new(&mesh)), Arc::new(mesh));
     let mesh_notes = warnings.clone();
-    let site = Site { mesh: &mesh, topology: &topology, unit: &spec.mesh.unit, mesh_notes: &mesh_notes };
+    let site = Site {
+        mesh: &mesh,
+        topology: &topology,
+        unit: &spec.mesh.unit,
+        mesh_notes: &mesh_notes,
+        extruded: extruded.as_ref(),
+    };
     let cell_materials = materials::assign(&spec.materials, &site, warnings)?;
     let restraints = restraints::collect(spec, &site)?;
     let mut model = Model {
@@ -59,8 +70,8 @@ fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> 
         topology: topology.clone(),
         plane: spec.plane,
         thickness: spec.thickness,
-        up: 1,
-        is_extruded: false,
+        up: spec.mesh.up(),
+        is_extruded: extruded.is_some(),
         materials: spec.materials.iter().map(|spec| spec.material.clone()).collect(),
         loads: Vec::new(),
         gauges: Vec::new(),
@@ -74,15 +85,13 @@ fn model(spec: &Spec, mesh: Mesh, warnings: &mut Vec<String>) -> Checked<Model> 
     model.loads = spec.loads.iter().map(|load| loads::load(load, &model, &site)).collect::<Checked<_>>()?;
     model.gauges =
         spec.gauges.iter().map(|gauge| loads::gauge(gauge, &model, &site)).collect::<Checked<_>>()?;
-    let cracks =
-        spec.cracks.iter().map(|crack| cracks::place(crack, &spec.materials, &model.cell_materials, &site));
+    let cracks = spec.cracks.iter().map(|crack| cracks::place(crack, folder, &model, &site));
     model.cracks = cracks.collect::<Checked<_>>()?;
     stability::check(&model.restraints, spec, &site)?;
     loads::check_steering(spec, &model.gauges, &model.restraints)?;
-    warnings.extend(spec.places().filter_map(|at| site.stray_warning(at)));
-    warnings.extend(doubts::mixed_groups(spec, &site));
+    warnings.extend(doubts::places(spec, &site));
     warnings.extend(doubts::water_levels(&model));
-    warnings.extend(cracks::check(&model, &spec.cracks)?);
+    warnings.extend(cracks::check(&model, &spec.cracks, &site)?);
     warnings.extend(cracks::dry_warnings(&model, &site));
     Ok(model)
 }

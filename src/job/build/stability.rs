@@ -1,27 +1,31 @@
 //! Whether the restraints stop every rigid movement.
 //!
-//! Each part of the mesh that hangs together by its edges can shift and turn: three unknowns. Each rigid force
-//! adds one, the movement of its place. Restraints, and nodes that parts share, are linear equations in these;
-//! the body is held if their only solution is zero.
+//! Each part of the mesh that hangs together by its faces can shift and turn: three unknowns in a section, and six in
+//! a solid. Each rigid force adds one, the movement of its place. Restraints, and nodes that parts share, are linear
+//! equations in these; the body is held if their only solution is zero.
 
 use super::site::Site;
 use crate::analysis::model::{Hold, Restraint};
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Key;
 use crate::job::spec::Spec;
-use crate::mesh::geometry::{add, bounds, cross, distance, left, length, lerp, scale, sub, unit};
-use crate::mesh::{Mesh, Point, Topology};
+use crate::mesh::geometry::{
+    AXES, AXIS_NAMES, add, bounds, distance, dot, length, lerp, scale, sub, unit, vector_product,
+};
+use crate::mesh::{Mesh, Topology, Vector};
 use nalgebra::{DMatrix, DVector};
 
 /// The equations are solved as one dense system.
 const MOST_PARTS: usize = 200;
 /// An eigenvalue this far below the largest is zero.
 const SINGULAR: f64 = 1e-13;
+/// A share of a movement that is only round-off.
+const NEGLIGIBLE: f64 = 1e-6;
 
 const NONE: u32 = u32::MAX;
 
 struct Part {
-    centre: Point,
+    centre: Vector,
     size: f64,
     /// One of its cells.
     cell: u32,
@@ -29,6 +33,8 @@ struct Part {
 
 struct Parts {
     all: Vec<Part>,
+    /// Those that a part has, of the shifts along x, y and z and then the turns about them.
+    movements: &'static [usize],
     /// The first part that each node belongs to.
     of_node: Vec<u32>,
     /// A node, and a further part that it belongs to.
@@ -37,17 +43,19 @@ struct Parts {
 
 impl Parts {
     fn new(mesh: &Mesh, topology: &Topology) -> Self {
-        let mut parts = Self { all: Vec::new(), of_node: vec![NONE; mesh.nodes.len()], hinges: Vec::new() };
+        let movements: &[usize] = if mesh.is_solid() { &[0, 1, 2, 3, 4, 5] } else { &[0, 1, 5] };
+        let mut parts =
+            Self { all: Vec::new(), movements, of_node: vec![NONE; mesh.nodes.len()], hinges: Vec::new() };
         let mut is_seen = vec![false; mesh.cells.len()];
         for first in 0..mesh.cells.len() as u32 {
             if std::mem::replace(&mut is_seen[first as usize], true) {
                 continue;
             }
             let (index, mut waiting, mut extent) =
-                (parts.all.len() as u32, vec![first], bounds(mesh.corners(first)));
+                (parts.all.len() as u32, vec![first], bounds(mesh.places(first)));
             while let Some(cell) = waiting.pop() {
-                extent = bounds([extent[0], extent[1], mesh.point(mesh.quad(cell)[0])]);
-                for node in mesh.quad(cell) {
+                extent = bounds(extent.into_iter().chain(mesh.places(cell).take(1)));
+                for &node in &mesh.cells[cell as usize] {
                     match parts.of_node[node as usize] {
                         NONE => parts.of_node[node as usize] = index,
                         owner if owner != index => parts.hinges.push((node, index)),
@@ -67,50 +75,73 @@ impl Parts {
     }
 
     /// The movement of a part's point along `direction`, as coefficients of the part's unknowns.
-    fn movement(&self, index: u32, point: Point, direction: Point) -> [(usize, f64); 3] {
-        let (part, first) = (&self.all[index as usize], 3 * index as usize);
-        let lever = cross(sub(point, part.centre), direction) / part.size;
-        [(first, direction[0]), (first + 1, direction[1]), (first + 2, lever)]
+    fn movement(&self, index: u32, point: Vector, direction: Vector) -> Vec<(usize, f64)> {
+        let (part, first) = (&self.all[index as usize], self.movements.len() * index as usize);
+        let levers = scale(vector_product(sub(point, part.centre), direction), 1.0 / part.size);
+        (first..)
+            .zip(self.movements)
+            .map(|(unknown, &it)| (unknown, [direction, levers][it / 3][it % 3]))
+            .collect()
     }
 
-    /// Values of the unknowns that break no equation, if there are any but zero.
-    fn free_movement(&self, mesh: &Mesh, restraints: &[Restraint]) -> Option<DVector<f64>> {
+    /// A basis of the values of the unknowns that break no equation, in columns.
+    fn free_movements(&self, mesh: &Mesh, restraints: &[Restraint]) -> DMatrix<f64> {
         let mut rigid_places = Vec::new();
         for restraint in restraints {
             if matches!(restraint.hold, Hold::Tied(_)) && !rigid_places.contains(&restraint.hold) {
                 rigid_places.push(restraint.hold);
             }
         }
-        let first_place = 3 * self.all.len();
+        let first_place = self.movements.len() * self.all.len();
         let mut normal = DMatrix::zeros(first_place + rigid_places.len(), first_place + rigid_places.len());
         let mut require_zero = |terms: &[(usize, f64)]| {
             for (&(row, a), &(column, b)) in terms.iter().flat_map(|a| terms.iter().map(move |b| (a, b))) {
                 normal[(row, column)] += a * b;
             }
         };
-        let at_node = |node: u32, along| self.movement(self.of_node[node as usize], mesh.point(node), along);
+        let of_part = |part: u32, node: u32, along| self.movement(part, mesh.nodes[node as usize], along);
+        let at_node = |node: u32, along| of_part(self.of_node[node as usize], node, along);
         for &Restraint { node, direction, hold } in restraints {
-            let mut terms = at_node(node, crate::mesh::geometry::in_plane(direction)).to_vec();
+            let mut terms = at_node(node, direction);
             terms.extend(
                 rigid_places.iter().position(|&tie| tie == hold).map(|place| (first_place + place, -1.0)),
             );
             require_zero(&terms);
         }
         for &(node, part) in &self.hinges {
-            for axis in [[1.0, 0.0], [0.0, 1.0]] {
-                require_zero(
-                    &[at_node(node, axis), self.movement(part, mesh.point(node), scale(axis, -1.0))].concat(),
-                );
+            for &axis in &AXES[..mesh.dimension()] {
+                require_zero(&[at_node(node, axis), of_part(part, node, scale(axis, -1.0))].concat());
             }
         }
         let eigen = normal.symmetric_eigen();
-        let (softest, least) = eigen.eigenvalues.argmin();
-        (least <= SINGULAR * eigen.eigenvalues.max()).then(|| eigen.eigenvectors.column(softest).into())
+        let is_free = |&column: &usize| eigen.eigenvalues[column] <= SINGULAR * eigen.eigenvalues.max();
+        eigen.eigenvectors.select_columns(&Vec::from_iter((0..eigen.eigenvalues.len()).filter(is_free)))
+    }
+
+    /// The shift and the turn of the plainest of a part's free movements: along an axis, or else about one.
+    fn plainest(&self, index: usize, free: &DMatrix<f64>) -> [Vector; 2] {
+        let mut basis = DMatrix::zeros(6, free.ncols());
+        for (unknown, &movement) in (self.movements.len() * index..).zip(self.movements) {
+            basis.set_row(movement, &free.row(unknown));
+        }
+        // A shift must have no turn, but a turn may have any shift.
+        let pure = |movement: usize| {
+            let first = movement / 3 * 3;
+            let (rows, wanted) = (
+                basis.rows_range(first..),
+                DVector::from_fn(6 - first, |row, _| f64::from(first + row == movement)),
+            );
+            let factors = rows.svd(true, true).solve(&wanted, NEGLIGIBLE).ok()?;
+            ((rows * &factors - wanted).norm() < NEGLIGIBLE).then(|| &basis * factors)
+        };
+        let largest = || basis.column_iter().max_by(|a, b| a.norm().total_cmp(&b.norm())).map(DVector::from);
+        let found = (0..6).find_map(pure).or_else(largest).unwrap_or(DVector::zeros(6));
+        [0, 3].map(|first| [0, 1, 2].map(|axis| found[first + axis]))
     }
 }
 
 pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> {
-    let parts = Parts::new(site.mesh, site.topology);
+    let (mesh, parts) = (site.mesh, Parts::new(site.mesh, site.topology));
     if parts.all.len() > MOST_PARTS {
         let message = format!(
             "the mesh falls into {} separate parts, each needing a support; the limit is {MOST_PARTS}",
@@ -119,47 +150,61 @@ pub fn check(restraints: &[Restraint], spec: &Spec, site: &Site) -> Checked<()> 
         return Err(Mistake::new(&Key::of(&["mesh", "file"]), message)
             .note("merge the nodes that lie on top of each other"));
     }
-    let Some(free) = parts.free_movement(site.mesh, restraints) else { return Ok(()) };
-    let share = |part: usize| free.rows(3 * part, 3).norm();
+    let free = parts.free_movements(mesh, restraints);
+    if free.is_empty() {
+        return Ok(());
+    }
+    let share = |part: usize| free.rows(parts.movements.len() * part, parts.movements.len()).norm();
     let index = (0..parts.all.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or_default();
     let part = &parts.all[index];
     let what = match parts.all.len() {
         1 => "the body".into(),
-        _ => format!("the part of the body at {}", site.unit.point(site.mesh.centre(part.cell))),
+        _ => format!("the part of the body at {}", site.spell(mesh.middle(part.cell))),
     };
     let Some(support) = spec.supports.first() else {
-        let cure = r#"add one, such as [support.base] with at = [[x, y], [x, y]] and fix = ["x", "y"]"#;
-        return Err(Mistake::new(
-            &Key::of(&["support"]),
-            format!("{what} is free to move: the job has no support"),
-        )
-        .note(cure));
+        let keys = match mesh.is_solid() && site.extruded.is_none() {
+            true => r#"at = "GROUP" and fix = ["x", "y", "z"]"#,
+            false => r#"at = [[x, y], [x, y]] and fix = ["x", "y"]"#,
+        };
+        let message = format!("{what} is free to move: the job has no support");
+        return Err(Mistake::new(&Key::of(&["support"]), message)
+            .note(format!("add one, such as [support.base] with {keys}")));
     };
-    let (how, cure) = describe(part, [free[3 * index], free[3 * index + 1]], free[3 * index + 2], site);
+    let (how, cure) = describe(part, parts.plainest(index, &free), site);
     let message = format!("{what} is free to {how}: no support stops it");
     let mut mistake = Mistake::new(&support.key.child("fix"), message).note(cure);
     let is_its_own =
         |&&(node, part): &&(u32, u32)| [part, parts.of_node[node as usize]].contains(&(index as u32));
     mistake.notes.extend(parts.hinges.iter().find(is_its_own).map(|&(node, _)| {
-        let hinge = site.unit.point(site.mesh.point(node));
-        format!("it meets another part in a single node, at {hinge}, which is a hinge")
+        let hinge = site.spell(mesh.nodes[node as usize]);
+        let joint = if mesh.is_solid() { "only in an edge or a node" } else { "in a single node" };
+        format!("it meets another part {joint}, at {hinge}, which is a hinge")
     }));
     Err(mistake)
 }
 
 /// A part's movement in words, and the support that would stop it.
-fn describe(part: &Part, shift: Point, turn: f64, site: &Site) -> (String, String) {
-    if turn.abs() > 1e-6 * length(shift) {
-        let pivot = add(part.centre, scale(left(shift), part.size / turn));
-        let pivot =
-            pivot.map(|coordinate| if coordinate.abs() < 1e-7 * part.size { 0.0 } else { coordinate });
-        return (
-            format!("turn about {}", site.unit.point(pivot)),
-            "add a support away from that point".into(),
-        );
+fn describe(part: &Part, [shift, turn]: [Vector; 2], site: &Site) -> (String, String) {
+    if length(turn) > NEGLIGIBLE * length(shift) {
+        let pivot = add(part.centre, scale(vector_product(turn, shift), part.size / dot(turn, turn)));
+        let pivot = site.spell(pivot.map(|it| if it.abs() < 1e-7 * part.size { 0.0 } else { it }));
+        let (about, what) = match site.mesh.is_solid() {
+            true => (format!("the axis along {} through {pivot}", name_of(turn, 3).1), "axis"),
+            false => (pivot, "point"),
+        };
+        return (format!("turn about {about}"), format!("add a support away from that {what}"));
     }
-    let [x, y] = unit(shift);
-    let axis = if x.abs() > y.abs() { "x" } else { "y" };
-    let along = if x.abs().min(y.abs()) < 1e-6 { axis.into() } else { format!("[{x:.3}, {y:.3}]") };
+    let (axis, along) = name_of(shift, site.mesh.dimension());
     (format!("move along {along}"), format!("add \"{axis}\" to a support's `fix`, or add a support"))
+}
+
+/// The axis nearest to a direction, and the direction in words.
+fn name_of(direction: Vector, dimension: usize) -> (&'static str, String) {
+    let direction = unit(direction);
+    let axis = (0..3).max_by(|&a, &b| direction[a].abs().total_cmp(&direction[b].abs())).unwrap_or_default();
+    if length(vector_product(direction, AXES[axis])) < NEGLIGIBLE {
+        return (AXIS_NAMES[axis], AXIS_NAMES[axis].into());
+    }
+    let parts = direction[..dimension].iter().map(|part| format!("{:.3}", part * direction[axis].signum()));
+    (AXIS_NAMES[axis], format!("[{}]", Vec::from_iter(parts).join(", ").replace("-0.000", "0.000")))
 }

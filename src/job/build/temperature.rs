@@ -83,8 +83,7 @@ fn conducted(
     if let Some(&cell) =
         cells.iter().find(|&&cell| !is_reached[parts.root(mesh.cells[cell as usize][0]) as usize])
     {
-        let message =
-            format!("no face of `{key}` touches the part at {}", site.unit.point(mesh.centre(cell)));
+        let message = format!("no face of `{key}` touches the part at {}", site.spell(mesh.middle(cell)));
         return Err(
             Mistake::new(key, message).note("give that part a face, or leave it out of the load's `region`")
         );

@@ -4,8 +4,9 @@ use super::At;
 use crate::job::error::Checked;
 use crate::job::field::Field;
 use crate::job::key::Key;
+use crate::job::space::Space;
 use crate::job::units::Dimension;
-use crate::mesh::Point;
+use crate::mesh::Vector;
 
 #[derive(Clone, Debug)]
 pub struct GaugeSpec {
@@ -19,9 +20,9 @@ pub struct GaugeSpec {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum GaugeKind {
     /// Along this unit vector.
-    Movement(Point),
-    /// The index of the component.
-    Stress(usize),
+    Movement(Vector),
+    /// The two axes of the component, rising.
+    Stress([usize; 2]),
     LargestStress,
 }
 
@@ -34,13 +35,7 @@ impl GaugeSpec {
             GaugeKind::Movement(table.get("direction").direction()?)
         } else {
             table.forbid(&["from"], "does not apply to a gauge of stress")?;
-            let [xx, yy, xy] = [0, 1, 2].map(GaugeKind::Stress);
-            table.get("stress").choice(&[
-                ("xx", xx),
-                ("yy", yy),
-                ("xy", xy),
-                ("largest", GaugeKind::LargestStress),
-            ])?
+            read_stress(&table.get("stress"))?
         };
         let from = table.get("from").optional(|field| At::read(field, unit))?;
         Ok(Self { key: field.key.clone(), name: name.into(), at, from, kind })
@@ -49,4 +44,27 @@ impl GaugeSpec {
     pub fn dimension(&self) -> Dimension {
         if matches!(self.kind, GaugeKind::Movement(_)) { Dimension::Length } else { Dimension::Stress }
     }
+}
+
+fn read_stress(field: &Field) -> Checked<GaugeKind> {
+    let [xx, yy, zz, xy, yz, xz] = [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [0, 2]].map(GaugeKind::Stress);
+    let largest = GaugeKind::LargestStress;
+    let kind = field.choice(&[
+        ("xx", xx),
+        ("yy", yy),
+        ("zz", zz),
+        ("xy", xy),
+        ("yz", yz),
+        ("xz", xz),
+        ("largest", largest),
+    ])?;
+    if let GaugeKind::Stress([_, 2]) = kind {
+        let word = field.word()?;
+        field.unfit_for(&[Space::Section], || {
+            field
+                .mistake(format!("cannot be `{word}` in a section"))
+                .note("choose from `xx`, `yy`, `xy`, `largest`")
+        });
+    }
+    Ok(kind)
 }

@@ -1,27 +1,27 @@
 //! `[support.NAME]` and `[load.NAME]`.
 
-use super::{At, GaugeSpec, Region};
+use super::{At, GaugeSpec, MeshSpec, Region};
 use crate::job::error::{Checked, Mistake};
 use crate::job::field::Field;
 use crate::job::key::Key;
 use crate::job::ledger::Meaning;
 use crate::job::range::Range;
+use crate::job::space::Space;
 use crate::job::table::Table;
 use crate::job::units::Dimension;
-use crate::mesh::Point;
+use crate::mesh::Vector;
+use crate::mesh::geometry::{AXES, AXIS_NAMES, sub};
 use crate::mesh::places::Place;
 use rustc_hash::FxHashMap;
 
 /// In kg/m³.
 const WATER_DENSITY: f64 = 1000.0;
 
-const DOWN: Point = [0.0, -1.0];
-
 #[derive(Clone, Debug)]
 pub struct Support {
     pub key: Key,
     pub at: At,
-    pub directions: Vec<Point>,
+    pub directions: Vec<Vector>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,12 +35,12 @@ pub struct LoadSpec {
 pub enum LoadKind {
     /// Each place has its share as written; a rigid force has one place.
     Force {
-        direction: Point,
+        direction: Vector,
         parts: Vec<(At, f64)>,
         rigid: bool,
     },
     Displacement {
-        direction: Point,
+        direction: Vector,
         at: At,
     },
     /// A pressure, or with a density, water.
@@ -50,7 +50,7 @@ pub enum LoadKind {
         full_opening: Option<f64>,
     },
     Gravity {
-        direction: Point,
+        direction: Vector,
     },
     /// Even without faces. Each has its share of the change.
     Temperature {
@@ -61,7 +61,7 @@ pub enum LoadKind {
 
 impl Support {
     pub fn read(field: &Field, unit: f64) -> Checked<Self> {
-        const SHAPE: &str = r#"["x"], ["y"] or ["x", "y"]"#;
+        const SHAPE: &str = r#"a list of axes, such as ["y"], ["x", "y"] or in a solid ["x", "y", "z"]"#;
         let table = field.table(&["at", "fix"])?;
         let at = At::read(&table.get("at"), unit)?;
         let fix = table.get("fix");
@@ -70,24 +70,31 @@ impl Support {
             words.iter().map(Field::word).collect::<Checked<String>>().map_err(|_| fix.must_be(SHAPE))?;
         // A shell strips the quotes of --set fix=["x","y"], which then arrives as text.
         let letters = letters.to_lowercase().replace(['[', ']', ',', ' '], "");
-        if letters.is_empty() || letters.contains(|letter| letter != 'x' && letter != 'y') {
+        if letters.is_empty() || letters.contains(|letter| !('x'..='z').contains(&letter)) {
             return Err(fix.must_be(SHAPE));
         }
-        let axes = [('x', [1.0, 0.0]), ('y', [0.0, 1.0])].into_iter();
-        let directions: Vec<Point> =
-            axes.filter(|&(axis, _)| letters.contains(axis)).map(|(_, along)| along).collect();
-        fix.record(Meaning::Coordinates(directions.concat()));
+        if letters.contains('z') {
+            fix.unfit_for(&[Space::Section], || {
+                fix.must_be(r#"["x"], ["y"] or ["x", "y"]"#).note("a section has no z")
+            });
+        }
+        let directions =
+            Vec::from_iter((0..3).filter(|&axis| letters.contains(AXIS_NAMES[axis])).map(|it| AXES[it]));
+        let count = if letters.contains('z') { 3 } else { 2 };
+        fix.record(Meaning::Coordinates(
+            directions.iter().flat_map(|axis| &axis[..count]).copied().collect(),
+        ));
         Ok(Self { key: field.key.clone(), at, directions })
     }
 }
 
-type KindReader = fn(&Table, f64) -> Checked<LoadKind>;
+type KindReader = fn(&Table, &MeshSpec) -> Checked<LoadKind>;
 
 /// Each kind of load, with its keys and its reader.
 const KINDS: [(&str, (&[&str], KindReader)); 6] = [
     ("force", (&["direction", "at", "parts", "rigid"], read_force)),
     ("displacement", (&["direction", "at"], read_displacement)),
-    ("pressure", (&["at", "enters_cracks"], |table, unit| read_fluid(table, unit, None))),
+    ("pressure", (&["at", "enters_cracks"], |table, mesh| read_fluid(table, mesh.unit.size, None))),
     ("water", (&["at", "density", "enters_cracks"], read_water)),
     ("gravity", (&["direction"], read_gravity)),
     ("temperature", (&["region", "faces"], read_temperature)),
@@ -97,13 +104,23 @@ const LOAD_KEYS: [&str; 9] =
     ["kind", "direction", "at", "parts", "rigid", "density", "enters_cracks", "region", "faces"];
 
 impl LoadSpec {
-    pub fn read(name: &str, field: &Field, unit: f64) -> Checked<Self> {
+    pub fn read(name: &str, field: &Field, mesh: &MeshSpec) -> Checked<Self> {
         let table = field.table(&LOAD_KEYS)?;
         let (keys, read) = table.get("kind").choice(&KINDS)?;
         let others: Vec<&str> = LOAD_KEYS[1..].iter().copied().filter(|key| !keys.contains(key)).collect();
         let kind = table.get("kind").word().unwrap_or(KINDS[0].0.into());
         table.forbid(&others, &format!("does not apply to a load of the kind `{kind}`"))?;
-        Ok(Self { key: field.key.clone(), name: name.into(), kind: read(&table, unit)? })
+        let kind = read(&table, mesh)?;
+        if mesh.up.is_none()
+            && matches!(kind, LoadKind::Gravity { .. } | LoadKind::Fluid { density: Some(_), .. })
+        {
+            field.unfit_for(&[Space::Solid], || {
+                let message = format!("`mesh.up` is missing: `{}` needs to know which way is up", field.key);
+                Mistake::new(&Key::of(&["mesh", "up"]), message)
+                    .note("add up = \"z\" or up = \"y\" to [mesh]")
+            });
+        }
+        Ok(Self { key: field.key.clone(), name: name.into(), kind })
     }
 
     /// What its value measures.
@@ -149,13 +166,15 @@ impl LoadSpec {
     }
 }
 
-fn read_force(table: &Table, unit: f64) -> Checked<LoadKind> {
+fn read_force(table: &Table, mesh: &MeshSpec) -> Checked<LoadKind> {
+    let unit = mesh.unit.size;
     let direction = table.get("direction").direction()?;
     let rigid = table.get("rigid").flag_or(false)?;
     if table.has_first_of(["at", "parts"], "say where it acts, as in at = [[x, y], [x, y]]")? {
         let at = At::read(&table.get("at"), unit)?;
-        // A point moves as one anyway, and so needs no node.
-        let rigid = rigid && !matches!(at.place, Place::Point(_));
+        // A point moves as one anyway, and so needs no node. Through the thickness it is a line.
+        let is_point = matches!(at.place, Place::Point(_)) && !(at.is_flat && mesh.extrude.is_some());
+        let rigid = rigid && !is_point;
         return Ok(LoadKind::Force { direction, parts: vec![(at, 1.0)], rigid });
     }
     if rigid {
@@ -171,19 +190,17 @@ fn read_force(table: &Table, unit: f64) -> Checked<LoadKind> {
     Ok(LoadKind::Force { direction, parts, rigid })
 }
 
-fn read_displacement(table: &Table, unit: f64) -> Checked<LoadKind> {
+fn read_displacement(table: &Table, mesh: &MeshSpec) -> Checked<LoadKind> {
+    let unit = mesh.unit.size;
     Ok(LoadKind::Displacement {
         at: At::read(&table.get("at"), unit)?,
         direction: table.get("direction").direction()?,
     })
 }
 
-fn read_water(table: &Table, unit: f64) -> Checked<LoadKind> {
-    read_fluid(
-        table,
-        unit,
-        Some(table.get("density").quantity_or(WATER_DENSITY, Dimension::Density, Range::POSITIVE)?),
-    )
+fn read_water(table: &Table, mesh: &MeshSpec) -> Checked<LoadKind> {
+    let density = table.get("density").quantity_or(WATER_DENSITY, Dimension::Density, Range::POSITIVE)?;
+    read_fluid(table, mesh.unit.size, Some(density))
 }
 
 fn read_fluid(table: &Table, unit: f64, density: Option<f64>) -> Checked<LoadKind> {
@@ -197,17 +214,17 @@ fn read_fluid(table: &Table, unit: f64, density: Option<f64>) -> Checked<LoadKin
     Ok(LoadKind::Fluid { at: At::read(&table.get("at"), unit)?, density, full_opening })
 }
 
-fn read_gravity(table: &Table, _: f64) -> Checked<LoadKind> {
-    let field = table.get("direction");
+fn read_gravity(table: &Table, mesh: &MeshSpec) -> Checked<LoadKind> {
+    let (field, down) = (table.get("direction"), sub([0.0; 3], AXES[mesh.up()]));
     if !field.is_given() {
-        field.record(Meaning::Coordinates(DOWN.to_vec()));
+        field.record_direction(down);
     }
-    Ok(LoadKind::Gravity { direction: field.optional(Field::direction)?.unwrap_or(DOWN) })
+    Ok(LoadKind::Gravity { direction: field.optional(Field::direction)?.unwrap_or(down) })
 }
 
-fn read_temperature(table: &Table, unit: f64) -> Checked<LoadKind> {
+fn read_temperature(table: &Table, mesh: &MeshSpec) -> Checked<LoadKind> {
     const SHAPE: &str = "a list of at least one face, [{ at = …, share = 1 }, …]";
-    let field = table.get("faces");
+    let (field, unit) = (table.get("faces"), mesh.unit.size);
     let faces = field.optional(|field| read_shares(&field.list(SHAPE)?, unit, Range::ANY))?;
     if faces.as_ref().is_some_and(Vec::is_empty) {
         return Err(field.must_be(SHAPE).note("leave it out for an even change"));
@@ -240,8 +257,11 @@ const FIXED_COLUMNS: [&str; 10] = [
     "iterations",
 ];
 
+/// Those that the history of a solid has too.
+const SOLID_COLUMNS: [&str; 2] = ["reaction_z_N", "crack_area_m2"];
+
 /// A stage names loads and gauges alike, and each gives its name to columns of the history.
-pub fn check_names(loads: &[LoadSpec], gauges: &[GaugeSpec]) -> Checked<()> {
+pub fn check_names(loads: &[LoadSpec], gauges: &[GaugeSpec], job: &Field) -> Checked<()> {
     if let Some(gauge) = gauges.iter().find(|gauge| loads.iter().any(|load| load.name == gauge.name)) {
         let message = format!("a load and a gauge are both named `{}`", gauge.name);
         return Err(Mistake::in_key(&gauge.key, message)
@@ -253,10 +273,16 @@ pub fn check_names(loads: &[LoadSpec], gauges: &[GaugeSpec]) -> Checked<()> {
     for (key, column) in of_loads.chain(
         gauges.iter().map(|gauge| (&gauge.key, format!("{}_{}", gauge.name, gauge.dimension().si_unit()))),
     ) {
-        if let Some(owner) = owners.insert(column.clone(), format!("`{key}`")) {
+        let taken_by = |owner: &str| {
             let message =
                 format!("`{key}` would give the history column `{column}`, which {owner} has already");
-            return Err(Mistake::in_key(key, message).note("choose another name"));
+            Mistake::in_key(key, message).note("choose another name")
+        };
+        if let Some(owner) = owners.insert(column.clone(), format!("`{key}`")) {
+            return Err(taken_by(&owner));
+        }
+        if SOLID_COLUMNS.contains(&column.as_str()) {
+            job.unfit_for(Space::SOLIDS, || taken_by("every history of a solid"));
         }
     }
     Ok(())

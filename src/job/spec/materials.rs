@@ -2,13 +2,15 @@
 
 use super::laws::read_laws;
 use crate::analysis::model::Material;
+use crate::job::coordinates::Drawn;
 use crate::job::error::{Checked, Mistake};
 use crate::job::field::Field;
 use crate::job::key::Key;
 use crate::job::range::Range;
+use crate::job::space::Space;
 use crate::job::units::Dimension::{Density, Expansion, Ratio, Stress};
 use crate::law::CohesiveLaw;
-use crate::mesh::Point;
+use crate::mesh::{Point, Vector};
 use std::ops::Bound::{Excluded, Included};
 
 #[derive(Clone, Debug)]
@@ -23,17 +25,35 @@ pub enum Region {
     /// For a material the cells that no other claims, and for a load all.
     Rest,
     Group(String),
+    /// In an extruded solid it runs through the thickness.
     Polygon(Vec<Point>),
+    /// Its lowest and its highest corner.
+    Box([Vector; 2]),
 }
 
 impl Region {
     pub fn read(field: &Field, unit: f64) -> Checked<Self> {
         match field.item {
             None => Ok(Self::Rest),
-            Some(item) if item.is_array() => super::mesh::polygon(field, unit).map(Self::Polygon),
+            Some(item) if item.is_array() => {
+                let in_solids = "in a solid, a region is a group's name or { box = [[x, y, z], [x, y, z]] }";
+                field.unfit_for(&[Space::Solid], || field.mistake("cannot be a polygon").note(in_solids));
+                let has_z = item.get(0).and_then(|corner| corner.get(2)).is_some();
+                let polygon = super::mesh::polygon(field, unit).map(Self::Polygon);
+                polygon.map_err(|mistake| if has_z { mistake.note(in_solids) } else { mistake })
+            }
+            Some(item) if item.is_table_like() => Ok(match field.box_corners(unit)? {
+                Drawn { value, is_flat: true } => Self::Polygon(rectangle(value)),
+                Drawn { value, .. } => Self::Box(value),
+            }),
             Some(_) => field.text().map(Self::Group),
         }
     }
+}
+
+/// A box as seen along z.
+pub fn rectangle([low, high]: [Vector; 2]) -> Vec<Point> {
+    vec![[low[0], low[1]], [high[0], low[1]], [high[0], high[1]], [low[0], high[1]]]
 }
 
 pub fn read(field: &Field, unit: f64) -> Checked<Vec<MaterialSpec>> {

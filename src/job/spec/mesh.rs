@@ -1,23 +1,35 @@
 //! `[mesh]`.
 
-use crate::job::error::Checked;
+use crate::job::error::{Checked, Mistake};
 use crate::job::field::Field;
 use crate::job::key::Key;
 use crate::job::ledger::Meaning;
 use crate::job::range::Range;
+use crate::job::space::Space;
 use crate::job::table::Table;
 use crate::job::units::{self, Dimension};
 use crate::mesh::Point;
 use crate::mesh::outline::Refinement;
 
-/// Each one makes four times the cells.
+/// Each one makes four times the cells, and in a solid eight times.
 const MOST_SPLITS: usize = 10;
+const MOST_LAYERS: usize = 100_000;
 
 #[derive(Clone, Debug)]
 pub struct MeshSpec {
     pub unit: MeshUnit,
     pub source: MeshSource,
     pub split: usize,
+    pub extrude: Option<Extrude>,
+    /// The axis along which heights are measured, if the job gives it.
+    pub up: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Extrude {
+    pub length: f64,
+    /// Before any split.
+    pub layers: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -49,8 +61,8 @@ impl MeshUnit {
         (length / self.size * 1e6).round() / 1e6 + 0.0
     }
 
-    pub fn point(&self, [x, y]: Point) -> String {
-        format!("[{}, {}]", self.number(x), self.number(y))
+    pub fn point(&self, coordinates: &[f64]) -> String {
+        format!("[{}]", Vec::from_iter(coordinates.iter().map(|&it| self.number(it).to_string())).join(", "))
     }
 
     fn read(field: &Field) -> Checked<Self> {
@@ -66,7 +78,8 @@ impl MeshUnit {
 
 impl MeshSpec {
     pub fn read(field: &Field) -> Checked<Self> {
-        let table = field.table(&["unit", "file", "outline", "size", "holes", "refine", "split"])?;
+        let table =
+            field.table(&["unit", "file", "outline", "size", "holes", "refine", "split", "extrude", "up"])?;
         let cure =
             "name a Gmsh or Abaqus file, or give the body's corners as outline = [[x, y], …] with a `size`";
         let is_file = table.has_first_of(["file", "outline"], cure)?;
@@ -82,8 +95,43 @@ impl MeshSpec {
         } else {
             MeshSource::Outline(read_outline(&table, unit.size)?)
         };
-        Ok(Self { unit, source, split: table.get("split").count_or(0, 0..=MOST_SPLITS)? })
+        let split = table.get("split").count_or(0, 0..=MOST_SPLITS)?;
+        let extrude = table.get("extrude").optional(|field| read_extrude(field, unit.size))?;
+        let up = table.get("up").optional(|field| field.choice(&[("y", 1), ("z", 2)]))?;
+        if up == Some(2) {
+            field.unfit_for(&[Space::Section], || {
+                table.get("up").mistake("cannot be `z` in a section").note("remove it: in a section, y is up")
+            });
+        }
+        Ok(Self { unit, source, split, extrude, up })
     }
+
+    /// None if only the file can tell.
+    pub fn space(&self) -> Option<Space> {
+        match self.source {
+            MeshSource::File(_) => None,
+            MeshSource::Outline(_) if self.extrude.is_some() => Some(Space::Extruded),
+            MeshSource::Outline(_) => Some(Space::Section),
+        }
+    }
+
+    pub fn up(&self) -> usize {
+        self.up.unwrap_or(1)
+    }
+}
+
+fn read_extrude(field: &Field, unit: f64) -> Checked<Extrude> {
+    if field.item.is_some_and(|item| !item.is_table_like()) {
+        return Err(field.must_be("a table such as { length = 10, layers = 2 }"));
+    }
+    field.unfit_for(&[Space::Solid], || {
+        Mistake::in_key(&field.key, "`mesh.extrude` is for a section, but the mesh is a solid already")
+            .note("remove it")
+    });
+    let table = field.table(&["length", "layers"])?;
+    let length = table.get("length").mesh_length(unit, Range::POSITIVE)?;
+    table.get("layers").required("the number of cells along z")?;
+    Ok(Extrude { length, layers: table.get("layers").count_or(1, 1..=MOST_LAYERS)? })
 }
 
 fn read_outline(table: &Table, unit: f64) -> Checked<OutlineSpec> {

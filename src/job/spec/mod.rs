@@ -8,22 +8,25 @@ mod materials;
 mod mesh;
 mod stages;
 
-pub use cracks::NamedCrack;
+pub use cracks::{NamedCrack, RouteSpec};
 pub use gauges::{GaugeKind, GaugeSpec};
 pub use loads::{LoadKind, LoadSpec, Support};
-pub use materials::{MaterialSpec, Region};
+pub use materials::{MaterialSpec, Region, rectangle};
 pub use mesh::{MeshSource, MeshSpec, MeshUnit, OutlineSpec};
 
+use super::coordinates::Drawn;
 use super::error::{Checked, Mistake};
 use super::field::Field;
 use super::key::Key;
 use super::ledger::Meaning;
 use super::range::Range;
+use super::space::{Misfits, Space};
 use super::units::Dimension;
 use crate::analysis::model::Stage;
 use crate::crack::Cracking;
 use crate::element::Plane;
 use crate::law::{Agent, Release};
+use crate::mesh::geometry::AXES;
 use crate::mesh::places::Place;
 
 #[derive(Clone, Debug)]
@@ -40,6 +43,7 @@ pub struct Spec {
     pub cracking: Cracking,
     pub stages: Vec<Stage>,
     pub snapshot_every: usize,
+    pub misfits: Misfits,
 }
 
 /// A place, with the key that names it.
@@ -47,21 +51,44 @@ pub struct Spec {
 pub struct At {
     pub key: Key,
     pub place: Place,
+    /// Whether it has no z, as a group has none. In an extruded solid it then runs through the thickness.
+    pub is_flat: bool,
 }
 
 impl At {
     fn read(field: &Field, unit: f64) -> Checked<Self> {
-        const SHAPE: &str = "a group's name, a point [x, y] or a stretch [[x, y], [x, y], …]";
+        const SHAPE: &str =
+            "a group's name, a point [x, y], a stretch [[x, y], [x, y], …] or { box = [corner, corner] }";
         let item = field.required(SHAPE)?;
-        let place = match item.as_array() {
-            Some(list) if list.len() == 1 && list.iter().all(|entry| entry.is_array()) => {
-                Place::Point(field.points(unit, 1)?[0])
-            }
-            Some(list) if list.iter().any(|entry| entry.is_array()) => Place::Stretch(field.points(unit, 2)?),
-            Some(_) => Place::Point(field.point(unit)?),
-            None => Place::Group(field.text().map_err(|_| field.must_be(SHAPE))?),
+        let (place, is_flat) = if item.is_array() {
+            let Drawn { value: points, is_flat } = field.point_or_line(unit)?;
+            (if let [point] = points[..] { Place::Point(point) } else { Place::Line(points) }, is_flat)
+        } else if item.is_table_like() {
+            field.box_corners(unit).map(|it| (Place::Box(it.value), it.is_flat))?
+        } else {
+            (Place::Group(field.text().map_err(|_| field.must_be(SHAPE))?), true)
         };
-        Ok(Self { key: field.key.clone(), place })
+        Ok(Self { key: field.key.clone(), place, is_flat })
+    }
+}
+
+/// The plane and the thickness. A solid has the elasticity of plane strain, and a thickness of 1.
+fn read_section(field: &Field) -> Checked<(Plane, f64)> {
+    let table = field.table(&["kind", "thickness"])?;
+    let plane =
+        table.get("kind").choice(&[("plane-stress", Plane::Stress), ("plane-strain", Plane::Strain)])?;
+    if field.is_given() {
+        field.unfit_for(Space::SOLIDS, || {
+            Mistake::in_key(&field.key, "the body is a solid, which has no `section`")
+                .note("remove the table; on the command line, `--set section=none` does")
+        });
+    }
+    match table.get("thickness").quantity(Dimension::Length, Range::POSITIVE) {
+        Err(missing) if !table.get("thickness").is_given() => {
+            field.unfit_for(&[Space::Section], || missing.clone());
+            Ok((Plane::Strain, 1.0))
+        }
+        thickness => Ok((plane, thickness?)),
     }
 }
 
@@ -82,18 +109,15 @@ impl Spec {
         job.get("title").record(Meaning::Text(title.clone()));
         let mesh = MeshSpec::read(&job.get("mesh"))?;
         let unit = mesh.unit.size;
-        let section = job.get("section").table(&["kind", "thickness"])?;
-        let plane = section
-            .get("kind")
-            .choice(&[("plane-stress", Plane::Stress), ("plane-strain", Plane::Strain)])?;
-        let thickness = section.get("thickness").quantity(Dimension::Length, Range::POSITIVE)?;
+        let (plane, thickness) = read_section(&job.get("section"))?;
         let materials = materials::read(&job.get("material"), unit)?;
         let supports = job.get("support").each_named(|_, field| Support::read(field, unit))?;
-        let loads = job.get("load").each_in_order(|name, field| LoadSpec::read(name, field, unit))?;
+        let loads = job.get("load").each_in_order(|name, field| LoadSpec::read(name, field, &mesh))?;
         let gauges = job.get("gauge").each_in_order(|name, field| GaugeSpec::read(name, field, unit))?;
-        loads::check_names(&loads, &gauges)?;
-        let cracks = job.get("crack").each_in_order(|name, field| NamedCrack::read(name, field, unit))?;
-        let cracking = cracks::read_cracking(&job.get("cracking"), unit, cracks.is_empty())?;
+        loads::check_names(&loads, &gauges, root)?;
+        let cracks = job.get("crack").each_in_order(|name, field| NamedCrack::read(name, field, &mesh))?;
+        let initiates = cracks.is_empty() && job.get("section").is_given();
+        let cracking = cracks::read_cracking(&job.get("cracking"), unit, initiates)?;
         let stages = stages::read(&job.get("stage"), &loads, &gauges)?;
         let snapshot_every =
             job.get("output").table(&["every"])?.get("every").count_or(1, 0..=u32::MAX as usize)?;
@@ -110,11 +134,18 @@ impl Spec {
             cracking,
             stages,
             snapshot_every,
+            misfits: std::mem::take(&mut root.ledger.borrow_mut().misfits),
         };
+        spec.mesh.space().map_or(Ok(()), |space| spec.misfits.check(space))?;
         spec.check_densities()?;
         spec.check_groups()?;
         spec.check_formulation()?;
         Ok(spec)
+    }
+
+    /// Whether the face z = 0 of an extruded section is held along z, since nothing else is.
+    pub fn has_plane_of_symmetry(&self) -> bool {
+        self.mesh.extrude.is_some() && !self.supports.iter().any(|it| it.directions.contains(&AXES[2]))
     }
 
     /// The places of all supports, loads and gauges.
@@ -175,7 +206,9 @@ impl Spec {
     fn check_groups(&self) -> Checked<()> {
         let places = self.places().filter(|at| matches!(at.place, Place::Group(_))).map(|at| at.key.clone());
         let regions = self.regions().filter(|(_, region)| matches!(region, Region::Group(_)));
-        match (&self.mesh.source, places.chain(regions.map(|(key, _)| key.child("region"))).next()) {
+        let surfaces = self.cracks.iter().filter(|crack| matches!(crack.route, RouteSpec::Group(_)));
+        let mut keys = places.chain(regions.map(|(key, _)| key.child("region")));
+        match (&self.mesh.source, keys.next().or(surfaces.map(|crack| crack.route_key.clone()).next())) {
             (MeshSource::Outline(_), Some(key)) => {
                 let message = format!("`{key}` names a group, but a mesh made from an outline has none");
                 Err(Mistake::new(&key, message).note("give coordinates: [x, y], or [[x, y], [x, y], …]"))

@@ -3,6 +3,7 @@
 mod changes;
 mod mistakes;
 mod places;
+mod solids;
 mod typing;
 
 use super::{Built, Job, JobError};

@@ -6,7 +6,7 @@ use crate::mesh::geometry::{
 };
 use crate::mesh::{Edge, Mesh, Point, Topology};
 
-/// Part of an edge, in its natural coordinate: −1 ≤ `from` < `to` ≤ 1.
+/// Part of a section's edge, or of a solid's face, in its first natural coordinate: −1 ≤ `from` < `to` ≤ 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Piece {
     pub edge: Edge,
@@ -22,8 +22,8 @@ impl Piece {
     /// The nodes within it, with some room for rounded coordinates.
     pub fn nodes(&self, mesh: &Mesh) -> impl Iterator<Item = u32> {
         let within = self.from - TOLERANCE..=self.to + TOLERANCE;
-        let nodes = mesh.edge_nodes(self.edge).into_iter().zip([-1.0, 0.0, 1.0]);
-        nodes.filter(move |(_, at)| within.contains(at)).map(|(node, _)| node)
+        let (shape, nodes) = (mesh.face_shape(self.edge), mesh.face_nodes(self.edge).enumerate());
+        nodes.filter(move |&(local, _)| within.contains(&shape.natural(local)[0])).map(|(_, node)| node)
     }
 }
 

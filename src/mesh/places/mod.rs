@@ -1,12 +1,17 @@
-//! The places that a job names, found on the mesh: groups, points and stretches of boundary.
+//! The places that a job names, found on the mesh: groups, points, lines, boxes and surfaces.
 
 mod boundary;
+pub mod boxed;
+mod inside;
+pub mod line;
 mod stretch;
+pub mod surface;
 
 pub use boundary::{Boundary, Foot, Piece};
+pub use inside::Location;
 
 use super::geometry::distance;
-use super::{Edge, Group, Mesh, Point, Topology, Vector};
+use super::{Edge, Face, Group, Mesh, Shape, Topology, Vector};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -16,54 +21,69 @@ pub const TOLERANCE: f64 = 0.1;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Place {
     Group(String),
-    Point(Point),
-    /// At least two points, each different from the last.
-    Stretch(Vec<Point>),
+    Point(Vector),
+    /// At least two points, each different from the last. In a section it is a stretch of the boundary.
+    Line(Vec<Vector>),
+    /// The boundary between a lowest and a highest corner.
+    Box([Vector; 2]),
 }
 
-/// What a group or a stretch covers.
+/// What a place covers.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Extent {
     Nodes(Vec<u32>),
-    Edges(Vec<Piece>),
+    /// Of a solid, each as its end, middle and end.
+    Edges(Vec<[u32; 3]>),
+    /// Those of a section are its edges.
+    Faces(Vec<Piece>),
     Cells(Vec<u32>),
 }
 
 impl Extent {
-    /// A group's cells, its edges, and its nodes that lie on neither: one part for each kind that it has.
+    /// A group's cells, faces and edges, and its nodes that lie on none of them: one part for each kind that it has.
     ///
-    /// Abaqus/CAE saves a picked edge as its nodes and the cells beside it, and a picked face as its cells and
+    /// Abaqus/CAE saves a picked piece of the boundary as its nodes and the cells beside it, and picked cells with
     /// all their nodes.
     pub(crate) fn parts_of(group: &Group, mesh: &Mesh, topology: &Topology) -> Vec<Self> {
         let nodes: FxHashSet<u32> = group.nodes.iter().copied().collect();
-        let of_cells = || group.cells.iter().flat_map(|&cell| mesh.quad(cell));
+        let of_cells = || group.cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]).copied();
         let has_cells = !group.cells.is_empty()
             && (!group.cells_are_beside || of_cells().all(|node| nodes.contains(&node)));
+        let (mut faces, mut edges) = (group.faces.clone(), group.edges.clone());
         let mut loose = nodes.clone();
-        for node in of_cells().filter(|_| has_cells).chain(group.edges.as_flattened().iter().copied()) {
+        let of_faces = faces.iter().flat_map(|&face| mesh.face_nodes(face));
+        for node in
+            of_cells().filter(|_| has_cells).chain(of_faces).chain(edges.as_flattened().iter().copied())
+        {
             loose.remove(&node);
         }
-        let mut middles: FxHashSet<u32> = group.edges.iter().map(|nodes| nodes[1]).collect();
-        if !loose.is_empty() {
-            let mut covered = boundary_through(&nodes, mesh, topology);
-            covered.retain(|piece| piece.nodes(mesh).any(|node| loose.contains(&node)));
-            let reached: FxHashSet<u32> = covered.iter().flat_map(|piece| piece.nodes(mesh)).collect();
-            if loose.is_subset(&reached) {
-                middles.extend(covered.iter().map(|piece| mesh.edge_nodes(piece.edge)[1]));
-                loose.clear();
-            }
+        if let Some((more_faces, more_edges)) = boundary_covering(&loose, &nodes, mesh, topology) {
+            faces.extend(more_faces);
+            edges.extend(more_edges);
+            loose.clear();
+        }
+        if mesh.is_solid() {
+            faces =
+                sorted(faces.into_iter().map(|face| topology.across(face).map_or(face, |it| it.min(face))));
+            edges.sort_unstable_by_key(|edge| edge[1]);
+            edges.dedup_by_key(|edge| edge[1]);
+        } else {
+            let middles = edges.drain(..).chain(faces.iter().map(|&edge| mesh.edge_nodes(edge)));
+            faces = edges_with_middles(middles.map(|nodes| nodes[1]).collect(), mesh, topology);
         }
         let cells = has_cells.then(|| Self::Cells(group.cells.clone()));
-        let edges = (!middles.is_empty()).then(|| Self::Edges(edges_with_middles(middles, mesh, topology)));
+        let faces = (!faces.is_empty()).then(|| Self::Faces(faces.into_iter().map(Piece::whole).collect()));
+        let edges = (!edges.is_empty()).then_some(Self::Edges(edges));
         let nodes = (!loose.is_empty()).then(|| Self::Nodes(sorted(loose)));
-        [cells, edges, nodes].into_iter().flatten().collect()
+        [cells, faces, edges, nodes].into_iter().flatten().collect()
     }
 
     /// As a message names it.
-    pub(crate) fn kind(&self) -> &'static str {
+    pub(crate) fn kind(&self, mesh: &Mesh) -> &'static str {
         match self {
             Self::Nodes(_) => "points",
-            Self::Edges(_) => "edges",
+            Self::Faces(_) if mesh.is_solid() => "faces",
+            Self::Edges(_) | Self::Faces(_) => "edges",
             Self::Cells(_) => "cells",
         }
     }
@@ -72,46 +92,93 @@ impl Extent {
     pub fn nodes(&self, mesh: &Mesh) -> Vec<u32> {
         match self {
             Self::Nodes(nodes) => nodes.clone(),
-            Self::Edges(pieces) => sorted(pieces.iter().flat_map(|piece| piece.nodes(mesh))),
-            Self::Cells(cells) => sorted(cells.iter().flat_map(|&cell| mesh.quad(cell))),
+            Self::Edges(edges) => sorted(edges.as_flattened().iter().copied()),
+            Self::Faces(pieces) => sorted(pieces.iter().flat_map(|piece| piece.nodes(mesh))),
+            Self::Cells(cells) => sorted(cells.iter().flat_map(|&cell| &mesh.cells[cell as usize]).copied()),
         }
     }
 
-    /// The part that lies on the boundary.
+    /// The faces of the boundary that it covers.
     pub fn on_boundary(&self, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
         match self {
-            Self::Edges(pieces) => {
+            Self::Edges(_) => Vec::new(),
+            Self::Faces(pieces) => {
                 pieces.iter().copied().filter(|piece| topology.across(piece.edge).is_none()).collect()
             }
-            _ => boundary_through(&self.nodes(mesh).into_iter().collect(), mesh, topology),
+            _ => {
+                let (nodes, boundary) =
+                    (self.nodes(mesh).into_iter().collect(), topology.boundary.iter().copied());
+                faces_through(&nodes, boundary, mesh).into_iter().map(Piece::whole).collect()
+            }
         }
     }
 }
 
-fn sorted(nodes: impl IntoIterator<Item = u32>) -> Vec<u32> {
-    let mut nodes: Vec<u32> = nodes.into_iter().collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes
+fn sorted<T: Ord>(all: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut all = Vec::from_iter(all);
+    all.sort_unstable();
+    all.dedup();
+    all
 }
 
-/// The boundary edges whose ends are among the nodes. A set that has mid-side nodes must have the edge's too.
-fn boundary_through(nodes: &FxHashSet<u32>, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
-    let holds = |edge: Edge, node: usize| nodes.contains(&mesh.edge_nodes(edge)[node]);
-    let mut edges: Vec<Edge> =
-        topology.boundary.iter().copied().filter(|&edge| holds(edge, 0) && holds(edge, 2)).collect();
-    if edges.iter().any(|&edge| holds(edge, 1)) {
-        edges.retain(|&edge| holds(edge, 1));
+/// The least distance between the ends of an edge, in a cell or a face with these nodes.
+fn shortest_edge(shape: Shape, places: &[Vector]) -> f64 {
+    shape.edges().iter().map(|&[from, to]| distance(places[from], places[to])).fold(f64::MAX, f64::min)
+}
+
+/// Each once.
+fn edges_of(mesh: &Mesh, faces: impl Iterator<Item = Face>) -> Vec<[u32; 3]> {
+    sorted(faces.flat_map(|face| {
+        let (shape, nodes) = (mesh.face_shape(face), Vec::from_iter(mesh.face_nodes(face)));
+        let edges = (shape.corners()..).zip(shape.edges());
+        edges.map(move |(middle, &[a, b])| [nodes[a].min(nodes[b]), nodes[middle], nodes[a].max(nodes[b])])
+    }))
+}
+
+/// Those of the faces whose corners are among the nodes. A set that has mid-side nodes must have the face's too.
+pub fn faces_through(nodes: &FxHashSet<u32>, faces: impl Iterator<Item = Face>, mesh: &Mesh) -> Vec<Face> {
+    let held = |face: Face| mesh.face_nodes(face).map(|node| nodes.contains(&node));
+    let corners = |face: Face| mesh.face_shape(face).corners();
+    let mut faces =
+        Vec::from_iter(faces.filter(|&face| held(face).take(corners(face)).all(|is_held| is_held)));
+    if faces.iter().any(|&face| held(face).skip(corners(face)).any(|is_held| is_held)) {
+        faces.retain(|&face| held(face).all(|is_held| is_held));
     }
-    edges.into_iter().map(Piece::whole).collect()
+    faces
 }
 
-/// Each edge once. The inside of the body is searched only for those that the boundary lacks.
-fn edges_with_middles(mut middles: FxHashSet<u32>, mesh: &Mesh, topology: &Topology) -> Vec<Piece> {
+/// The faces of the boundary through a set of nodes, and beyond those its edges, if they reach all the `loose` ones.
+fn boundary_covering(
+    loose: &FxHashSet<u32>,
+    nodes: &FxHashSet<u32>,
+    mesh: &Mesh,
+    topology: &Topology,
+) -> Option<(Vec<Face>, Vec<[u32; 3]>)> {
+    if loose.is_empty() {
+        return None;
+    }
+    let (boundary, mut left) = (topology.boundary.iter().copied(), loose.clone());
+    let mut faces = faces_through(nodes, boundary.clone(), mesh);
+    faces.retain(|&face| mesh.face_nodes(face).any(|node| loose.contains(&node)));
+    faces.iter().flat_map(|&face| mesh.face_nodes(face)).for_each(|node| _ = left.remove(&node));
+    let touched =
+        boundary.filter(|&face| mesh.is_solid() && mesh.face_nodes(face).any(|it| left.contains(&it)));
+    let mut edges = edges_of(mesh, touched);
+    edges.retain(|edge| nodes.contains(&edge[0]) && nodes.contains(&edge[2]));
+    if edges.iter().any(|edge| nodes.contains(&edge[1])) {
+        edges.retain(|edge| nodes.contains(&edge[1]));
+    }
+    edges.retain(|edge| edge.iter().any(|node| left.contains(node)));
+    edges.as_flattened().iter().for_each(|node| _ = left.remove(node));
+    left.is_empty().then_some((faces, edges))
+}
+
+/// In a section, each edge once. The inside of the body is searched only for those that the boundary lacks.
+fn edges_with_middles(mut middles: FxHashSet<u32>, mesh: &Mesh, topology: &Topology) -> Vec<Edge> {
     let all = (0..mesh.cells.len() as u32).flat_map(|cell| (0..4).map(move |side| Edge { cell, side }));
     let count = middles.len();
     let edges = topology.boundary.iter().copied().chain(all);
-    edges.filter(|&edge| middles.remove(&mesh.edge_nodes(edge)[1])).take(count).map(Piece::whole).collect()
+    edges.filter(|&edge| middles.remove(&mesh.edge_nodes(edge)[1])).take(count).collect()
 }
 
 /// The lowest-numbered of the nodes nearest to the point. The mesh must not be empty.
@@ -123,6 +190,7 @@ pub fn nearest_node(mesh: &Mesh, point: Vector) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mesh::Point;
 
     fn extent(mesh: &Mesh, picked: impl Fn(Point) -> bool, cells: Vec<u32>) -> Extent {
         let nodes = (0..mesh.nodes.len() as u32).filter(|&node| picked(mesh.point(node))).collect();
@@ -135,8 +203,8 @@ mod tests {
     fn a_node_set_stands_for_what_was_picked() {
         let mesh = Mesh::grid(2, 2, |point| point);
         let base = [0, 1].map(|cell| Piece::whole(Edge { cell, side: 0 })).to_vec();
-        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![]), Extent::Edges(base.clone()));
-        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![0, 1]), Extent::Edges(base));
+        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![]), Extent::Faces(base.clone()));
+        assert_eq!(extent(&mesh, |[_, y]| y == 0.0, vec![0, 1]), Extent::Faces(base));
         assert_eq!(extent(&mesh, |[_, y]| y <= 0.5, vec![0, 1]), Extent::Cells(vec![0, 1]));
         assert_eq!(extent(&mesh, |point| point == [0.0, 0.0], vec![0]), Extent::Nodes(vec![0]));
     }
@@ -149,7 +217,7 @@ mod tests {
         let group = Group { nodes, edges, cells: vec![1], ..Group::default() };
         assert_eq!(
             Extent::parts_of(&group, &mesh, &Topology::new(&mesh)),
-            [Extent::Cells(vec![1]), Extent::Edges(vec![Piece::whole(left)]), Extent::Nodes(vec![corner])]
+            [Extent::Cells(vec![1]), Extent::Faces(vec![Piece::whole(left)]), Extent::Nodes(vec![corner])]
         );
     }
 
@@ -160,7 +228,7 @@ mod tests {
         let shared = Edge { cell: 0, side: 1 };
         let group = Group { edges: vec![mesh.edge_nodes(shared); 2], ..Group::default() };
         let [extent] = Extent::parts_of(&group, &mesh, &topology).try_into().unwrap();
-        assert_eq!(extent, Extent::Edges(vec![Piece::whole(shared)]));
+        assert_eq!(extent, Extent::Faces(vec![Piece::whole(shared)]));
         assert_eq!(extent.on_boundary(&mesh, &topology), []);
     }
 }
