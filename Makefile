@@ -1,7 +1,7 @@
 BUILD_PACKAGES = build-essential pkg-config libhdf5-dev
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev libmumps-dev libopenblas0-pthread
 TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium \
-	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv
+	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv calculix-ccx
 PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
 PEER_PACKAGES = python3-venv libblas3 liblapack3
 PEER_TOOLS = openseespy==3.7.1.2 numpy
@@ -26,13 +26,14 @@ demo: rust
 test: lint
 	cargo test --release --locked --features mpi,internals
 	python3 tests/soak/soak.py 26
+	python3 tests/soak/soak.py 12 --solids
 
-# Runs any number of seeded valid jobs.
+# Runs any number of seeded valid jobs. For solids, add ARGS=--solids.
 JOBS = 100
 soak: rust
 	@scripts/install-packages $(BUILD_PACKAGES)
 	cargo build --release --locked
-	python3 tests/soak/soak.py $(JOBS)
+	python3 tests/soak/soak.py $(JOBS) $(ARGS)
 
 install-check: rust
 	@scripts/install-packages $(BUILD_PACKAGES) git

@@ -145,32 +145,32 @@ class Dam:
         return Scenario(self.specimen(), self.size, stages, reach)
 
 
-def some_dam(rng: Random) -> Dam:
+def some_dam(rng: Random, coarsening: float) -> Dam:
     height = rng.uniform(4e3, 40e3)
     is_block = rng.random() < 0.3
     width = height * (rng.uniform(0.6, 1.6) if is_block else rng.uniform(0.65, 0.95))
     toe = [width, rng.choice([0, rng.uniform(-0.12, 0.12)]) * width]
     crest = [width if is_block else height * rng.uniform(0.12, 0.25), height]
     apron = rng.choice([0, rng.uniform(0.25, 0.5)]) * width
-    dam = Dam(rng, height, toe, crest, apron, width / rng.uniform(9, 18), rng.random() < 0.5)
+    dam = Dam(rng, height, toe, crest, apron, coarsening * width / rng.uniform(9, 18), rng.random() < 0.5)
     dam.add_bed("base", [0, 0], toe)
     return dam
 
 
-def dam_on_rock(rng: Random) -> Scenario:
-    return some_dam(rng).scenario()
+def dam_on_rock(rng: Random, coarsening: float = 1) -> Scenario:
+    return some_dam(rng, coarsening).scenario()
 
 
-def dam_with_lift(rng: Random) -> Scenario:
-    dam = some_dam(rng)
+def dam_with_lift(rng: Random, coarsening: float = 1) -> Scenario:
+    dam = some_dam(rng, coarsening)
     toe = dam.on_dry_face(rng.uniform(0.25, 0.6))
     dam.add_bed("lift", [0, toe[1]], toe)
     return dam.scenario()
 
 
-def dam_with_branch(rng: Random) -> Scenario:
+def dam_with_branch(rng: Random, coarsening: float = 1) -> Scenario:
     """A joint leaves the base. It ends in the rock or in the dam, or parts the dam in two."""
-    dam, way = some_dam(rng), rng.choice(["rock", "dam", "through"])
+    dam, way = some_dam(rng, coarsening), rng.choice(["rock", "dam", "through"])
     foot = dam.on_base(rng.uniform(0.6, 0.75) if way == "through" else rng.uniform(0.2, 0.5))
     if way != "through":
         rise = 0.2 * dam.toe[0] * (1 if way == "dam" else -1)

@@ -36,7 +36,7 @@ class Job:
     tables: dict[str, Table]
     stages: list[Table]
     formulation: str
-    mesh: MeshFile | None
+    files: list[MeshFile]
     # The crack opening, in mm, that the stages reach.
     opening: float
     # Whether the rows of the history lie close enough to give the area under them.
@@ -107,9 +107,9 @@ def with_short_steps(stages: list[Table], opening: float) -> list[Table]:
     return divided
 
 
-def some_plate(rng: Random, concrete: Concrete) -> Plate:
+def some_plate(rng: Random, concrete: Concrete, cells: tuple[float, float] = (9, 16)) -> Plate:
     size = min(concrete.steady_size, rng.uniform(5, 20))
-    width, height = (size * rng.uniform(9, 16) for _ in range(2))
+    width, height = (size * rng.uniform(*cells) for _ in range(2))
     grid = some_grid(rng, [width, height], size) if rng.random() < 0.8 else None
     through_nodes = grid is not None and rng.random() < 0.35
     return Plate(
@@ -158,7 +158,42 @@ def scenario_job(rng: Random, family: int) -> Job:
     mesh = mesh_file(rng, some_grid(rng, specimen.outline[2], size)) if is_gridded else None
     tables = common_tables(rng, specimen, size, mesh) | specimen.tables
     stages, reach, has_short_steps = scenario.stages, scenario.reach, scenario.has_short_steps
-    return Job(NAMES[family], specimen, tables, stages, "continuous", mesh, reach, has_short_steps, None)
+    files = [mesh] if mesh else []
+    return Job(NAMES[family], specimen, tables, stages, "continuous", files, reach, has_short_steps, None)
+
+
+def opened(
+    rng: Random,
+    name: str,
+    specimen: Specimen,
+    concrete: Concrete,
+    tables: dict[str, Table],
+    files: list[MeshFile],
+    has_short_steps: bool,
+) -> Job:
+    """With stages in which the load P opens its cracks, and parts it if it can."""
+    extent = max(math.dist(specimen.outline[0], point) for point in specimen.outline)
+    softening = concrete.energy / concrete.strength
+    opening = softening * rng.uniform(1, 6) + concrete.strength / concrete.young * extent
+    stages = history(rng, specimen, opening)
+    if specimen.kind == "force":
+        tables["gauge.u"] = {key: tables["load.P"][key] for key in ("at", "direction")}
+        if rng.random() < 0.25:
+            overload = concrete.strength * specimen.ligament * specimen.thickness
+            stages[-1] = {"name": "overload", "to": {"P": f"{overload} N"}, "steps": 8}
+    parting = None
+    # An agent brings energy of its own, and may hold on for longer.
+    if specimen.spends and "healing" not in concrete.table:
+        for stage, further in PARTING_STAGES.items():
+            reach = {"P": f"{opening + further * softening} mm"}
+            stages.append({"name": stage, "to": reach, "steps": rng.choice([1, 4])})
+        least, most = (1e-3 * specimen.thickness * bound for bound in specimen.spends)
+        parting = Parting(concrete.strength * specimen.ligament * specimen.thickness, least, most)
+    if has_short_steps:
+        stages = with_short_steps(stages, opening)
+    stages = [with_followers(stage, specimen.followers) for stage in stages]
+    formulation = str(tables.get("cracking", {}).get("formulation", "continuous"))
+    return Job(name, specimen, tables, stages, formulation, files, opening, has_short_steps, parting)
 
 
 def generate(seed: int) -> Job:
@@ -194,26 +229,6 @@ def generate(seed: int) -> Job:
         **specimen.tables,
         **({} if formulation == "continuous" else {"cracking": {"formulation": formulation}}),
     }
-    extent = max(math.dist(specimen.outline[0], point) for point in specimen.outline)
-    softening = concrete.energy / concrete.strength
-    opening = softening * rng.uniform(1, 6) + concrete.strength / concrete.young * extent
-    stages = history(rng, specimen, opening)
-    if specimen.kind == "force":
-        tables["gauge.u"] = {key: tables["load.P"][key] for key in ("at", "direction")}
-        if rng.random() < 0.25:
-            overload = concrete.strength * specimen.ligament * THICKNESS
-            stages[-1] = {"name": "overload", "to": {"P": f"{overload} N"}, "steps": 8}
-    parting = None
-    # An agent brings energy of its own, and may hold on for longer.
-    if specimen.spends and not heals:
-        for stage, further in PARTING_STAGES.items():
-            reach = {"P": f"{opening + further * softening} mm"}
-            stages.append({"name": stage, "to": reach, "steps": rng.choice([1, 4])})
-        least, most = (1e-3 * THICKNESS * bound for bound in specimen.spends)
-        parting = Parting(concrete.strength * specimen.ligament * THICKNESS, least, most)
     # Weight and water have no column of movement. Of the other jobs, every second keeps its long steps.
     has_short_steps = specimen.kind != "water" and seed // FAMILIES % 2 == 0
-    if has_short_steps:
-        stages = with_short_steps(stages, opening)
-    stages = [with_followers(stage, specimen.followers) for stage in stages]
-    return Job(name, specimen, tables, stages, formulation, mesh, opening, has_short_steps, parting)
+    return opened(rng, name, specimen, concrete, tables, [mesh] if mesh else [], has_short_steps)

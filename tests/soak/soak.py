@@ -6,6 +6,7 @@ falls short of the force that was asked for, by the rule of docs/theory.md. Any 
 piece loose. A dam that falls in a rising flood is judged by hand statics, and by such a twin where they leave
 doubt. One that falls while a gauge steers it must have cracked through, with too little friction to hold it.
 The forces on a dam's joints must be those of hand statics, and no flow may be negative.
+A solid's reactions must balance its loads, and its cracks must have the area that they were drawn with.
 A body that is pulled apart must be left with no force, and must have spent Gf times the area of its cracks.
 """
 
@@ -23,9 +24,10 @@ from itertools import count, islice
 from pathlib import Path
 
 from energy import Rows, against_area, column, gap, held, outside
-from generator import FAMILIES, NAMES, Job, Parting, generate, inline, toml
+from generator import NAMES, Job, Parting, generate, inline, toml
+from solids import SOLID_NAMES, generate_solid
 from specimens import Table
-from statics import joint_gaps, loads_in
+from statics import joint_gaps, loads_in, reaction_gap
 
 TOLERANCES = {
     # The stored energy without snapshots, against the energy of the stresses.
@@ -50,7 +52,13 @@ CONTINUOUS_TOLERANCES = TOLERANCES | {
     "uplift": 0.01,
     # The most negative flow, as a share of the largest.
     "backflow": 1e-9,
+    # How far the area of a crack in a solid lies from that of its surface within the body.
+    "cut": 0.01,
+    # The sum of a solid's loads and reactions, as a share of the largest load.
+    "reactions": 1e-5,
 }
+# In MPa. Reactions are judged against at least this stress on the body's section.
+LEAST_STRESS = 1e-3
 
 
 def read_rows(path: Path) -> Rows:
@@ -97,7 +105,8 @@ def is_true_fall(binary: str, folder: Path, job: Job, index: int, left: int, row
     stage, blocks, last = job.stages[index], job.specimen.blocks, rows[-1]
     targets = stage.get("to")
     if "by" in stage:
-        is_through = float(last["crack_length_m"]) > 0.9e-3 * job.specimen.section
+        length = last.get("crack_length_m") or 1e3 * float(last["crack_area_m2"]) / job.specimen.thickness
+        is_through = float(length) > 0.9e-3 * job.specimen.section
         highest = max(rows, key=lambda row: float(row["P_m"]))
         return is_through and not (blocks and all(block.must_stand(loads_in(highest)) for block in blocks))
     if not isinstance(targets, dict) or "P" not in targets:
@@ -180,11 +189,11 @@ def parting_gaps(job: Job, parting: Parting, summary: Table, last: dict[str, str
     }
 
 
-def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
-    job, folder = generate(seed), root / str(seed)
+def judge(binary: str, root: Path, seed: int, is_solid: bool) -> tuple[bool, str]:
+    job, folder = (generate_solid if is_solid else generate)(seed), root / str(seed)
     folder.mkdir(parents=True, exist_ok=True)
-    if job.mesh:
-        (folder / job.mesh.name).write_text(job.mesh.text, encoding="utf-8")
+    for file in job.files:
+        (folder / file.name).write_text(file.text, encoding="utf-8")
     summary, rows = run(binary, folder, "job", toml(job.tables, job.stages))
     status = summary["status"]
     ends_well = status == "finished" or (
@@ -195,6 +204,16 @@ def judge(binary: str, root: Path, seed: int) -> tuple[bool, str]:
         gaps |= parting_gaps(job, job.parting, summary, rows[-1])
     if rows and job.formulation == "continuous" and job.specimen.blocks:
         gaps |= joint_gaps(job.specimen.blocks, rows, read_rows(folder / "job.out/crack_history.csv"))
+    if rows and is_solid:
+        # A long step may pass over the peak, and leave only rounding in the history.
+        floor = LEAST_STRESS * job.specimen.ligament * job.specimen.thickness
+        gaps |= reaction_gap(job.tables, job.specimen.body_loads, rows, floor)
+    if rows and (areas := job.specimen.areas):
+        cut = {
+            row["crack"]: 1e6 * float(row["area_m2"])
+            for row in read_rows(folder / "job.out/crack_history.csv")
+        }
+        gaps["cut"] = max(outside(cut[name], area, area) for name, area in areas.items())
     tolerances = CONTINUOUS_TOLERANCES if job.formulation == "continuous" else TOLERANCES
     excesses = [name for name, value in gaps.items() if not value <= tolerances[name]]
     figures = "".join(
@@ -210,17 +229,26 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", type=int, help="how many jobs to run")
     parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--family", action="append", choices=sorted(set(NAMES)), help="skip the others")
+    parser.add_argument("--solids", action="store_true", help="solids, in place of sections")
+    parser.add_argument(
+        "--family", action="append", choices=sorted({*NAMES, *SOLID_NAMES}), help="skip the others"
+    )
     parser.add_argument("--binary", default="target/release/cicatrix")
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="how many jobs to run at once")
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the jobs and their results")
     arguments = parser.parse_args()
-    binary, families = str(Path(arguments.binary).resolve()), arguments.family or NAMES
-    wanted = (seed for seed in count(arguments.first_seed) if NAMES[seed % FAMILIES] in families)
+    binary, names = str(Path(arguments.binary).resolve()), SOLID_NAMES if arguments.solids else NAMES
+    families = arguments.family or names
+    if strangers := set(families) - set(names):
+        parser.error(
+            f"{', '.join(strangers)}: give --solids with the families of solids, and only with those"
+        )
+    wanted = (seed for seed in count(arguments.first_seed) if names[seed % len(names)] in families)
     seeds = list(islice(wanted, arguments.jobs))
     failed = 0
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(arguments.workers) as pool:
-        for holds, text in pool.map(lambda seed: judge(binary, arguments.keep or Path(scratch), seed), seeds):
+        root = arguments.keep or Path(scratch)
+        for holds, text in pool.map(lambda seed: judge(binary, root, seed, arguments.solids), seeds):
             failed += not holds
             print("ok    " if holds else "FAILED", text, flush=True)
     print(f"soak: {len(seeds) - failed} passed, {failed} failed")

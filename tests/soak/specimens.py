@@ -40,6 +40,12 @@ class Specimen:
     is_held: bool = False
     # In J. Less work than this cannot be told from rounding.
     least_work: float = 0
+    # What `ligament` and `spends` are for.
+    thickness: float = THICKNESS
+    # The areas, in mm², of a solid's cracks that run right across it.
+    areas: dict[str, float] = field(default_factory=dict)
+    # Of a solid under weight or water: their resultant, in N, for a row of the history.
+    body_loads: Callable[[dict[str, str]], Point] | None = None
 
 
 @dataclass

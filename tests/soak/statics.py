@@ -1,6 +1,7 @@
-"""Hand statics, in N and mm, of a rigid block on a straight joint, and a run's joints against them."""
+"""Hand statics, in N and mm, of a rigid block on a straight joint, and a run's forces against them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -121,3 +122,26 @@ def joint_gaps(blocks: list[Block], rows: Rows, crack_rows: Rows) -> dict[str, f
     if any(flows):
         gaps["backflow"] = max(0.0, -min(flows)) / max(map(abs, flows))
     return gaps
+
+
+def reaction_gap(
+    tables: dict[str, dict[str, object]],
+    body_loads: Callable[[dict[str, str]], Point] | None,
+    rows: Rows,
+    floor: float,
+) -> dict[str, float]:
+    """How far a solid's reactions miss its loads, if known, as a share of the largest or of `floor`."""
+    loads = {name[5:]: table for name, table in tables.items() if name.startswith("load.")}
+    if body_loads is None and any(table["kind"] in ("gravity", "water") for table in loads.values()):
+        return {}
+    miss, largest = 0.0, floor
+    for row in rows:
+        forces = [body_loads(row)] if body_loads else []
+        for name, table in loads.items():
+            size, direction = row.get(f"{name}_N") or row.get(f"{name}_reaction_N"), table.get("direction")
+            if size and isinstance(direction, list):
+                forces.append([float(size) * part / math.hypot(*direction) for part in [*direction, 0][:3]])
+        reaction = [float(row[f"reaction_{axis}_N"]) for axis in "xyz"]
+        miss = max(miss, math.hypot(*map(sum, zip(reaction, *forces, strict=True))))
+        largest = max([largest, *(math.hypot(*force) for force in forces)])
+    return {"reactions": miss / largest} if largest else {}
