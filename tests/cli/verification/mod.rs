@@ -18,6 +18,7 @@ mod open_joints;
 mod paper;
 mod release;
 mod seepage;
+mod solid;
 mod statics;
 mod temperature;
 

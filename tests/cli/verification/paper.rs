@@ -10,7 +10,7 @@ use crate::tolerance::{assert_close, assert_within};
 
 const NO_HEALING: &str = "material.concrete.healing.rate=0 /h";
 
-fn reference(column: &str) -> Vec<f64> {
+pub fn reference(column: &str) -> Vec<f64> {
     let sandbox = Sandbox::new();
     sandbox.write("reference.csv", include_str!("../../data/beam_reference.csv"));
     sandbox.table("reference.csv").column(column)
