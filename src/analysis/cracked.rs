@@ -22,11 +22,12 @@ use std::sync::Arc;
 const REFACTOR_OVERHEAD: f64 = 50_000.0;
 /// `auto` lets the dense matrices take this many bytes, or else as many as the sparse factor would.
 const DENSE_BYTES: f64 = 1e9;
-const FACTOR_BYTES_A_NODE: f64 = 2_000.0;
+/// In a section, and in a solid.
+const FACTOR_BYTES_A_NODE: [f64; 2] = [2_000.0, 20_000.0];
 
-/// The most that `auto` lets the dense matrices take, on a mesh of this many nodes.
-pub fn dense_budget(nodes: usize) -> f64 {
-    DENSE_BYTES.max(FACTOR_BYTES_A_NODE * nodes as f64)
+/// The most that `auto` lets the dense matrices take.
+pub fn dense_budget(mesh: &crate::mesh::Mesh) -> f64 {
+    DENSE_BYTES.max(FACTOR_BYTES_A_NODE[usize::from(mesh.is_solid())] * mesh.nodes.len() as f64)
 }
 
 /// A state of the body, in equilibrium or not.
@@ -149,7 +150,7 @@ impl<'a> Cracked<'a> {
                 // For `continuous` an iteration takes a hundred sparse solves, so only memory speaks for it.
                 let factoring = self.body.system.flops() + REFACTOR_OVERHEAD * nodes as f64;
                 (!self.medium.is_continuous() && Condensed::cost(unknowns) > factoring)
-                    || Condensed::bytes(unknowns) > dense_budget(nodes)
+                    || Condensed::bytes(unknowns) > dense_budget(&self.model.mesh)
             }
             asked_for => asked_for == Strategy::Refactor,
         }

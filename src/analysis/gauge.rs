@@ -62,7 +62,7 @@ impl Sensor {
 }
 
 /// Turns weights on the nodes into weights on the Gauss points, for the field that is linear along each edge and fits
-/// the Gauss points best.
+/// best over the cell.
 fn on_gauss_points(shape: Shape, on_nodes: impl Iterator<Item = f64>) -> DVector<f64> {
     let linear = |at: Vector| DVector::from_vec(shape.linear_functions(at).collect());
     let on_corners =

@@ -8,7 +8,7 @@ use super::step::Halt;
 use super::substep::Settled;
 use super::temperature::thermal_strain;
 use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
-use crate::jumps::{CrackMesh, cells_cut, cracks_left_out, point_counts};
+use crate::jumps::{CrackMesh, cells_cut, cracks_left_out, survey};
 use crate::kernels::Device;
 use crate::mesh::geometry::{dot, in_plane, sub, unit};
 use crate::mesh::{Parts, Vector};
@@ -51,7 +51,7 @@ pub fn path_warnings(model: &Model) -> Vec<String> {
     }
     let left_out = match model.mesh.is_solid() {
         true => (0..)
-            .zip(point_counts(&medium))
+            .zip(survey(&medium).points)
             .filter(|&(_, count)| count == 0)
             .map(|(crack, _)| crack)
             .collect(),

@@ -34,7 +34,7 @@ mod water;
 
 pub use body::Body;
 pub use growth::{check_crack, path_warnings, seepage_warnings};
-pub use memory::{crack_memory, estimated_memory};
+pub use memory::{crack_memory, estimated_memory, solid_memory};
 pub use restraints::unknowns;
 pub use run::Analysis;
 pub use state::State;

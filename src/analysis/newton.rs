@@ -158,13 +158,16 @@ impl<'a, 'b> Solver<'a, 'b> {
     /// With friction or seepage there is no energy to lower, so a direction that seems to point uphill may be right. A
     /// move that cannot be made shorter gets a second try, in which none is turned round.
     pub fn solve(&mut self, guess: Position, stop: &AtomicBool) -> Result<Option<Position>, Halt> {
-        let has_second_try = self.goal.method == Method::Jump && !self.cracked.has_potential;
-        let found = self.iterate(guess.clone(), stop)?;
-        if found.is_some() || !has_second_try {
-            return Ok(found);
+        if self.goal.method != Method::Jump || self.cracked.has_potential {
+            return self.iterate(guess, stop);
+        }
+        if let Some(found) = self.iterate(guess.clone(), stop)? {
+            return Ok(Some(found));
         }
         self.may_reverse = false;
-        self.iterate(guess, stop)
+        let found = self.iterate(guess, stop);
+        self.may_reverse = true;
+        found
     }
 
     fn iterate(&mut self, guess: Position, stop: &AtomicBool) -> Result<Option<Position>, Halt> {

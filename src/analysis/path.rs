@@ -36,7 +36,8 @@ impl Ladder<'_, '_> {
     pub(super) fn follow_path(&mut self, share: f64, guide: Guide) -> Result<bool, Halt> {
         let mut reached = self.progress(&self.stepper.settled.position.clone())?;
         let mut stride = Stride::new(guide);
-        let is_last_resort = self.stepper.cracked.has_potential && guide == Guide::Fracture;
+        let is_last_resort =
+            guide == Guide::Fracture && (self.stepper.cracked.has_potential || !self.has_contact());
         for _ in 0..if is_last_resort { PATH_MOVES } else { FEW_PATH_MOVES } {
             let (weights, work) = self.weights_of(guide);
             let Some(length) = stride.length() else { break };

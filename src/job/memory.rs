@@ -1,8 +1,11 @@
 //! How much memory a job needs, and how much this process may have.
 
 use crate::analysis::model::Model;
-use crate::analysis::{crack_memory, estimated_memory};
+use crate::analysis::{crack_memory, estimated_memory, solid_memory};
 use std::path::Path;
+
+/// A rank's part of a solid falls as this power of their number, since the interface between them grows.
+const SOLID_SHARING: f64 = 0.7;
 
 /// Peak bytes of making a mesh with its topology.
 pub fn for_mesh(unknowns: usize) -> u64 {
@@ -14,27 +17,49 @@ pub fn needed(unknowns: usize, ranks: usize) -> u64 {
     estimated_memory(unknowns.div_ceil(ranks.max(1))) + if ranks > 1 { for_mesh(unknowns) } else { 0 }
 }
 
+/// The least that a solid takes, whatever its shape: a thin one's factor grows as a section's does.
+pub fn needed_for_solid(unknowns: usize, ranks: usize) -> u64 {
+    3 * needed(unknowns, ranks) - 2 * needed(0, 1)
+}
+
 /// What sets the memory of a job whose mesh is made.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Size {
     pub unknowns: usize,
     /// Bytes that rank 0 takes for the cracks, beyond what every rank [`needed`].
     pub cracks: u64,
+    /// The bytes of a solid on one rank, without its cracks. Zero for a section.
+    pub solid: u64,
 }
 
 impl Size {
     pub fn of(model: &Model) -> Self {
-        Self { unknowns: model.unknowns(), cracks: crack_memory(model) }
+        let [solid, cracks] =
+            if model.mesh.is_solid() { solid_memory(model) } else { [0, crack_memory(model)] };
+        Self { unknowns: model.unknowns(), cracks, solid }
     }
 
     /// Enough for either.
     pub fn or(self, other: Self) -> Self {
-        Self { unknowns: self.unknowns.max(other.unknowns), cracks: self.cracks.max(other.cracks) }
+        Self {
+            unknowns: self.unknowns.max(other.unknowns),
+            cracks: self.cracks.max(other.cracks),
+            solid: self.solid.max(other.solid),
+        }
     }
 
     /// Peak bytes of rank 0 and of those that share its node: `together` of all `ranks`.
     pub fn bytes(self, together: usize, ranks: usize) -> u64 {
-        together as u64 * needed(self.unknowns, ranks) + self.cracks
+        let each = match (self.solid, ranks) {
+            (0, _) => needed(self.unknowns, ranks),
+            (whole, ..=1) => whole,
+            (whole, _) => {
+                (whole as f64 / (ranks as f64).powf(SOLID_SHARING)) as u64
+                    + needed(0, 1)
+                    + for_mesh(self.unknowns)
+            }
+        };
+        together as u64 * each + self.cracks
     }
 }
 

@@ -8,7 +8,7 @@ mod surface;
 mod transfer;
 
 pub use continuous::cracks_left_out;
-pub use surface::{MeshedSurface, SurfaceVertex, cells_cut, point_counts};
+pub use surface::{MeshedSurface, SurfaceVertex, cells_cut, survey};
 pub use transfer::{Extent, Transfer};
 
 use crate::crack::{Medium, Network};

@@ -1,8 +1,9 @@
-//! Geometric nested dissection: halves the cells again and again, along the shortest straight cut.
+//! Nested dissection: halves the cells again and again, along the shortest straight cut or along that of METIS.
 
 use super::both;
-use crate::mesh::Mesh;
+use super::graph::Graph;
 use crate::mesh::geometry::{bounds, sub};
+use crate::mesh::{Mesh, Topology};
 use rayon::prelude::*;
 
 /// Cells in a leaf, at most. Smaller leaves fill less, but their matrices are too small to work on quickly.
@@ -12,6 +13,13 @@ const LARGE_CELL_LEAF: usize = 4;
 
 /// Parts up to this size are simply cut across their longer side.
 const SMALL: usize = 48;
+
+/// The cuts below these hardly add to the fill, and METIS is slow at making many parts.
+const MOST_GRAPH_LEVELS: u32 = 12;
+
+fn leaf(mesh: &Mesh) -> usize {
+    if mesh.cells.iter().any(|nodes| nodes.len() > 10) { LARGE_CELL_LEAF } else { LEAF }
+}
 
 /// A part of the mesh, as a run of cells in the dissection's order.
 pub struct Part {
@@ -28,6 +36,44 @@ struct Extent {
 
 /// The tree of parts, and the cells in its order.
 pub fn dissect(mesh: &Mesh) -> (Part, Vec<u32>) {
+    let mut extents = extents(mesh);
+    (halve(&mut extents, leaf(mesh), mesh.dimension()), extents.iter().map(|extent| extent.cell).collect())
+}
+
+/// The same by METIS, which follows curved and irregular solids better. None for a mesh that is too small to gain.
+pub fn dissect_graph(mesh: &Mesh) -> Option<(Part, Vec<u32>)> {
+    let levels = (mesh.cells.len() / (3 * leaf(mesh)))
+        .checked_ilog2()
+        .filter(|&levels| levels > 2)?
+        .min(MOST_GRAPH_LEVELS);
+    let (topology, mut graph) = (Topology::new(mesh), Graph::default());
+    for cell in 0..mesh.cells.len() as u32 {
+        let mut neighbours = Vec::from_iter(topology.neighbours(cell).map(|other| (other as i32, 1)));
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        graph.add_vertex(1, neighbours);
+    }
+    let (parts, mut extents) = (graph.cut(&vec![1.0; 1 << levels], 2, 100).ok()?, extents(mesh));
+    extents.sort_by_key(|extent| parts[extent.cell as usize]);
+    Some((
+        halve_by_bits(&mut extents, &parts, levels, leaf(mesh)),
+        extents.iter().map(|extent| extent.cell).collect(),
+    ))
+}
+
+/// The `levels` lowest bits of the cells' parts are still to be told apart.
+fn halve_by_bits(extents: &mut [Extent], parts: &[i32], levels: u32, leaf: usize) -> Part {
+    let Some(bit) = levels.checked_sub(1) else { return halve(extents, leaf, 3) };
+    let (cells, cut) =
+        (extents.len(), extents.partition_point(|extent| parts[extent.cell as usize] >> bit & 1 == 0));
+    if cut == 0 || cut == cells {
+        return halve_by_bits(extents, parts, bit, leaf);
+    }
+    let (first, second) = extents.split_at_mut(cut);
+    Part { cells, halves: Some(Box::new([first, second].map(|half| halve_by_bits(half, parts, bit, leaf)))) }
+}
+
+fn extents(mesh: &Mesh) -> Vec<Extent> {
     let extent = |cell: u32| {
         let [low, high] = bounds(
             mesh.places(cell).take(mesh.cells.shape(cell).corners()).map(|corner| sub(corner, mesh.nodes[0])),
@@ -38,11 +84,7 @@ pub fn dissect(mesh: &Mesh) -> (Part, Vec<u32>) {
             reach: [0, 1, 2].map(|axis| (0.5 * (high[axis] - low[axis])) as f32),
         }
     };
-    let mut extents: Vec<_> =
-        (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).map(extent).collect();
-    let leaf = if mesh.cells.iter().any(|nodes| nodes.len() > 10) { LARGE_CELL_LEAF } else { LEAF };
-    let root = halve(&mut extents, leaf, mesh.dimension());
-    (root, extents.iter().map(|extent| extent.cell).collect())
+    (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).map(extent).collect()
 }
 
 fn halve(extents: &mut [Extent], leaf: usize, dimension: usize) -> Part {

@@ -1,6 +1,6 @@
 //! The elimination tree. A block is eliminated in the smallest part that holds all its cells.
 
-use super::dissection::{Part, dissect};
+use super::dissection::{Part, dissect, dissect_graph};
 use super::{Unknowns, both};
 use crate::mesh::Mesh;
 use std::ops::Range;
@@ -22,6 +22,8 @@ pub struct Front {
     pub children: Option<Box<[Front; 2]>>,
     /// Entries of the factor in this subtree. Its own come first, so that a backward sweep reads straight on.
     pub entries: usize,
+    /// The most entries at once while the subtree is factored, with those of the updates that wait.
+    peak_entries: usize,
     pub leaves: usize,
     pub flops: f64,
     /// The pivot blocks, until they have positions.
@@ -71,16 +73,24 @@ pub struct Tree {
 impl Tree {
     /// The `interface` blocks are not eliminated: they become the root's boundary, in the order given.
     pub fn new(mesh: &Mesh, unknowns: &Unknowns, interface: &[u32]) -> Self {
-        let (part, cells) = dissect(mesh);
-        let mut spans = vec![[u32::MAX, 0]; unknowns.blocks];
-        for (rank, &cell) in cells.iter().enumerate() {
-            unknowns.visit_blocks(&mesh.cells[cell as usize], |block| {
-                let span = &mut spans[block as usize];
-                *span = [span[0].min(rank as u32), rank as u32];
-            });
-        }
-        interface.iter().for_each(|&block| spans[block as usize][1] = u32::MAX);
-        let (mut root, eliminated) = Builder { mesh, unknowns, cells: &cells, spans: &spans }.front(&part, 0);
+        let fronts = |(part, cells): (Part, Vec<u32>)| {
+            let mut spans = vec![[u32::MAX, 0]; unknowns.blocks];
+            for (rank, &cell) in cells.iter().enumerate() {
+                unknowns.visit_blocks(&mesh.cells[cell as usize], |block| {
+                    let span = &mut spans[block as usize];
+                    *span = [span[0].min(rank as u32), rank as u32];
+                });
+            }
+            interface.iter().for_each(|&block| spans[block as usize][1] = u32::MAX);
+            (Builder { mesh, unknowns, cells: &cells, spans: &spans }.front(&part, 0), cells)
+        };
+        let (straight, by_graph) = both(
+            mesh.is_solid(),
+            || fronts(dissect(mesh)),
+            || mesh.is_solid().then(|| dissect_graph(mesh))?.map(fronts),
+        );
+        let ((mut root, eliminated), cells) =
+            by_graph.filter(|((root, _), _)| root.flops < straight.0.0.flops).unwrap_or(straight);
 
         let mut positions = vec![0; unknowns.blocks];
         number(&mut root, &mut 0, &mut positions);
@@ -92,6 +102,29 @@ impl Tree {
         root.parent_rows = (0..root.boundary.len() as u32).collect();
         link_children(&mut root, &positions);
         Self { root, cells, positions }
+    }
+}
+
+/// The bytes of a factor, known before it is made.
+#[derive(Clone, Copy, Debug)]
+pub struct Footprint {
+    pub kept: f64,
+    /// While it is being made, without the assembled matrix.
+    pub peak: f64,
+    /// What a forward sweep holds for each column, if it visits every front.
+    pub swept: f64,
+}
+
+impl Footprint {
+    pub fn of(mesh: &Mesh, unknowns: &Unknowns) -> Self {
+        fn rows(front: &Front) -> usize {
+            front.shape().0
+                + front.children.iter().flat_map(|children| children.iter()).map(rows).sum::<usize>()
+        }
+        let root = Tree::new(mesh, unknowns, &[]).root;
+        let [kept, peak, swept] =
+            [root.entries, root.peak_entries, rows(&root)].map(|count| 8.0 * count as f64);
+        Self { kept, peak, swept }
     }
 }
 
@@ -112,7 +145,7 @@ impl Builder<'_> {
             size: self.unknowns.size,
             ..Front::default()
         };
-        let (mut blocks, mut eliminated) = (Vec::new(), 0);
+        let (mut blocks, mut eliminated, mut waiting) = (Vec::new(), 0, 0);
         if let Some([first, second]) = part.halves.as_deref() {
             let ((first, before), (second, after)) = both(
                 front.is_large(),
@@ -124,6 +157,8 @@ impl Builder<'_> {
             blocks.sort();
             eliminated = before + after;
             front.entries = first.entries + second.entries;
+            front.peak_entries = first.peak_entries + second.peak_entries;
+            waiting = [&first, &second].map(|child| (child.size * child.boundary.len()).pow(2)).iter().sum();
             front.leaves = first.leaves + second.leaves;
             front.flops = first.flops + second.flops;
             front.children = Some(Box::new([first, second]));
@@ -144,6 +179,8 @@ impl Builder<'_> {
 
         let (rows, columns) = front.shape();
         front.entries += rows * columns;
+        let working = (rows - columns).pow(2) + usize::max(waiting, (rows - columns) * columns);
+        front.peak_entries = front.peak_entries.max(front.entries + working);
         front.flops += ((rows as f64).powi(3) - ((rows - columns) as f64).powi(3)) / 3.0;
         eliminated += front.pivots as u32;
         (front, eliminated)

@@ -144,7 +144,9 @@ fn check_size(Size { cells, unknowns, is_solid }: Size, spec: &Spec, ranks: Opti
         return Err(Mistake::new(&key, message).note(cure));
     }
     let unknowns = unknowns as usize;
-    let needed = ranks.map_or(memory::for_mesh(unknowns), |ranks| memory::needed(unknowns, ranks));
+    let needed = ranks.map_or(memory::for_mesh(unknowns), |ranks| {
+        if is_solid { memory::needed_for_solid(unknowns, ranks) } else { memory::needed(unknowns, ranks) }
+    });
     let Some((limit, source)) = memory::limit().filter(|&(limit, _)| needed > limit) else { return Ok(()) };
     let [needed, limit] = [needed, limit].map(memory::spell);
     let each = ranks.map_or(" for the mesh alone".into(), memory::on_each_of);

@@ -150,11 +150,17 @@ impl Geometry {
     }
 }
 
-/// How many points each crack has that could open.
-pub fn point_counts(medium: &Medium) -> Vec<usize> {
-    let ((geometry, facets), mut counts) = (Geometry::new(medium), vec![0; medium.specs.len()]);
-    geometry.points(medium, &facets).0.iter().for_each(|(point, _)| counts[point.extent.crack] += 1);
-    counts
+/// The size of a solid's cracks, known before they are coupled to its cells.
+pub struct Survey {
+    /// How many points each crack has that could open.
+    pub points: Vec<usize>,
+    pub cells: Vec<u32>,
+}
+
+pub fn survey(medium: &Medium) -> Survey {
+    let ((geometry, facets), mut points) = (Geometry::new(medium), vec![0; medium.specs.len()]);
+    geometry.points(medium, &facets).0.iter().for_each(|(point, _)| points[point.extent.crack] += 1);
+    Survey { points, cells: geometry.layout.divisions.iter().map(|division| division.cell).collect() }
 }
 
 pub fn mesh(medium: &Medium, kernels: &dyn BulkKernels) -> Result<CrackMesh, DeviceError> {

@@ -5,8 +5,9 @@
 
 use crate::linear::LinearError;
 use crate::linear::dissection::{Part, dissect};
+use crate::linear::graph::Graph;
 use crate::mesh::Mesh;
-use metis::option::{NCuts, UFactor};
+
 use std::collections::BTreeMap;
 
 /// Enough to balance the ranks within a few per cent.
@@ -73,39 +74,13 @@ fn borders(mesh: &Mesh, clusters: &[&[u32]]) -> Vec<BTreeMap<i32, i32>> {
 
 /// The part of each cluster, for parts whose sizes are in the ratio of `weights`.
 fn cut(mesh: &Mesh, clusters: &[&[u32]], weights: &[f32]) -> Result<Vec<i32>, LinearError> {
-    let (mut starts, mut neighbours, mut lengths) = (vec![0], Vec::new(), Vec::new());
-    for border in borders(mesh, clusters) {
-        neighbours.extend(border.keys());
-        lengths.extend(border.values());
-        starts.push(neighbours.len() as i32);
-    }
-    let sizes: Vec<i32> = clusters.iter().map(|cells| cells.len() as i32).collect();
-    let total: f32 = weights.iter().sum();
-    let shares: Vec<f32> = weights.iter().map(|weight| weight / total).collect();
-    let failed = |error: &dyn std::fmt::Display| {
-        LinearError::Failed(format!("METIS cannot partition the mesh: {error}"))
-    };
-
-    let mut parts = vec![0; clusters.len()];
-    let graph =
-        metis::Graph::new(1, shares.len() as i32, &starts, &neighbours).map_err(|error| failed(&error))?;
-    let graph = graph.set_vwgt(&sizes).set_adjwgt(&lengths).set_tpwgts(&shares);
+    let mut graph = Graph::default();
+    clusters
+        .iter()
+        .zip(borders(mesh, clusters))
+        .for_each(|(cells, border)| graph.add_vertex(cells.len() as i32, border));
     // The best of 8 tries, each within 2% of balance.
-    let graph = graph.set_option(NCuts(8)).set_option(UFactor(20));
-    keeping_sigterm(|| graph.part_recursive(&mut parts)).map_err(|error| failed(&error))?;
-    Ok(parts)
-}
-
-/// METIS uses SIGTERM for its errors, and puts our handler back in a form that lasts for one signal only.
-fn keeping_sigterm<T>(call: impl FnOnce() -> T) -> T {
-    // SAFETY: `sigaction` is plain numbers, for which zero is valid, and it is put back as it was read.
-    unsafe {
-        let mut action = std::mem::zeroed::<libc::sigaction>();
-        libc::sigaction(libc::SIGTERM, std::ptr::null(), &mut action);
-        let result = call();
-        libc::sigaction(libc::SIGTERM, &action, std::ptr::null_mut());
-        result
-    }
+    graph.cut(weights, 8, 20)
 }
 
 #[cfg(test)]
