@@ -68,9 +68,9 @@ fn on_gauss_points(shape: Shape, on_nodes: impl Iterator<Item = f64>) -> DVector
     let on_corners =
         on_nodes.enumerate().map(|(node, weight)| linear(shape.natural(node)) * weight).sum::<DVector<f64>>();
     let fit = DMatrix::from_columns(&Vec::from_iter(shape.rule().points.iter().copied().map(linear)));
-    fit.tr_mul(
-        &(&fit * fit.transpose()).cholesky().expect("the Gauss points fix such a field").solve(&on_corners),
-    )
+    let weighted = &fit * DMatrix::from_diagonal(&DVector::from_column_slice(&shape.rule().weights));
+    let squares = (&weighted * fit.transpose()).cholesky().expect("the Gauss points fix such a field");
+    weighted.tr_mul(&squares.solve(&on_corners))
 }
 
 impl Gauge {

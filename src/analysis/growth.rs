@@ -3,97 +3,16 @@
 use super::cracked::Cracked;
 use super::loads::Action;
 use super::model::{Hold, Model};
-use super::seepage::Waterways;
+
 use super::step::Halt;
 use super::substep::Settled;
 use super::temperature::thermal_strain;
-use crate::crack::{self, CrackSpec, Network, Oversized, Route, Survey};
-use crate::jumps::{CrackMesh, cells_cut, cracks_left_out, survey};
-use crate::kernels::Device;
-use crate::mesh::geometry::{dot, in_plane, sub, unit};
+use crate::crack::{self, Oversized, Survey};
+use crate::mesh::geometry::in_plane;
 use crate::mesh::{Parts, Vector};
-use std::sync::Arc;
 
 /// A support or load on up to this many nodes counts as a point.
 const POINT_NODES: usize = 9;
-
-/// The cosine of the turn from which the two legs of a path share several cells: 170°.
-const TURNS_BACK: f64 = -0.985;
-
-/// Whether the named crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
-pub fn check_crack(model: &Model, crack: usize) -> Result<Option<String>, String> {
-    let medium = model.medium(Arc::new(model.bulk()));
-    let cells =
-        if model.mesh.is_solid() { cells_cut(&medium, crack) } else { Network::first_cells(&medium, crack) };
-    let laws: Vec<_> = cells.into_iter().filter_map(|cell| Some((medium.law(crack, cell)?, cell))).collect();
-    if laws.is_empty() {
-        let place = match model.cracks[crack].route {
-            Route::Path(_) => "its path crosses no element",
-            Route::Surface(_) => "its surface crosses no element",
-            Route::Start(_) => "its start lies in no material",
-        };
-        return Err(format!(
-            "{place} that can crack. Move it, or give the material or the crack a `fracture` table"
-        ));
-    }
-    let oversized = laws.into_iter().filter_map(|(law, cell)| medium.oversized(law, cell));
-    match oversized.max_by(|a, b| (a.size / a.limit).total_cmp(&(b.size / b.limit))) {
-        Some(worst) if worst.is_fatal() => Err(worst.to_string()),
-        worst => Ok(worst.map(|worst| worst.to_string())),
-    }
-}
-
-/// Warnings of the prescribed paths that cannot open as drawn.
-pub fn path_warnings(model: &Model) -> Vec<String> {
-    let medium = model.medium(Arc::new(model.bulk()));
-    if !medium.is_continuous() {
-        return Vec::new();
-    }
-    let left_out = match model.mesh.is_solid() {
-        true => (0..)
-            .zip(survey(&medium).points)
-            .filter(|&(_, count)| count == 0)
-            .map(|(crack, _)| crack)
-            .collect(),
-        false => cracks_left_out(&medium, &Network::new(&medium)),
-    };
-    let left_out = left_out.into_iter().map(|crack| {
-        format!(
-            "crack `{}` is left out: it is too short for its elements, or lies on another crack that is no stronger. \
-             Refine the mesh there, to at least two elements along it",
-            model.cracks[crack].name
-        )
-    });
-    let turns_back = |spec: &&CrackSpec| {
-        let Route::Path(path) = &spec.route else { return false };
-        path.windows(3)
-            .any(|three| dot(unit(sub(three[1], three[0])), unit(sub(three[2], three[1]))) < TURNS_BACK)
-    };
-    let folded = model.cracks.iter().filter(turns_back).map(|spec| {
-        format!(
-            "the path of crack `{}` turns back on itself, and may lock there. Check the order of its points",
-            spec.name
-        )
-    });
-    left_out.chain(folded).collect()
-}
-
-/// Warnings of the joints whose seepage, or one of whose drains, does nothing.
-pub fn seepage_warnings(model: &Model) -> Vec<String> {
-    let with_seepage = || model.cracks.iter().enumerate().filter(|(_, crack)| crack.seepage.is_some());
-    let warnings = || {
-        with_seepage().next()?;
-        let medium = model.medium(Arc::new(model.bulk()));
-        let kernels = Device::Cpu.bulk(medium.bulk.clone()).ok()?;
-        let cracks = CrackMesh::new(&medium, &Network::new(&medium), &*kernels).ok()?;
-        let ways = Waterways::new(model, &cracks)?;
-        let warning = |(index, crack): (usize, &CrackSpec)| {
-            Some(format!("crack `{}` {}", crack.name, ways.doubt(&cracks, index)?))
-        };
-        Some(with_seepage().filter_map(warning).collect())
-    };
-    warnings().unwrap_or_default()
-}
 
 /// The nodes of point supports and point loads.
 pub fn singular_points(model: &Model) -> Vec<Vector> {

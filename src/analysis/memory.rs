@@ -44,8 +44,8 @@ pub fn solid_memory(model: &Model) -> [u64; 2] {
     let solving = factor.kept + LANES as f64 * factor.swept;
     let elastic = always + solving.max(factor.peak + matrix);
 
-    let survey = crate::jumps::survey(&model.medium(std::sync::Arc::new(model.bulk())));
-    let dense = Condensed::bytes(3 * survey.points.iter().sum::<usize>()).min(dense_budget(mesh));
+    let laid = crate::jumps::CrackMesh::uncoupled(&model.medium(std::sync::Arc::new(model.bulk())));
+    let dense = Condensed::bytes(3 * laid.points.len()).min(dense_budget(mesh));
     let of_cell = |&cell: &u32| {
         UNKNOWNS_A_CUT_CELL
             * (48 * mesh.cells.shape(cell).rule().points.len() + 60 * mesh.cells[cell as usize].len()) as f64
@@ -53,8 +53,8 @@ pub fn solid_memory(model: &Model) -> [u64; 2] {
     let cracked = always
         + solving
         + dense
-        + survey.cells.iter().map(of_cell).sum::<f64>()
-        + SOLVE_BYTES_A_CUT_CELL * survey.cells.len() as f64;
+        + laid.severances.iter().map(|cut| of_cell(&cut.cell)).sum::<f64>()
+        + SOLVE_BYTES_A_CUT_CELL * laid.severances.len() as f64;
     [elastic as u64, (cracked - elastic).max(0.0) as u64]
 }
 

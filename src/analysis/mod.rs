@@ -2,6 +2,7 @@
 
 mod body;
 mod control;
+mod crack_check;
 mod cracked;
 mod deformed;
 pub mod faces;
@@ -33,7 +34,7 @@ mod warnings;
 mod water;
 
 pub use body::Body;
-pub use growth::{check_crack, path_warnings, seepage_warnings};
+pub use crack_check::CrackCheck;
 pub use memory::{crack_memory, estimated_memory, solid_memory};
 pub use restraints::unknowns;
 pub use run::Analysis;

@@ -143,6 +143,7 @@ impl Model {
             cracking: self.cracking,
             held,
             extent,
+            is_extruded: self.is_extruded,
         }
     }
 

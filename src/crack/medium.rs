@@ -28,6 +28,8 @@ pub struct Medium<'a> {
     pub held: Vec<(u32, Vector)>,
     /// The side of a square or cube as large as the body.
     pub extent: f64,
+    /// Whether the solid is a section drawn out along z.
+    pub is_extruded: bool,
 }
 
 /// A cell above half the size with which its law can soften steadily.
@@ -128,9 +130,17 @@ impl Medium<'_> {
         self.specs.get(crack).and_then(|spec| spec.law.as_ref()).or_else(|| self.material_law(cell))
     }
 
+    /// The size with which a cell resolves a fracture zone. The layers of an extruded section may have any thickness.
+    fn fracture_size(&self, cell: u32) -> f64 {
+        if !self.is_extruded {
+            return self.mesh().cell_size(cell);
+        }
+        let [low, high] = crate::mesh::geometry::bounds(self.mesh().places(cell));
+        (self.mesh().cell_measure(cell) / (high[2] - low[2])).sqrt()
+    }
+
     pub fn oversized(&self, law: &CohesiveLaw, cell: u32) -> Option<Oversized> {
-        let (size, limit) =
-            (self.mesh().cell_size(cell), law.largest_element(self.bulk.elasticity(cell).shear));
+        let (size, limit) = (self.fracture_size(cell), law.largest_element(self.bulk.elasticity(cell).shear));
         (size > 0.5 * limit).then(|| Oversized {
             place: self.mesh().middle(cell),
             dimension: self.mesh().dimension(),

@@ -59,6 +59,10 @@ fn add_stiffness(sums: &mut [Sums], modes: usize, unknowns: &[usize], value: imp
 }
 
 impl CrackMesh {
+    pub(super) fn with_points(self, points: Vec<(CrackPoint, f64)>) -> Self {
+        Self { points: points.into_iter().map(|(point, _)| point).collect(), ..self }
+    }
+
     /// Takes these points, each with its area, and couples them through these cells, which rise, and its springs.
     pub(super) fn couple(
         &mut self,

@@ -7,8 +7,7 @@ mod facet;
 mod surface;
 mod transfer;
 
-pub use continuous::cracks_left_out;
-pub use surface::{MeshedSurface, SurfaceVertex, cells_cut, survey};
+pub use surface::{MeshedSurface, SurfaceVertex, cells_cut};
 pub use transfer::{Extent, Transfer};
 
 use crate::crack::{Medium, Network};
@@ -213,6 +212,15 @@ impl CrackMesh {
         };
         mesh.severances = mesh.cracks.iter().flat_map(|crack| &crack.chords).map(severance).collect();
         Ok(mesh)
+    }
+
+    /// The prescribed `continuous` cracks with their points, links and mouths, but with no coupling to the cells.
+    pub fn uncoupled(medium: &Medium) -> Self {
+        if medium.mesh().is_solid() {
+            surface::uncoupled(medium)
+        } else {
+            continuous::uncoupled(medium, &Network::new(medium))
+        }
     }
 
     /// Unknowns of each point.

@@ -23,7 +23,7 @@ pub mod triangles;
 use std::collections::BTreeMap;
 
 pub use cells::Cells;
-pub use extrude::Extrusion;
+
 pub use file::{MeshFile, inspect, read, read_stl};
 pub use geometry::{Point, Vector};
 pub use parts::Parts;

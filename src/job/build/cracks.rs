@@ -3,9 +3,10 @@
 use super::locate::{inside, locate};
 use super::site::Site;
 use super::surfaces;
+use crate::analysis::CrackCheck;
 use crate::analysis::faces::{Span, WetFace};
+use crate::analysis::loads::Load;
 use crate::analysis::model::{Material, Model};
-use crate::analysis::{check_crack, path_warnings, seepage_warnings};
 use crate::crack::{CrackSpec, Route};
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Part;
@@ -133,7 +134,7 @@ fn inherited_fracture(crack: &NamedCrack, route: &Route, model: &Model, site: &S
 
 /// The warnings about cracks that can be laid, or the first that cannot.
 pub fn check(model: &Model, cracks: &[NamedCrack], site: &Site) -> Checked<Vec<String>> {
-    let mut warnings = Vec::new();
+    let (laid, mut warnings) = (CrackCheck::new(model), Vec::new());
     for (index, crack) in cracks.iter().enumerate() {
         if crack.fracture.is_some_and(|law| law.concrete.strength == 0.0) {
             let key = crack.key.child("fracture").child("strength");
@@ -156,31 +157,29 @@ pub fn check(model: &Model, cracks: &[NamedCrack], site: &Site) -> Checked<Vec<S
             }
             _ => Mistake::new(&crack.route_key, message),
         };
-        warnings.extend(check_crack(model, index).map_err(refusal)?);
+        warnings.extend(laid.crack(index).map_err(refusal)?);
     }
-    warnings.extend(path_warnings(model));
-    warnings.extend(seepage_warnings(model));
+    warnings.extend(laid.warnings());
+    warnings.extend(dry_warnings(model, &laid, site));
     Ok(warnings)
 }
 
-/// In a section, names each `enters_cracks` whose face no named crack opens onto.
-pub fn dry_warnings(model: &Model, site: &Site) -> Vec<String> {
-    if model.mesh.is_solid() {
-        return Vec::new();
-    }
+/// Names each `enters_cracks` whose face no named crack opens onto.
+fn dry_warnings(model: &Model, laid: &CrackCheck, site: &Site) -> Vec<String> {
     let can_start_there = model.cracks.is_empty() && model.cracking.initiate;
-    let wetting = model
-        .loads
-        .iter()
-        .filter_map(|load| Some((load, load.face().filter(|face| face.full_opening.is_some())?)));
-    let dry = wetting.filter(|(_, face)| {
-        !can_start_there && !model.cracks.iter().any(|crack| opens_onto(crack, face, site))
-    });
-    dry.map(|(load, _)| {
-        format!(
-            "the load `{}` has `enters_cracks`, but no named crack ends on its face; a stretch that bridges a notch \
+    let is_dry = |&(index, load): &(usize, &Load)| {
+        load.face().filter(|face| face.full_opening.is_some()).is_some_and(|face| {
+            match model.mesh.is_solid() {
+                true => !laid.opens_onto(index),
+                false => !can_start_there && !model.cracks.iter().any(|crack| opens_onto(crack, face, site)),
+            }
+        })
+    };
+    model.loads.iter().enumerate().filter(is_dry).map(|(_, load)| {
+format!(
+"the load `{}` has `enters_cracks`, but no named crack ends on its face; a stretch that bridges a notch \
              leaves it dry, so list the notch's corners",
-            load.name
+load.name
         )
     })
     .collect()

@@ -92,6 +92,6 @@ fn model(spec: &Spec, meshed: Meshed, folder: &Path, warnings: &mut Vec<String>)
     warnings.extend(doubts::places(spec, &site));
     warnings.extend(doubts::water_levels(&model));
     warnings.extend(cracks::check(&model, &spec.cracks, &site)?);
-    warnings.extend(cracks::dry_warnings(&model, &site));
+
     Ok(model)
 }

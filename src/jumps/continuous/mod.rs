@@ -29,13 +29,26 @@ fn chains(medium: &Medium, network: &Network) -> (Vec<Chain>, Vec<(CrackPoint, f
     (branches.iter().filter_map(|branch| Chain::new(medium, branch, &mut points)).collect(), points)
 }
 
-/// The cracks that are laid, but have no point that could open.
-pub fn cracks_left_out(medium: &Medium, network: &Network) -> Vec<usize> {
-    let chains = chains(medium, network).0;
-    let is_laid = |crack: usize| network.pieces.iter().any(|piece| piece.crack == crack);
-    (0..network.cracks.len())
-        .filter(|&crack| is_laid(crack) && chains.iter().all(|chain| chain.crack != crack))
-        .collect()
+/// All but the points themselves, and their coupling.
+fn outline(medium: &Medium, network: &Network, chains: &[Chain], points: &[(CrackPoint, f64)]) -> CrackMesh {
+    let facets = chains
+        .iter()
+        .flat_map(|chain| chain.points.windows(2))
+        .filter_map(|ends| Some([ends[0]?.index, ends[1]?.index]));
+    let link = |ends: [usize; 2]| {
+        (ends, medium.bulk.thickness / distance(points[ends[0]].0.place, points[ends[1]].0.place))
+    };
+    CrackMesh {
+        tips: chains.iter().flat_map(Chain::tips).collect(),
+        links: facets.map(link).collect(),
+        cracks: meshed_cracks(network, chains),
+        ..CrackMesh::default()
+    }
+}
+
+pub fn uncoupled(medium: &Medium, network: &Network) -> CrackMesh {
+    let (chains, points) = chains(medium, network);
+    outline(medium, network, &chains, &points).with_points(points)
 }
 
 pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Result<CrackMesh, DeviceError> {
@@ -47,7 +60,7 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
     let by_cell = Vec::from_iter(passages.chunk_by(|a, b| a.clip.cell == b.clip.cell));
     let cut = |passages: &&[Passage]| (passages[0].clip.cell, Cut::new(medium, passages));
     let cuts: Vec<_> = by_cell.par_iter().with_min_len(64).map(cut).collect();
-    let (mut mesh, mut offsets) = (CrackMesh::default(), Vec::new());
+    let (mut mesh, mut offsets) = (outline(medium, network, &chains, &points), Vec::new());
     for (cell, cut) in cuts {
         offsets.push((cell, cut.offsets));
         mesh.divisions.push((cell, cut.division));
@@ -56,16 +69,6 @@ pub fn mesh(medium: &Medium, network: &Network, kernels: &dyn BulkKernels) -> Re
     }
     mesh.springs.extend(chains.iter().flat_map(|chain| chain.ripple_springs(medium, &points)));
     mesh.couple((medium.mesh(), kernels), points, offsets)?;
-    mesh.tips = chains.iter().flat_map(Chain::tips).collect();
-    let facets = chains
-        .iter()
-        .flat_map(|chain| chain.points.windows(2))
-        .filter_map(|ends| Some([ends[0]?.index, ends[1]?.index]));
-    let link = |ends: [usize; 2]| {
-        (ends, medium.bulk.thickness / distance(mesh.points[ends[0]].place, mesh.points[ends[1]].place))
-    };
-    mesh.links = facets.map(link).collect();
-    mesh.cracks = meshed_cracks(network, &chains);
     Ok(mesh)
 }
 

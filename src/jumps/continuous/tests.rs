@@ -53,6 +53,7 @@ impl Specimen {
             cracking: Cracking::default(),
             held: Vec::new(),
             extent: 1.0,
+            is_extruded: false,
         };
         let network = Network::new(&medium);
         let cracks = super::mesh(&medium, &network, &*Device::Cpu.bulk(bulk.clone()).unwrap()).unwrap();

@@ -17,7 +17,7 @@ mod tests;
 
 pub use points::{MeshedSurface, SurfaceVertex};
 
-use super::{CrackMesh, Severance};
+use super::{CrackMesh, CrackPoint, Severance};
 use crate::crack::{Medium, Sheet, sheets};
 use crate::element::dyad;
 use crate::kernels::{BulkKernels, DeviceError};
@@ -150,31 +150,29 @@ impl Geometry {
     }
 }
 
-/// The size of a solid's cracks, known before they are coupled to its cells.
-pub struct Survey {
-    /// How many points each crack has that could open.
-    pub points: Vec<usize>,
-    pub cells: Vec<u32>,
-}
-
-pub fn survey(medium: &Medium) -> Survey {
-    let ((geometry, facets), mut points) = (Geometry::new(medium), vec![0; medium.specs.len()]);
-    geometry.points(medium, &facets).0.iter().for_each(|(point, _)| points[point.extent.crack] += 1);
-    Survey { points, cells: geometry.layout.divisions.iter().map(|division| division.cell).collect() }
-}
-
-pub fn mesh(medium: &Medium, kernels: &dyn BulkKernels) -> Result<CrackMesh, DeviceError> {
+/// The cracks without their points and their coupling, and what those are made from.
+fn outline(medium: &Medium) -> (CrackMesh, Vec<(CrackPoint, f64)>, Geometry, JumpField) {
     let (geometry, facets) = Geometry::new(medium);
-    let (Geometry { layout, patches, .. }, (points, free)) = (&geometry, geometry.points(medium, &facets));
-    let field = JumpField::new((medium.mesh(), layout, patches), facets, free);
-    let cuts = geometry.cuts(medium, &field);
-    let mut mesh = CrackMesh {
-        springs: springs::Springs { medium, layout, patches, field: &field }.all(&cuts),
+    let (points, free) = geometry.points(medium, &facets);
+    let field = JumpField::new((medium.mesh(), &geometry.layout, &geometry.patches), facets, free);
+    let mesh = CrackMesh {
         severances: geometry.severances(&field),
         cracks: geometry.meshed_cracks(medium, &field, &points),
         links: points::links(&field),
         ..CrackMesh::default()
     };
+    (mesh, points, geometry, field)
+}
+
+pub fn uncoupled(medium: &Medium) -> CrackMesh {
+    let (mesh, points, ..) = outline(medium);
+    mesh.with_points(points)
+}
+
+pub fn mesh(medium: &Medium, kernels: &dyn BulkKernels) -> Result<CrackMesh, DeviceError> {
+    let (mut mesh, points, geometry, field) = outline(medium);
+    let (Geometry { layout, patches, .. }, cuts) = (&geometry, geometry.cuts(medium, &field));
+    mesh.springs = springs::Springs { medium, layout, patches, field: &field }.all(&cuts);
     let mut offsets = Vec::new();
     for (division, mut cut) in layout.divisions.iter().zip(cuts) {
         cut.offsets.sort_by_key(|&(unknown, _)| unknown);

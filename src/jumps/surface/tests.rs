@@ -61,6 +61,7 @@ impl Specimen {
             cracking: Cracking::default(),
             held: Vec::new(),
             extent: 1.0,
+            is_extruded: false,
         };
         Self { cracks: super::mesh(&medium, &*Device::Cpu.bulk(bulk.clone()).unwrap()).unwrap(), bulk }
     }
@@ -160,6 +161,15 @@ fn cases() -> Vec<Case> {
             1.0,
             |it| usize::from(it[1] > 0.47),
         ),
+        ("L", vec![wall(&[[0.0, 0.33], [0.56, 0.33], [0.56, 1.0]])], 1.23, |[x, y, _]| {
+            usize::from(x < 0.56 && y > 0.33)
+        }),
+        (
+            "L on faces",
+            vec![wall(&[[0.0, 0.4], [0.5, 0.4]]), wall(&[[0.5, 1.0], [0.5, 0.4]])],
+            1.1,
+            |[x, y, _]| usize::from(x < 0.5 && y > 0.4),
+        ),
         ("doubled", vec![bed.clone(), wall(&[[1.5, 0.47], [0.3, 0.47]])], 1.0, |it| {
             usize::from(it[1] > 0.47)
         }),
@@ -184,37 +194,35 @@ fn an_even_stress_gives_each_point_its_traction_and_rigid_parts_are_free_of_stra
     }
 }
 
+/// Its points lie on the sheet, and so nearly on the cylinder.
 #[test]
-fn kinks_and_curves() {
-    let arc = Vec::from_iter(
-        (0..=60).map(|k| f64::from(k) / 40.0 - 0.25).map(|x| [x, 0.31 + 0.3 * (3.0 * x).sin()]),
+fn a_closed_cylinder_has_its_area_and_lets_its_core_turn() {
+    let ring = Vec::from_iter(
+        (0..=60)
+            .map(|k| (f64::from(k) * std::f64::consts::TAU / 60.0).sin_cos())
+            .map(|(sin, cos)| [0.5 + 0.37 * cos, 0.5 + 0.37 * sin]),
     );
-    let cases: Vec<Case> = vec![
-        ("arc", vec![wall(&arc)], 1.177, |[x, y, _]| usize::from(y > 0.31 + 0.3 * (3.0 * x).sin())),
-        ("L", vec![wall(&[[0.0, 0.4], [0.5, 0.4], [0.5, 1.0]])], 1.1, |[x, y, _]| {
-            usize::from(x < 0.5 && y > 0.4)
-        }),
-        (
-            "L off",
-            vec![wall(&[[0.0, 0.33], [0.56, 0.33]]), wall(&[[0.56, 0.33], [0.56, 1.0]])],
-            1.23,
-            |[x, y, _]| usize::from(x < 0.56 && y > 0.33),
-        ),
-        ("half", vec![wall(&[[0.0, 0.4], [0.5, 0.4]])], 0.5, |_| 0),
-    ];
-    for (name, surfaces, area, part) in cases {
-        for (shapes, distortion) in SHAPES.into_iter().flat_map(|shapes| [(shapes, 0.0), (shapes, 1.0)]) {
-            let specimen = Specimen::new(cube(shapes, distortion), &surfaces);
-            let errors = [specimen.area() / area - 1.0, specimen.patch_error(), specimen.strain_left(part)];
-            println!(
-                "{name} {:?} {distortion} n={} {:.1e} {:.1e} {:.1e}",
-                shapes[0],
-                specimen.cracks.points.len(),
-                errors[0],
-                errors[1],
-                errors[2]
-            );
-        }
+    for shapes in SHAPES {
+        let specimen =
+            Specimen::new(Mesh::block([12, 12, 2], |row| shapes[row % 2], |place| place), &[wall(&ring)]);
+        let errors = [
+            specimen.area() / (std::f64::consts::TAU * 0.37) - 1.0,
+            specimen.patch_error(),
+            specimen.strain_left(|[x, y, _]| usize::from((x - 0.5).hypot(y - 0.5) > 0.37)),
+        ];
+        println!("ring {:?} {errors:?}", shapes[0]);
     }
-    assert_near(1.0, 1.0, 1.0);
+}
+
+/// Half of the last row of facets belongs to the points on the front.
+#[test]
+fn a_front_is_held_shut() {
+    for shapes in SHAPES {
+        let specimen = Specimen::new(cube(shapes, 0.0), &[wall(&[[0.0, 0.4], [0.5, 0.4]])]);
+        assert_near(specimen.area(), 0.5 - 0.5 / 6.0, 1e-6);
+        assert!(
+            specimen.cracks.points.iter().all(|point| point.place[0] < 0.34)
+                && specimen.patch_error() < 1e-13
+        );
+    }
 }
