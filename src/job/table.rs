@@ -88,19 +88,23 @@ impl<'a> Table<'a> {
         self.0.at(self.key().child(name), self.0.item.and_then(|item| item.get(name)))
     }
 
-    /// Whether the table has the first of two keys, of which it must have exactly one.
-    pub fn has_first_of(&self, [first, second]: [&str; 2], cure: &str) -> Checked<bool> {
-        let key = self.key();
-        match (self.get(first).is_given(), self.get(second).is_given()) {
-            (true, true) => {
+    /// Which of several keys the table has. It may not have two.
+    pub fn one_of<'n>(&self, names: &[&'n str]) -> Checked<Option<&'n str>> {
+        let (key, mut given) = (self.key(), names.iter().copied().filter(|name| self.get(name).is_given()));
+        match (given.next(), given.next()) {
+            (Some(first), Some(second)) => {
                 Err(Mistake::in_key(&key.child(second), format!("`{key}` has both `{first}` and `{second}`"))
                     .note("keep one; on the command line, `--set KEY=none` removes a key"))
             }
-            (false, false) => {
-                Err(Mistake::new(key, format!("`{key}` needs `{first}` or `{second}`")).note(cure))
-            }
-            (has_first, _) => Ok(has_first),
+            (only, _) => Ok(only),
         }
+    }
+
+    /// Whether the table has the first of two keys, of which it must have exactly one.
+    pub fn has_first_of(&self, [first, second]: [&str; 2], cure: &str) -> Checked<bool> {
+        let key = self.key();
+        let neither = || Mistake::new(key, format!("`{key}` needs `{first}` or `{second}`")).note(cure);
+        Ok(self.one_of(&[first, second])?.ok_or_else(neither)? == first)
     }
 
     /// Refuses keys that are known, but have no effect here.

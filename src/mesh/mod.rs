@@ -1,5 +1,6 @@
-//! The mesh and its places: read from Gmsh and Abaqus files, or made from an outline.
+//! The mesh and its places: read from Gmsh and Abaqus files, or made from an outline or as an arch.
 
+pub mod arch;
 #[cfg(test)]
 mod block;
 mod cells;
@@ -23,7 +24,6 @@ pub mod triangles;
 use std::collections::BTreeMap;
 
 pub use cells::Cells;
-
 pub use file::{MeshFile, inspect, read, read_stl};
 pub use geometry::{Point, Vector};
 pub use parts::Parts;

@@ -9,6 +9,7 @@ use crate::job::key::Key;
 use crate::job::space::Space;
 use crate::job::spec::{MeshSource, OutlineSpec, Region, RouteSpec, Spec, rectangle};
 use crate::job::{memory, paths};
+use crate::mesh::arch::Arch;
 use crate::mesh::file::MeshError;
 use crate::mesh::geometry::{bounds, scale, sub};
 use crate::mesh::limits::MAX_CELLS;
@@ -69,6 +70,7 @@ pub fn obtain(spec: &Spec, folder: &Path, ranks: Option<usize>) -> Checked<(Mesh
             (file.mesh, file.notes)
         }
         MeshSource::Outline(outline) => (make(outline, spec, ranks)?, Vec::new()),
+        MeshSource::Arch(arch) => (make_arch(arch, spec, ranks)?, Vec::new()),
     };
     spec.misfits.check(match spec.mesh.extrude {
         _ if mesh.is_solid() => Space::Solid,
@@ -92,6 +94,19 @@ pub fn unreadable(key: &Key, path: &Path, error: &MeshError) -> Mistake {
     let mut mistake = Mistake::new(key, lines.next().unwrap_or_default());
     mistake.notes.extend(paths::similar_file(path).into_iter().chain(lines));
     mistake
+}
+
+/// In the job's own unit, as every mesh is at first.
+fn make_arch(arch: &Arch, spec: &Spec, ranks: Option<usize>) -> Checked<Mesh> {
+    let cells = arch.counts().iter().map(|&count| (count << spec.mesh.split) as f64).product();
+    check_size(Size { cells, unknowns: 12.0 * cells, is_solid: true }, spec, ranks)?;
+    let mut mesh = arch.mesh().ok_or_else(|| {
+        let key = Key::of(&["mesh", "arch", "cells"]);
+        Mistake::new(&key, format!("`{key}` are too few to follow the arch's curves"))
+            .note("take more `across` and `up`")
+    })?;
+    mesh.nodes.iter_mut().for_each(|node| *node = scale(*node, 1.0 / spec.mesh.unit.size));
+    Ok(mesh)
 }
 
 /// Meshes in the job's own unit, so that the mesher's messages give the coordinates that the user wrote.
@@ -169,6 +184,7 @@ fn coarser(spec: &Spec, is_solid: bool) -> (Key, String) {
         _ if spec.mesh.extrude.is_some_and(|extrude| extrude.layers > 4) => {
             (mesh.child("extrude").child("layers"), "take fewer `layers`, or a coarser section".into())
         }
+        MeshSource::Arch(_) => (mesh.child("arch").child("cells"), "take fewer `cells`".into()),
         MeshSource::File(_) => (mesh.child("file"), "use a coarser mesh".into()),
         MeshSource::Outline(outline) => {
             let cells = |size: f64, within: f64| (within / size).powi(2);

@@ -62,11 +62,7 @@ impl NamedCrack {
 
 fn read_route(table: &Table, mesh: &MeshSpec) -> Checked<(Key, RouteSpec)> {
     const IN_SOLIDS: &str = "surface = \"GROUP\" or { file = \"crack.stl\" }, or polygon = [[x, y, z], …]";
-    let given = Vec::from_iter(ROUTES.into_iter().filter(|name| table.get(name).is_given()));
-    if let [first, second, ..] = given[..] {
-        table.has_first_of([first, second], "")?;
-    }
-    let Some(&name) = given.first() else {
+    let Some(name) = table.one_of(&ROUTES)? else {
         let message =
             format!("`{}` needs `path` or `start`, or in a solid `surface` or `polygon`", table.key());
         return Err(Mistake::new(table.key(), message)

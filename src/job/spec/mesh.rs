@@ -9,6 +9,7 @@ use crate::job::space::Space;
 use crate::job::table::Table;
 use crate::job::units::{self, Dimension};
 use crate::mesh::Point;
+use crate::mesh::arch::Arch;
 use crate::mesh::outline::Refinement;
 
 /// Each one makes four times the cells, and in a solid eight times.
@@ -21,7 +22,7 @@ pub struct MeshSpec {
     pub source: MeshSource,
     pub split: usize,
     pub extrude: Option<Extrude>,
-    /// The axis along which heights are measured, if the job gives it.
+    /// The axis along which heights are measured, if the job tells.
     pub up: Option<usize>,
 }
 
@@ -37,6 +38,7 @@ pub enum MeshSource {
     /// The path as written.
     File(String),
     Outline(OutlineSpec),
+    Arch(Arch),
 }
 
 #[derive(Clone, Debug)]
@@ -78,30 +80,41 @@ impl MeshUnit {
 
 impl MeshSpec {
     pub fn read(field: &Field) -> Checked<Self> {
-        let table =
-            field.table(&["unit", "file", "outline", "size", "holes", "refine", "split", "extrude", "up"])?;
-        let cure =
-            "name a Gmsh or Abaqus file, or give the body's corners as outline = [[x, y], …] with a `size`";
-        let is_file = table.has_first_of(["file", "outline"], cure)?;
+        let table = field.table(&[
+            "unit", "file", "outline", "arch", "size", "holes", "refine", "split", "extrude", "up",
+        ])?;
+        let kind = table.one_of(&["file", "outline", "arch"])?.ok_or_else(|| {
+            let cure =
+                "name a Gmsh or Abaqus file, or give the body's corners as outline = [[x, y], …] with a `size`";
+            field.mistake("needs `file` or `outline`, or `arch`").note(cure)
+        })?;
         let unit = MeshUnit::read(&table.get("unit"))?;
-        let source = if is_file {
-            table.forbid(
-                &["size", "holes", "refine"],
-                "is for an `outline`; a mesh file is refined with `split`",
-            )?;
-            // Its path may change without changing the job.
-            table.get("file").record(Meaning::Text(String::new()));
-            MeshSource::File(table.get("file").word()?)
-        } else {
-            MeshSource::Outline(read_outline(&table, unit.size)?)
+        if kind != "outline" {
+            let reason = "is for an `outline`; any other mesh is refined with `split`";
+            table.forbid(&["size", "holes", "refine"], reason)?;
+        }
+        let source = match kind {
+            "file" => {
+                // Its path may change without changing the job.
+                table.get("file").record(Meaning::Text(String::new()));
+                MeshSource::File(table.get("file").word()?)
+            }
+            "outline" => MeshSource::Outline(read_outline(&table, unit.size)?),
+            _ => MeshSource::Arch(super::arch::read(&table.get("arch"), unit.size)?),
         };
         let split = table.get("split").count_or(0, 0..=MOST_SPLITS)?;
         let extrude = table.get("extrude").optional(|field| read_extrude(field, unit.size))?;
-        let up = table.get("up").optional(|field| field.choice(&[("y", 1), ("z", 2)]))?;
+        let mut up = table.get("up").optional(|field| field.choice(&[("y", 1), ("z", 2)]))?;
         if up == Some(2) {
             field.unfit_for(&[Space::Section], || {
                 table.get("up").mistake("cannot be `z` in a section").note("remove it: in a section, y is up")
             });
+        }
+        if kind == "arch" && up.replace(2) == Some(1) {
+            return Err(table
+                .get("up")
+                .mistake("cannot be `y` for an `arch`")
+                .note("remove it: there, z is up"));
         }
         Ok(Self { unit, source, split, extrude, up })
     }
@@ -110,6 +123,7 @@ impl MeshSpec {
     pub fn space(&self) -> Option<Space> {
         match self.source {
             MeshSource::File(_) => None,
+            MeshSource::Arch(_) => Some(Space::Solid),
             MeshSource::Outline(_) if self.extrude.is_some() => Some(Space::Extruded),
             MeshSource::Outline(_) => Some(Space::Section),
         }

@@ -1,5 +1,6 @@
 //! A job as far as it can be checked without its mesh: in SI, with its places still unresolved.
 
+mod arch;
 mod cracks;
 mod gauges;
 mod laws;

@@ -1,5 +1,7 @@
-//! Jobs of solids: read from a file, or extruded.
+//! Jobs of solids: read from a file, extruded, or the built-in arch.
 
+mod arch;
+mod cracks;
 mod extruded;
 mod mistakes;
 mod places;
