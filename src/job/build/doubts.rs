@@ -1,4 +1,4 @@
-//! Loads and gauges that are valid, but may not be what was meant.
+//! Loads, gauges and layers that are valid, but may not be what was meant.
 
 use super::site::Site;
 use crate::analysis::FAR_ABOVE;
@@ -58,6 +58,22 @@ fn cut_faces(at: &At, site: &Site) -> Option<String> {
         cut.len(),
         if site.mesh.is_solid() { "faces" } else { "edges" }
     ))
+}
+
+/// Names layers that are so much thinner or thicker than the section's cells that the length is likely a slip.
+pub fn slender_layers(site: &Site) -> Option<String> {
+    const MOST_SLENDER: f64 = 200.0;
+    let extruded = site.extruded?;
+    let (section, layer) = (&extruded.section, extruded.length / f64::from(extruded.layers));
+    let sizes = (0..section.cells.len() as u32).map(|cell| section.cell_size(cell));
+    let size = sizes.max_by(|a, b| (a / layer).ln().abs().total_cmp(&(b / layer).ln().abs()))?;
+    ((size / layer).max(layer / size) > MOST_SLENDER).then(|| {
+        format!(
+            "`mesh.extrude` makes layers of {} m on elements of {} m, and bricks so slender solve poorly: check its \
+             `length`, which is in {}, and its `layers`",
+            layer as f32, size as f32, site.unit.name
+        )
+    })
 }
 
 /// For each water load, the first level below its face and the first far above the crest.

@@ -7,7 +7,7 @@ pub struct Extruded {
     pub section: Mesh,
     pub topology: Topology,
     pub length: f64,
-    layers: u32,
+    pub layers: u32,
     /// The solid's nodes over each node of the section, by rising z. A corner has one more in each layer.
     columns: Vec<Vec<u32>>,
     /// For a mid-side node of the section, the ends of its edge.

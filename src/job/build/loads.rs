@@ -57,16 +57,15 @@ pub fn gauge(gauge: &GaugeSpec, model: &Model, site: &Site) -> Checked<Gauge> {
     let reads = match gauge.kind {
         GaugeKind::Movement(direction) => Reads::Movement(movement(gauge, direction, site)?),
         GaugeKind::Stress(axes) => {
-            let component = components(model.mesh.dimension()).iter().take_while(|&&it| it != axes).count();
-            Reads::Stress(stresses(&gauge.at, model, site)?.swap_remove(component))
+            Reads::Stress(stresses(&gauge.at, Some(axes), model, site)?.swap_remove(0))
         }
-        GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, model, site)?),
+        GaugeKind::LargestStress => Reads::LargestStress(stresses(&gauge.at, None, model, site)?),
     };
     Ok(Gauge { name: gauge.name.clone(), reads })
 }
 
-/// Stress jumps between materials, so a point takes it from its own alone.
-fn stresses(at: &At, model: &Model, site: &Site) -> Checked<Vec<Sensor>> {
+/// One component, or all. Stress jumps between materials, so a point takes it from its own alone.
+fn stresses(at: &At, only: Option<[usize; 2]>, model: &Model, site: &Site) -> Checked<Vec<Sensor>> {
     let nodes = Vec::from_iter(
         spread([(at, 1.0)].into_iter(), AXES[0], site)?.into_iter().map(|(node, it)| (node, it[0])),
     );
@@ -78,8 +77,9 @@ fn stresses(at: &At, model: &Model, site: &Site) -> Checked<Vec<Sensor>> {
             && model.mesh.cells[cell as usize].iter().any(is_weighed)
     };
     let (cells, bulk) = (Vec::from_iter((0..model.mesh.cells.len() as u32).filter(counts)), model.bulk());
-    let all = 0..components(model.mesh.dimension()).len();
-    Ok(all.map(|component| Sensor::of_stress(&bulk, component, &nodes, &cells)).collect())
+    let all = components(model.mesh.dimension()).iter().enumerate();
+    let wanted = all.filter(|&(_, &axes)| only.is_none_or(|only| only == axes));
+    Ok(wanted.map(|(component, _)| Sensor::of_stress(&bulk, component, &nodes, &cells)).collect())
 }
 
 fn movement(gauge: &GaugeSpec, direction: Vector, site: &Site) -> Checked<Sensor> {

@@ -90,6 +90,7 @@ fn model(spec: &Spec, meshed: Meshed, folder: &Path, warnings: &mut Vec<String>)
     stability::check(&model.restraints, spec, &site)?;
     loads::check_steering(spec, &model.gauges, &model.restraints)?;
     warnings.extend(doubts::places(spec, &site));
+    warnings.extend(doubts::slender_layers(&site));
     warnings.extend(doubts::water_levels(&model));
     warnings.extend(cracks::check(&model, &spec.cracks, &site)?);
 

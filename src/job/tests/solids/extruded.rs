@@ -73,3 +73,12 @@ fn a_rigid_point_is_a_line_that_moves_as_one() {
     let tied = model(&["load.F.at=[200, 100]", "load.F.rigid=true"]);
     assert_eq!(tied.unknowns(), model(&["load.F.at=[200, 100]"]).unknowns() - 4);
 }
+
+#[test]
+fn a_length_in_the_wrong_unit_is_warned_of() {
+    let warnings =
+        |length: &str| built(&extruded_beam(&[&format!("mesh.extrude.length={length}")]).unwrap()).warnings;
+    assert_eq!(warnings("50"), [""; 0]);
+    assert!(warnings("0.05")[0].contains("layers of 0.000025 m"));
+    assert!(warnings("50 m")[0].contains("layers of 25 m"));
+}
