@@ -15,6 +15,7 @@ use crate::job::spec::{NamedCrack, RouteSpec};
 use crate::law::CohesiveLaw;
 use crate::mesh::geometry::{cross, distance, in_plane, in_space, lerp, nearest_on_segment, sub};
 use crate::mesh::places::{Piece, TOLERANCE, surface};
+use crate::mesh::triangles::nearest_on_triangle;
 use crate::mesh::{Point, Vector};
 use std::path::Path;
 
@@ -61,7 +62,7 @@ fn nearest_on(route: &Route, point: Vector) -> Vector {
         Route::Path(path) => {
             path.windows(2).map(|leg| in_space(nearest_on_segment(in_plane(point), leg[0], leg[1]))).collect()
         }
-        Route::Surface(triangles) => triangles.iter().map(|it| surface::nearest_on(it, point)).collect(),
+        Route::Surface(triangles) => triangles.iter().map(|it| nearest_on_triangle(point, it)).collect(),
     };
     feet.into_iter().min_by_key(|&foot| distance(foot, point).to_bits()).unwrap_or(point)
 }

@@ -100,11 +100,7 @@ pub fn unreadable(key: &Key, path: &Path, error: &MeshError) -> Mistake {
 fn make_arch(arch: &Arch, spec: &Spec, ranks: Option<usize>) -> Checked<Mesh> {
     let cells = arch.counts().iter().map(|&count| (count << spec.mesh.split) as f64).product();
     check_size(Size { cells, unknowns: 12.0 * cells, is_solid: true }, spec, ranks)?;
-    let mut mesh = arch.mesh().ok_or_else(|| {
-        let key = Key::of(&["mesh", "arch", "cells"]);
-        Mistake::new(&key, format!("`{key}` are too few to follow the arch's curves"))
-            .note("take more `across` and `up`")
-    })?;
+    let mut mesh = arch.mesh();
     mesh.nodes.iter_mut().for_each(|node| *node = scale(*node, 1.0 / spec.mesh.unit.size));
     Ok(mesh)
 }

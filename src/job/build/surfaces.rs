@@ -5,8 +5,9 @@ use super::site::Site;
 use crate::job::error::{Checked, Mistake};
 use crate::job::key::Key;
 use crate::mesh::geometry::{bounds, scale};
-use crate::mesh::places::surface::{Triangle, has_area, nearest_on, of_face};
+use crate::mesh::places::surface::{has_area, of_face};
 use crate::mesh::places::{Location, faces_through};
+use crate::mesh::triangles::{Triangle, nearest_on_triangle};
 use crate::mesh::{self, Face, Mesh};
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -74,8 +75,9 @@ pub fn cells_met(triangles: &[Triangle], mesh: &Mesh) -> Vec<u32> {
     let tree = RTree::bulk_load(boxes.collect());
     let is_met = |&cell: &u32| {
         let [low, high] = bounds(mesh.places(cell));
-        tree.locate_in_envelope_intersecting(AABB::from_corners(low, high))
-            .any(|near| Location::in_cell(mesh, cell, nearest_on(near.data, mesh.middle(cell))).is_some())
+        tree.locate_in_envelope_intersecting(AABB::from_corners(low, high)).any(|near| {
+            Location::in_cell(mesh, cell, nearest_on_triangle(mesh.middle(cell), near.data)).is_some()
+        })
     };
     (0..mesh.cells.len() as u32).into_par_iter().filter(is_met).collect()
 }

@@ -14,6 +14,9 @@ const MOST_JOINTS: usize = 200;
 const MOST_CELLS: usize = 10_000;
 /// One degree.
 const LEAST_ANGLE: f64 = PI / 180.0;
+/// The degrees of arch that a cell spans by default, and at most. Beyond that its parabola strays from the circle.
+const USUAL_SPAN: f64 = 10.0;
+const WIDEST_SPAN: f64 = 30.0;
 
 pub fn read(field: &Field, unit: f64) -> Checked<Arch> {
     let keys = ["height", "end_height", "radius", "bulge", "angle", "thickness", "joints", "cells"];
@@ -36,15 +39,26 @@ pub fn read(field: &Field, unit: f64) -> Checked<Arch> {
     }
     let cells = table.get("cells").table(&["across", "through", "up"])?;
     let count = |name: &str, default: usize| cells.get(name).count_or(default, 1..=MOST_CELLS);
+    let (angles, joints) =
+        (read_angles(&table.get("angle"))?, table.get("joints").count_or(0, 0..=MOST_JOINTS)?);
+    let block = (angles[0] + angles[1]).to_degrees() / (joints + 1) as f64;
+    let [usual, fewest] = [USUAL_SPAN, WIDEST_SPAN].map(|span| (block / span - 1e-9).ceil() as usize);
+    let across = count("across", usual.max(2))?;
+    if across < fewest {
+        let mistake = cells.get("across").mistake("are too few to follow the arch");
+        return Err(
+            mistake.note(format!("take at least {fewest}, so that none spans more than {WIDEST_SPAN}°"))
+        );
+    }
     Ok(Arch {
         height,
         end_height,
         radius,
         bulge: bulge.unwrap_or_default(),
-        angles: read_angles(&table.get("angle"))?,
+        angles,
         thicknesses,
-        joints: table.get("joints").count_or(0, 0..=MOST_JOINTS)?,
-        cells: [count("across", 2)?, count("through", 2)?, count("up", 8)?],
+        joints,
+        cells: [across, count("through", 2)?, count("up", 8)?],
     })
 }
 

@@ -1,13 +1,11 @@
 //! Surfaces in a solid, as triangles: from a polygon, from faces of cells, or from a section's path.
 
 use crate::mesh::geometry::{
-    cross, distance, distance_to_segment, dot, encloses, length, mean, nearest_on_segment, scale, sub, unit,
-    vector_product, without,
+    cross, distance, dot, encloses, length, mean, scale, sub, unit, vector_product, without,
 };
+use crate::mesh::triangles::Triangle;
 use crate::mesh::{Face, Mesh, Point, Vector};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation, mitigate_underflow};
-
-pub type Triangle = [Vector; 3];
 
 /// How far a corner may lie off its polygon's plane, as a share of the polygon's size: three digits' rounding.
 const FLATNESS: f64 = 2e-3;
@@ -100,17 +98,6 @@ pub fn has_area(&[a, b, c]: &Triangle) -> bool {
     length(vector_product(sub(b, a), sub(c, a))).is_normal()
 }
 
-/// The point of a triangle that is nearest to another.
-pub fn nearest_on(&[a, b, c]: &Triangle, point: Vector) -> Vector {
-    let (normal, sides) = (vector_product(sub(b, a), sub(c, a)), [[a, b], [b, c], [c, a]]);
-    if sides.iter().all(|&[from, to]| dot(vector_product(sub(to, from), sub(point, from)), normal) > 0.0) {
-        return sub(point, scale(normal, dot(sub(point, a), normal) / dot(normal, normal)));
-    }
-    let gap = |&[from, to]: &[Vector; 2]| distance_to_segment(point, from, to);
-    let [from, to] = sides.into_iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or([a, b]);
-    nearest_on_segment(point, from, to)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -155,12 +142,5 @@ mod tests {
         assert!(matches!(fault(&pinched), PolygonFault::Crosses { .. }));
         let warped = triangulate(&[[0., 0., 0.], [1., 0., 0.], [1., 1., 0.01], [0., 1., 0.]]);
         assert!(matches!(warped, Err(PolygonFault::NotFlat { gap, .. }) if (gap - 0.01).abs() < 1e-5));
-    }
-
-    #[test]
-    fn the_nearest_point_lies_within_a_triangle_or_on_its_rim() {
-        let triangle = [[0., 0., 1.], [2., 0., 1.], [0., 2., 1.]];
-        let feet = [[0.5, 0.5, 9.], [2., 2., 0.], [-1., -3., 1.]].map(|point| nearest_on(&triangle, point));
-        assert_eq!(feet, [[0.5, 0.5, 1.], [1., 1., 1.], [0., 0., 1.]]);
     }
 }

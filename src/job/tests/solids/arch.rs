@@ -51,12 +51,6 @@ fn mistakes_in_an_arch_point_at_their_override() {
         let words = [words, if set.contains("mesh.file") { "`arch`" } else { set }];
         assert_refused(parse(RING, &[set]), &words);
     }
-    let folded = [
-        "mesh.arch.joints=0",
-        "mesh.arch.cells.across=1",
-        "mesh.arch.end_height=0.01",
-        "mesh.arch.angle=['5 deg', '90 deg']",
-        "mesh.arch.bulge=20",
-    ];
-    assert_refused(parse(RING, &folded), &["too few"]);
+    let monolith = parse(RING, &["mesh.arch.joints=0", "mesh.arch.cells.across=1"]);
+    assert_refused(monolith, &["too few", "at least 2"]);
 }
