@@ -1,6 +1,6 @@
 BUILD_PACKAGES = build-essential pkg-config libhdf5-dev
 MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev libmumps-dev libopenblas0-pthread
-TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium \
+TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium gmsh \
 	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv calculix-ccx
 PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
 PEER_PACKAGES = python3-venv libblas3 liblapack3

@@ -33,6 +33,14 @@ impl<'a> CrackCheck<'a> {
         }
     }
 
+    pub fn cuts_a_cell(&self, crack: usize) -> bool {
+        !self.cells(crack).is_empty()
+    }
+
+    pub fn can_crack(&self, crack: usize, cell: u32) -> bool {
+        self.medium.law(crack, cell).is_some()
+    }
+
     /// Whether the crack with this index can be laid. Gives a warning, if any, or else the mistake and its cure.
     pub fn crack(&self, crack: usize) -> Result<Option<String>, String> {
         let laws = Vec::from_iter(

@@ -47,10 +47,10 @@ fn assert_rises(values: &[f64]) {
 /// A reader who works through them stays in one folder, so none may stumble on another's files.
 #[test]
 fn the_tutorials_run_in_one_folder_and_meet_their_own_assertions() {
-    if find_program("python3").is_none() {
-        return skip("python3 is not installed");
-    }
-    let entries = fs::read_dir(repository("docs/tutorials")).unwrap();
+    if let Some(missing) = ["python3", "gmsh"].into_iter().find(|program| find_program(program).is_none()) {
+return skip(&format!("{missing} is not installed"));
+}
+let entries = fs::read_dir(repository("docs/tutorials")).unwrap();
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     files.sort();
     let sandbox = Sandbox::new();

@@ -1,7 +1,7 @@
 //! Joins the parts that lie rim to rim, or on each other, into sheets.
 
 use super::parts::{Part, SHARP};
-use super::{REACH, Rim, Sheet, shortest_edge};
+use super::{Beyond, REACH, Rim, Sheet, shortest_edge};
 use crate::mesh::geometry::{
     add, bounds, distance, distance_to_segment, dot, length, lerp, projection, scale, sub, unit,
 };
@@ -23,6 +23,15 @@ const SHARPEST_FOLD: f64 = 0.7;
 const WIDE: f64 = 1.5;
 /// Bounds the work for a rim that lies far outside the body.
 const MOST_STRETCHES: f64 = 4096.0;
+
+/// A place lies in one of so many cells whose middles are nearest.
+const CELLS_TRIED: usize = 40;
+
+fn holds(mesh: &Mesh, cell: u32, (middle, radius): (Vector, f64), place: Vector) -> bool {
+    let (shape, places) = (mesh.cells.shape(cell), || Vec::from_iter(mesh.places(cell)));
+    distance(middle, place) <= radius
+        && shape.natural_of(&places(), place).is_some_and(|at| shape.excess(at) < 1e-6)
+}
 
 /// From its middle to its furthest node.
 fn radius(mesh: &Mesh, cell: u32) -> f64 {
@@ -48,6 +57,7 @@ struct Stretch {
     outward: Vector,
     /// That of the cells there; none outside the body.
     size: Option<f64>,
+    is_body: bool,
     /// The lesser of its part's width and half the length of its edge.
     room: f64,
     /// Whether the sheet goes on beyond it.
@@ -87,7 +97,14 @@ fn stretches(
             let holding = nearest
                 .filter(|&cell| distance(spheres[cell as usize].0, middle) < 1.5 * spheres[cell as usize].1);
             let size = holding.map(|cell| shortest_edge(mesh, cell));
+            let is_body = size.is_some_and(|size| {
+                let probe = add(middle, scale(outward, 0.5 * size));
+                near.nearest_neighbor_iter(probe)
+                    .take(CELLS_TRIED)
+                    .any(|it| holds(mesh, it.data, spheres[it.data as usize], probe))
+            });
             stretches.push(Stretch {
+                is_body,
                 part: index,
                 ends,
                 outward,
@@ -187,7 +204,9 @@ pub fn join(mesh: &Mesh, parts: Vec<Part>) -> Vec<Sheet> {
     let sphere = |cell: u32| (mesh.middle(cell), radius(mesh, cell));
     let spheres: Vec<_> =
         (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1024).map(sphere).collect();
-    let rim_of = |it: &Stretch| Rim::new(Line::new(it.ends[0], it.ends[1]), it.outward);
+    let rim_of = |it: &Stretch| {
+        Rim::new(Line::new(it.ends[0], it.ends[1]), Beyond { outward: it.outward, is_body: it.is_body })
+    };
     let (mut all, mut alone) = (Vec::new(), Vec::new());
     for part in parts {
         let cells = cells_near(mesh, &spheres, &part);

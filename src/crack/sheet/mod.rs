@@ -24,8 +24,19 @@ pub struct Tile {
     pub panel: usize,
 }
 
-/// A short stretch of rim, with the unit vector that leads off the sheet there.
-type Rim = GeomWithData<Line<Vector>, Vector>;
+/// A rim within this share of a cell of another sheet lies on it.
+const TOUCHING: f64 = 0.05;
+
+/// A short stretch of rim.
+type Rim = GeomWithData<Line<Vector>, Beyond>;
+
+#[derive(Clone, Copy)]
+struct Beyond {
+    /// The unit vector that leads off the sheet.
+    outward: Vector,
+    /// Whether the body goes on that way, for half a cell or more.
+    is_body: bool,
+}
 
 pub struct Sheet {
     tiles: Vec<Tile>,
@@ -42,6 +53,8 @@ pub struct Foot<'a> {
     pub height: f64,
     /// How far past the rim.
     pub beyond: f64,
+    /// Whether that rim is near enough to the boundary to run on to it.
+    pub runs_on: bool,
 }
 
 /// The length of a cell's shortest edge, against which lengths near it are small or not.
@@ -87,13 +100,13 @@ impl Sheet {
     pub fn foot(&self, place: Vector) -> Foot<'_> {
         let (tile, height) = self.facing(place);
         let gap = sub(place, nearest_on_triangle(place, &tile.corners));
-        let is_at_rim =
-            self.nearest_rim(place).is_some_and(|(rim, _)| distance(rim, place) <= 1.001 * length(gap));
-        Foot { tile, height, beyond: if is_at_rim { length(without(gap, tile.normal())) } else { 0.0 } }
+        let rim = self.nearest_rim(place).filter(|&(rim, _)| distance(rim, place) <= 1.001 * length(gap));
+        let beyond = rim.map_or(0.0, |_| length(without(gap, tile.normal())));
+        Foot { tile, height, beyond, runs_on: rim.is_some_and(|(_, beyond)| !beyond.is_body) }
     }
 
-    /// The nearest place on the rim, and the way off the sheet there.
-    fn nearest_rim(&self, place: Vector) -> Option<(Vector, Vector)> {
+    /// The nearest place on the rim.
+    fn nearest_rim(&self, place: Vector) -> Option<(Vector, Beyond)> {
         let rim = self.rim.nearest_neighbor(place)?;
         Some((nearest_on_segment(place, rim.geom().from, rim.geom().to), rim.data))
     }
@@ -102,13 +115,18 @@ impl Sheet {
     pub fn side_of(&self, other: &Self, place: Vector, size: f64) -> Option<bool> {
         let ends_on_it = |rim: &Rim| {
             let end = nearest_on_segment(place, rim.geom().from, rim.geom().to);
-            let (at_end, inside) = (other.foot(end), other.height(add(end, scale(rim.data, -1.5 * size))));
+            let (at_end, inside) =
+                (other.foot(end), other.height(add(end, scale(rim.data.outward, -1.5 * size))));
             // A rim that merely crosses the other sheet runs towards it, and the sheet beside it keeps its height.
             let (along, normal) = (unit(sub(rim.geom().to, rim.geom().from)), at_end.tile.normal());
-            let faces_it = dot(rim.data, normal).abs() > dot(along, normal).abs().max(0.05);
+            let faces_it = dot(rim.data.outward, normal).abs() > dot(along, normal).abs().max(0.05);
             let is_near =
                 at_end.height.hypot(at_end.beyond) < REACH * size && inside.abs() > at_end.height.abs();
-            (faces_it && is_near).then_some(inside > 0.0)
+            // What lies between the other sheet and the boundary is no overshoot: it parts the body.
+            let touches = || {
+                [rim.geom().from, rim.geom().to].iter().all(|&end| other.height(end).abs() < TOUCHING * size)
+            };
+            (faces_it && is_near && (rim.data.is_body || touches())).then_some(inside > 0.0)
         };
         self.rim.locate_within_distance(place, (2.0 * size).powi(2)).find_map(ends_on_it)
     }

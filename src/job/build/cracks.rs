@@ -153,7 +153,13 @@ pub fn check(model: &Model, cracks: &[NamedCrack], site: &Site) -> Checked<Vec<S
             }
         }
         let refusal = |message: String| match &model.cracks[index].route {
-            Route::Surface(triangles) if surfaces::cells_met(triangles, site.mesh).is_empty() => {
+            Route::Surface(triangles) if !laid.cuts_a_cell(index) => {
+                let cells = surfaces::cells_met(triangles, site.mesh);
+                if cells.iter().any(|&cell| laid.can_crack(index, cell)) {
+                    let message = format!("`{}` covers less than half of any element", crack.route_key);
+                    return Mistake::new(&crack.route_key, message)
+                        .note("refine the mesh there, to ten elements across the crack");
+                }
                 Mistake::new(&crack.route_key, message).note(surfaces::span_note(triangles, site))
             }
             _ => Mistake::new(&crack.route_key, message),

@@ -8,7 +8,7 @@ use crate::mesh::geometry::{add, length, mean, scale};
 use crate::mesh::triangles::area_vector;
 use crate::mesh::{Parts, Shape, Vector};
 
-/// An interface whose centre lies this share of a cell past the rim still counts, as on a rim along the boundary.
+/// An interface whose centre lies this share of a cell past the rim still counts, as one that only touches it.
 const PAST_THE_RIM: f64 = 0.02;
 /// Between two folds of a sheet its level set is zero too. That is further from the sheet than this share of a cell.
 const OFF_THE_SHEET: f64 = 0.5;
@@ -148,6 +148,7 @@ impl Division {
         let allowed = match sides.next() {
             Some(is_own_side) if !is_own_side || sides.any(|is_own_side| !is_own_side) => return false,
             Some(_) => crate::crack::REACH,
+            None if foot.runs_on => crate::crack::REACH,
             None => PAST_THE_RIM,
         };
         foot.beyond <= allowed * size

@@ -34,9 +34,10 @@ fn two_paths_end_to_end_are_one_crack_whichever_way_they_are_drawn() {
     }
 }
 
+/// One step ends just at the strength. Rounding decides which tip starts there, and the crack may be 0.008% longer.
 #[test]
 fn tips_that_approach_each_other_join() {
-    assert_bar_parts("lower.start = [50, 0], upper.start = [50, 20]", 1e-5);
+    assert_bar_parts("lower.start = [50, 0], upper.start = [50, 20]", 1e-4);
 }
 
 #[test]
