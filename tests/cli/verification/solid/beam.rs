@@ -16,8 +16,8 @@ use crate::tolerance::{assert_close, assert_within};
 
 const THICKNESS: f64 = 5.0;
 
-/// The errors allowed are those of the peak, the largest gap, the work and the peak after healing.
-fn assert_follows_the_reference(case: Case, allowed: [f64; 4]) {
+/// The errors allowed: of the peak, the largest gap, the work, the peak after healing, and any one force.
+fn assert_follows_the_reference(case: Case, allowed: [f64; 5]) {
     let history = case.set("section=none").solve().history();
     let [first, again] = ["load", "reload"].map(|stage| {
         Vec::from_iter(history.in_stage(stage, "F_N").iter().map(|force| force * 100.0 / THICKNESS))
@@ -27,6 +27,9 @@ fn assert_follows_the_reference(case: Case, allowed: [f64; 4]) {
     assert_within(gap(&first, &expected), 0.0, allowed[1]);
     assert_close(area_under(&opening, &first), area_under(&opening, &expected), allowed[2]);
     assert_close(largest(&again), largest(&reference("reload_N")), allowed[3]);
+    let shares =
+        Vec::from_iter(first.iter().zip(&expected).map(|(found, exact)| (found / exact - 1.0).abs()));
+    assert_within(largest(&shares), 0.0, allowed[4]);
 }
 
 #[test]
@@ -36,7 +39,7 @@ fn the_extruded_beam_follows_the_reference() {
         .set("mesh.size=40")
         .set("mesh.refine.ligament.size=5")
         .set("mesh.refine.ligament.within=5");
-    assert_follows_the_reference(case, [0.002, 0.02, 0.013, 0.003]);
+    assert_follows_the_reference(case, [0.002, 0.02, 0.013, 0.003, 0.16]);
 }
 
 /// The crack cuts through a winding column of cells.
@@ -63,5 +66,5 @@ fn a_beam_of_tetrahedra_follows_the_reference() {
         .set("load.F={ at = 'plate', direction = [0, -1, 0] }")
         .set(format!("gauge.cmod={{ at = {}, from = {}, direction = [1, 0, 0] }}", line(2.0), line(-2.0)))
         .set("crack.main={ polygon = [[0, 0, -10], [0, 110, -10], [0, 110, 20], [0, 0, 20]] }");
-    assert_follows_the_reference(case, [0.003, 0.027, 0.015, 0.002]);
+    assert_follows_the_reference(case, [0.003, 0.027, 0.015, 0.002, 0.19]);
 }
