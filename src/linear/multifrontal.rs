@@ -2,9 +2,10 @@
 //!
 //! faer's own sparse Cholesky walks the tree on one thread, and has no solve for a sparse right-hand side.
 
+use super::clock::FACTORING;
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Correction, LinearError, both, dense};
+use super::{Correction, LinearError, Phase, both, dense};
 use crate::element::pair;
 use crate::kernels::zeroed;
 use crate::law::modes::inner;
@@ -25,9 +26,10 @@ pub struct Values {
 pub fn factor(subdomain: &Subdomain, values: &Values) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
     let mut panels = zeroed(subdomain.tree.root.entries);
     let root = &subdomain.tree.root;
+    let phase = &Phase::begin(FACTORING, Some(root.flops));
     let schur = match root.size {
-        2 => Elimination::<2> { subdomain, values }.subtree(root, 0, &mut panels)?,
-        _ => Elimination::<3> { subdomain, values }.subtree(root, 0, &mut panels)?,
+        2 => Elimination::<2> { subdomain, values, phase }.subtree(root, 0, &mut panels)?,
+        _ => Elimination::<3> { subdomain, values, phase }.subtree(root, 0, &mut panels)?,
     };
     Ok((panels, schur))
 }
@@ -96,6 +98,7 @@ fn blocks_of<const B: usize>(values: &[f64]) -> &[[[f64; B]; B]] {
 struct Elimination<'a, const B: usize> {
     subdomain: &'a Subdomain,
     values: &'a Values,
+    phase: &'a Phase,
 }
 
 impl<const B: usize> Elimination<'_, B> {
@@ -121,6 +124,11 @@ impl<const B: usize> Elimination<'_, B> {
         }
         if pivots > 0 {
             work.eliminate(self.values.definite).map_err(|pivot| self.singular(front, pivot))?;
+        }
+        // A small subtree counts with its parent, so that the threads seldom meet here.
+        if front.is_large() {
+            let large = front.children.iter().flat_map(|both| both.iter()).filter(|child| child.is_large());
+            self.phase.advance(front.flops - large.map(|child| child.flops).sum::<f64>());
         }
         Ok(work.update)
     }

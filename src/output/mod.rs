@@ -5,6 +5,7 @@
 
 pub mod answer;
 mod checkpoint;
+mod console;
 mod crack_paths;
 pub mod csv_text;
 pub mod files;
@@ -27,6 +28,7 @@ mod writer;
 mod xdmf;
 
 pub use checkpoint::Checkpoint;
+pub use console::Console;
 pub use folder::{Existing, Folder};
 pub use recorder::Recorder;
 pub use writer::Writer;

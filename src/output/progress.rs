@@ -1,11 +1,12 @@
 //! What a run says while it works: a bar on a terminal, plain lines in a batch log.
 
 use super::answer::reading;
+use super::console::Console;
 use super::history::{self, Channel};
 use crate::analysis::model::Model;
 use crate::analysis::step::Record;
-use indicatif::{ProgressBar, ProgressStyle};
-use std::io::{IsTerminal, Write};
+use indicatif::ProgressBar;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 /// A log gets about this many lines of steps, and more only to show that a slow run is alive.
@@ -34,34 +35,23 @@ pub struct Progress<'a> {
     model: &'a Model,
     channels: Vec<Channel>,
     steps: usize,
-    verbosity: Verbosity,
+    console: &'a Console,
     bar: Option<ProgressBar>,
     last_line: Instant,
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(model: &'a Model, verbosity: Verbosity, finished_steps: usize) -> Self {
+    pub fn new(model: &'a Model, console: &'a Console, finished_steps: usize) -> Self {
         let steps = model.step_count();
-        let terminal =
-            std::io::stderr().is_terminal() && std::env::var("TERM").is_ok_and(|kind| kind != "dumb");
-        let bar = (verbosity == Verbosity::Progress && terminal).then(|| {
-            let style = ProgressStyle::with_template("{bar:24} {pos}/{len} {elapsed} {wide_msg}");
-            let bar = ProgressBar::new(steps as u64).with_position(finished_steps as u64);
-            bar.set_style(style.expect("the template is valid"));
-            bar.enable_steady_tick(Duration::from_secs(1));
-            bar
-        });
-        Self { model, channels: history::channels(model), steps, verbosity, bar, last_line: Instant::now() }
+        let bar = console.bar_of_steps(steps, finished_steps);
+        Self { model, channels: history::channels(model), steps, console, bar, last_line: Instant::now() }
     }
 
     pub fn step(&mut self, record: &Record, warnings: &[String]) {
-        for warning in warnings.iter().filter(|_| self.verbosity >= Verbosity::Warnings) {
-            match &self.bar {
-                Some(bar) => bar.suspend(|| warn(warning)),
-                None => warn(warning),
-            }
-        }
-        let Some(stage) = record.stage.filter(|_| self.verbosity == Verbosity::Progress) else { return };
+        warnings.iter().for_each(|warning| self.console.warn(warning));
+        let Some(stage) = record.stage.filter(|_| self.console.verbosity == Verbosity::Progress) else {
+            return;
+        };
         let values = self.channels.iter().zip(history::channel_values(self.model, record));
         let readings: Vec<_> = values.map(|(channel, value)| reading(channel, value)).collect();
         let state = format!("{}: {}", self.model.stages[stage].name, readings.join(", "));
@@ -71,7 +61,10 @@ impl<'a> Progress<'a> {
         } else if record.step.is_multiple_of(self.steps.div_ceil(LOG_LINES))
             || self.last_line.elapsed() > LONGEST_SILENCE
         {
-            say(&format!("step {}/{} {state}; iterations: {}", record.step, self.steps, record.iterations));
+            self.console.say(&format!(
+                "step {}/{} {state}; iterations: {}",
+                record.step, self.steps, record.iterations
+            ));
             self.last_line = Instant::now();
         }
     }
@@ -79,8 +72,6 @@ impl<'a> Progress<'a> {
 
 impl Drop for Progress<'_> {
     fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
+        self.console.clear();
     }
 }

@@ -6,11 +6,11 @@ use crate::analysis::step::Halt;
 use crate::analysis::{Analysis, Body, SetupError, Strategy};
 use crate::job::{Built, Job};
 use crate::kernels::Backend;
-use crate::linear;
+use crate::linear::{self, Phase};
 use crate::output::files::OutputError;
-use crate::output::progress::{Progress, Verbosity, say, warn};
+use crate::output::progress::{Progress, Verbosity, warn};
 use crate::output::summary::{Execution, Seconds, Summary};
-use crate::output::{Checkpoint, Existing, Folder, Recorder, Writer, history, layout, report};
+use crate::output::{Checkpoint, Console, Existing, Folder, Recorder, Writer, history, layout, report};
 use std::borrow::Cow;
 use std::path::Path;
 use std::time::Instant;
@@ -27,7 +27,7 @@ pub struct Options {
 /// Runs a job into a folder. An analysis that stops, collapses or fails is `Ok` too: see the summary's status.
 pub fn run_job(job: &Job, folder: &Path, options: &Options) -> Result<Summary, SetupError> {
     let run = Run::prepare(job, folder, options)?;
-    let body = Body::new(run.model(), options.backend)?;
+    let body = Phase::during("solving for the loads", || Body::new(run.model(), options.backend))?;
     run.solve(&body)
 }
 
@@ -39,23 +39,21 @@ pub struct Run<'a> {
     built: Built,
     resume: Option<Checkpoint>,
     started: Instant,
+    console: Console,
 }
 
 impl<'a> Run<'a> {
     pub fn prepare(job: &'a Job, folder: &Path, options: &'a Options) -> Result<Self, SetupError> {
-        let started = Instant::now();
+        let (started, console) = (Instant::now(), Console::new(options.verbosity));
         let folder = Folder::claim(folder, options.existing).map_err(refused)?;
         let job = folder.job_to_go_on_with(job).map_err(refused)?;
-        let built = job.build(linear::ranks()).map_err(refused)?;
+        let built = Phase::during("reading the mesh and placing the loads", || job.build(linear::ranks()))
+            .map_err(refused)?;
         history::check_headers(&built.model).map_err(refused)?;
         let resume = folder.resume_point(&job, &built.model).map_err(refused)?;
-        if options.verbosity >= Verbosity::Warnings {
-            built.warnings.iter().for_each(|warning| warn(warning));
-        }
-        if options.verbosity == Verbosity::Progress {
-            say(&introduction(&built.model, resume.as_ref()));
-        }
-        Ok(Self { job, options, folder, built, resume, started })
+        built.warnings.iter().for_each(|warning| console.warn(warning));
+        console.say(&introduction(&built.model, resume.as_ref()));
+        Ok(Self { job, options, folder, built, resume, started, console })
     }
 
     pub fn model(&self) -> &Model {
@@ -64,10 +62,11 @@ impl<'a> Run<'a> {
 
     /// `body` must serve this run's model; several runs may share it.
     pub fn solve(self, body: &Body) -> Result<Summary, SetupError> {
-        let Self { job, options, folder, built, mut resume, started } = self;
+        let Self { job, options, folder, built, mut resume, started, console } = self;
         let model = &built.model;
         let state = resume.as_mut().map(|checkpoint| std::mem::take(&mut checkpoint.state));
-        let mut analysis = Analysis::new(model, body, options.strategy, state)?;
+        let mut analysis =
+            Phase::during("cutting the cracks", || Analysis::new(model, body, options.strategy, state))?;
         let execution = |strategy: &str| Execution {
             backend: body.backend().into(),
             device: body.device(),
@@ -89,7 +88,7 @@ impl<'a> Run<'a> {
             .map_err(|error| SetupError::Failed(unwritten(error)))?;
         let (outcome, (recorder, written)) = std::thread::scope(|scope| {
             let writer = Writer::spawn(scope, recorder, model.mesh.nodes.len());
-            let mut progress = Progress::new(model, options.verbosity, finished_steps);
+            let mut progress = Progress::new(model, &console, finished_steps);
             let first_strategy = analysis.strategy();
             let outcome = analysis.run(options.stop.flag(), &mut |step| {
                 progress.step(&step.record, &step.warnings);
@@ -99,7 +98,7 @@ impl<'a> Run<'a> {
         });
 
         let collapse = analysis.collapse().unwrap_or_else(|halt| {
-            warn(&format!("the collapse cannot be shown: {halt}"));
+            console.warn(&format!("the collapse cannot be shown: {halt}"));
             Vec::new()
         });
         let outcome = written.map_err(|error| Halt::Failed(unwritten(error))).and(outcome);
@@ -108,6 +107,7 @@ impl<'a> Run<'a> {
         let summary = recorder
             .finish(outcome, options.stop.cause(), collapse, || execution(analysis.strategy()))
             .map_err(|error| SetupError::Failed(failure.map_or(unwritten(error), |halt| halt.to_string())))?;
+        drop(console);
         // The results stand without their report, and `cicatrix report` can write it later.
         if let Err(error) = report::write(&[folder.path()], &folder.path().join(layout::REPORT)) {
             warn(&error.to_string());

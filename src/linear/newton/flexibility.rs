@@ -2,7 +2,7 @@
 
 use super::Coupling;
 use crate::law::modes::add_scaled;
-use crate::linear::{Clock, Inverse, LinearError, Work, vectors};
+use crate::linear::{Clock, Inverse, LinearError, Phase, Work, vectors};
 use rayon::prelude::*;
 
 /// Columns of one sparse solve: enough for matrix routines to run at speed, with bounded memory.
@@ -40,10 +40,13 @@ impl Flexibility {
                 self.points.push(point);
             }
         }
+        let lacking = self.points.len() - self.rows.len();
+        let phase = Phase::begin("forming the cracks' flexibility", Some(lacking as f64));
         while self.rows.len() < self.points.len() {
             let (start, left) = (self.rows.len(), self.points.len() - self.rows.len());
             let solves = (left * self.modes).div_ceil(COLUMNS_A_SOLVE);
             self.border(coupling, start + left.div_ceil(solves), elastic, clock)?;
+            phase.advance((self.rows.len() - start) as f64);
         }
         Ok(())
     }
