@@ -13,7 +13,12 @@ use crate::crack::Route;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
-pub(super) const FORMAT_VERSION: u32 = 3;
+const FORMAT_VERSION: u32 = 4;
+
+/// Version 4 brought solids. A section needs nothing of it, so an older release can still resume one.
+pub(super) fn format_version(model: &Model) -> u32 {
+    if model.mesh.is_solid() { FORMAT_VERSION } else { 3 }
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Checkpoint {

@@ -119,7 +119,7 @@ impl<'a> Recorder<'a> {
         self.findings.note_joints(self.model, &step);
         self.findings.note_warnings(&step.warnings);
         let checkpoint = Checkpoint {
-            format_version: checkpoint::FORMAT_VERSION,
+            format_version: checkpoint::format_version(self.model),
             step: number,
             synced_step: self.synced_step,
             mesh_crc32: self.mesh_checksum,

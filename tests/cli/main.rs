@@ -15,6 +15,7 @@ mod report;
 mod restart;
 #[cfg(target_os = "linux")]
 mod slurm_node;
+mod solid_output;
 mod stored;
 mod strip;
 mod submit;

@@ -1,7 +1,8 @@
 //! `report.html`, as real Chromium shows it.
 
-use crate::strip::{edit, long_strip, start, strip, wait_for_step};
-use crate::support::{Outcome, Sandbox, find_program, skip};
+use crate::solid_output::width;
+use crate::strip::{edit, long_strip, solid_strip, start, strip, wait_for_step};
+use crate::support::{Outcome, Sandbox, assert_near, find_program, skip};
 use serde_json::Value;
 use std::process::Command;
 
@@ -96,6 +97,63 @@ fn a_joint_has_its_table_and_its_plots() {
         assert!(shows(&seen, words), "{words}");
     }
     assert!(seen["stressed"]["stresses"].as_array().unwrap().len() > 10);
+}
+
+/// The colour lies this share of the way from one stop of a colour bar to the next.
+#[track_caller]
+fn assert_between(colour: &Value, [from, to]: [[f64; 3]; 2], share: f64) {
+    let is_near = |k: usize| (colour[k].as_f64().unwrap() - from[k] - share * (to[k] - from[k])).abs() < 2.0;
+    assert!((0..3).all(is_near), "{colour} is not {share} of the way from {from:?} to {to:?}");
+}
+
+#[test]
+fn a_solid_turns_and_shows_its_joint_in_colour() {
+    let sandbox = solid_strip();
+    sandbox.cicatrix(&["run", "strip.toml", "--set", "output.every=0"]).succeeds();
+    let Some(seen) = browse(&sandbox, "strip.out/report.html") else { return };
+    for words in
+        ["One crack, 200 mm²", "Healed share of its area", "Joint middle", "Water pressure", "Opening (mm)"]
+    {
+        assert!(shows(&seen, words), "{words} in {seen:#}");
+    }
+    // The bar of openings has four stops from 0 to 0.04 mm. That of healing has four too.
+    let (second_third, last_third) =
+        ([[240.0, 110.0, 30.0], [190.0, 30.0, 60.0]], [[70.0, 170.0, 140.0], [10.0, 80.0, 160.0]]);
+    let healed = sandbox.table("strip.out/joints.csv").in_stage("rest", "healed")[0];
+    let opening = 3.0 * width(&sandbox, 3) / 0.04e-3 - 1.0;
+    assert_between(&seen["last"]["solid"]["colour"], second_third, opening);
+    assert_between(&seen["maps"][2], second_third, opening);
+    assert_between(&seen["healing"]["solid"]["colour"], last_third, 3.0 * healed - 2.0);
+    assert!(seen["first"]["solid"]["colour"].is_null() && seen["maps"][3].is_null());
+    assert_eq!(seen["stressed"]["scale"], "Largest principal stress (MPa), tension red");
+    assert!(
+        seen["stressed"]["solid"]["colour"][0].as_u64() > seen["stressed"]["solid"]["colour"][2].as_u64()
+    );
+
+    let span = |view: &str, axis: usize| seen[view]["solid"]["spans"][axis].as_f64().unwrap();
+    assert!(span("zoomed", 1) > 1.3 * span("last", 1) && span("fitted", 1) == span("last", 1));
+    // Turned to face the eye, it is 60 mm by 20 mm.
+    assert_near(span("turned", 0) / span("turned", 1), 3.0, 0.02);
+}
+
+#[test]
+fn solids_are_compared_by_the_openings_of_their_cracks() {
+    let sandbox = solid_strip();
+    let changes = [
+        ("wide", "stage.rest.to.pull=0.04mm"),
+        ("finer", "mesh.extrude.layers=2"),
+        ("thick", "mesh.extrude.length=12"),
+    ];
+    for (folder, change) in changes {
+        sandbox.cicatrix(&["run", "strip.toml", "--out", folder, "--set", change]).succeeds();
+    }
+    sandbox
+        .cicatrix(&["report", "wide", "finer", "thick"])
+        .succeeds()
+        .says("regions of “thick” (60 mm by 20 mm by 12 mm, ");
+    let Some(seen) = browse(&sandbox, "report.html") else { return };
+    assert!(shows(&seen, "finer: opening (mm)") && shows(&seen, "middle: widest opening (mm)"));
+    assert!(seen["maps"][0] != seen["maps"][1] && seen["maps"][1] == seen["maps"][2], "{}", seen["maps"]);
 }
 
 #[test]

@@ -138,9 +138,9 @@ fn any_change_but_added_stages_is_refused_by_name() {
     refuses_edit(
         checkpoint,
         "\"format_version\":3",
-        "\"format_version\":4",
+        "\"format_version\":5",
         "strip.toml",
-        "format version 4",
+        "format version 5",
     );
     assert_eq!(resumed_after(&assert_resumes(&sandbox).stderr), 3);
     assert_eq!(sandbox.read("strip.out/history.csv"), history);

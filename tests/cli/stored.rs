@@ -78,7 +78,19 @@ fn version_2_goes_on_as_continuous() {
 /// The sample has friction, seepage and a second dose, so its checkpoint holds all that version 3 added.
 #[test]
 fn version_3_goes_on_with_its_friction_and_its_doses() {
-    let sandbox = stored("version-3.out");
+    assert_goes_on_with_friction_and_doses("version-3.out");
+}
+
+/// The same strip as a solid.
+#[test]
+fn version_4_goes_on_as_a_solid() {
+    let sandbox = assert_goes_on_with_friction_and_doses("version-4.out");
+    assert_eq!(indexed_steps(&sandbox, "strip.out", "cracks.xdmf"), [0, 8, 10]);
+}
+
+#[track_caller]
+fn assert_goes_on_with_friction_and_doses(sample: &str) -> Sandbox {
+    let sandbox = stored(sample);
     assert!(
         ["\"earlier\"", "\"rubbing\""]
             .iter()
@@ -97,4 +109,5 @@ fn version_3_goes_on_with_its_friction_and_its_doses() {
     let [found, expected] = ["strip.out", "unbroken"]
         .map(|folder| sandbox.table(&format!("{folder}/crack_history.csv")).column("flow_m3_per_s"));
     assert!(gap(&found, &expected) < 1e-6 && expected[10] > 0.0);
+    sandbox
 }

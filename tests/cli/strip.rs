@@ -16,6 +16,15 @@ pub fn strip() -> Sandbox {
     sandbox
 }
 
+/// The strip as a solid of one layer, with its crack as a joint.
+pub fn solid_strip() -> Sandbox {
+    let sandbox = strip();
+    let section = "\n[section]\nkind = \"plane-stress\"\nthickness = \"10 mm\"";
+    edit(&sandbox, section, "extrude = { length = 10, layers = 1 }");
+    edit(&sandbox, "\"100 N/m\" }", "\"100 N/m\", friction = 0.7 }");
+    sandbox
+}
+
 /// The strip in 603 steps, with healing under way in most of them, so that it can be cut off midway.
 pub fn long_strip() -> Sandbox {
     let sandbox = strip();

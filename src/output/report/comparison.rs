@@ -37,6 +37,7 @@ pub fn page(runs: &[Run], warning: Option<String>) -> Result<String, OutputError
         section("Load against gauge", &columns(&curves)),
         html::long_section("Joints", &super::joints::compared(runs)?),
         section("Crack paths", &crack_paths(runs)?),
+        html::long_section("Crack openings", &super::maps::compared(runs)),
         section(
             "The runs",
             &html::list(
@@ -109,16 +110,13 @@ fn overlay(runs: &[Run], pair: &[String; 2]) -> Result<String, OutputError> {
 }
 
 fn crack_paths(runs: &[Run]) -> Result<String, OutputError> {
-    let paths = |run: &Run| run.sketch.last_frame().map(|frame| run.sketch.layout.crack_paths(&frame));
+    let paths = |run: &Run| Some(run.sketch.layout.section()?.crack_paths(&run.sketch.last_frame()?));
     let cracks = series(runs, |run| paths(run).unwrap_or_default());
-    if cracks.is_empty() {
-        return Ok(String::new());
-    }
-    let outline =
-        Series { label: String::new(), pen: Pen::Backdrop, strokes: runs[0].sketch.layout.borders() };
+    let first = runs.iter().find_map(|run| Some((&run.label, run.sketch.layout.section()?)));
+    let Some((label, section)) = first.filter(|_| !cracks.is_empty()) else { return Ok(String::new()) };
+    let outline = Series { label: String::new(), pen: Pen::Backdrop, strokes: section.borders() };
     let axes = ["x", "y"].map(|name| (name.into(), "m".into()));
     let chart = Chart { axes, series: [outline].into_iter().chain(cracks).collect(), to_scale: true };
-    let remark =
-        format!("At the last step of each run, at rest. The outline is that of “{}”.", runs[0].label);
+    let remark = format!("At the last step of each run, at rest. The outline is that of “{label}”.");
     Ok(columns(&[figure(&chart, &[])?]) + &note(&remark))
 }

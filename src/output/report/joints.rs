@@ -1,8 +1,9 @@
-//! The joints: their sums at the end of each stage, their state along them, and their leak and safety over time.
+//! The joints: their sums at the end of each stage, their state along or over them, and their leak and safety over time.
 
 use super::Run;
 use super::chart::{Chart, Pen, Series};
 use super::html::{columns, element, figure, note, table};
+use super::maps::Maps;
 use super::quantity::show;
 use crate::analysis::resultants::HIGHEST_SAFETY;
 use crate::mesh::Point;
@@ -25,15 +26,17 @@ const ALONG: [(&str, &str, &str); 4] = [
 ];
 
 pub fn of_one(run: &Run) -> Result<String, OutputError> {
-    let mut page = String::new();
+    let (mut page, maps) = (String::new(), Maps::of(run));
     for joint in run.summary.joints.iter().take(MOST_JOINTS) {
         let mut charts = ALONG
             .iter()
-            .filter(|_| !run.summary.is_solid())
+            .filter(|_| maps.is_none())
             .map(|quantity| along(run, joint, quantity))
             .collect::<Result<Vec<_>, _>>()?;
         charts.extend(over_time(&[run], joint)?);
-        page += &(element("h3", &format!("Joint {}", joint.name)) + &stages(run, joint) + &columns(&charts));
+        page += &(element("h3", &format!("Joint {}", joint.name)) + &stages(run, joint));
+        page.extend(maps.as_ref().and_then(|maps| maps.of_joint(&joint.name)));
+        page += &columns(&charts);
     }
     if run.summary.joints.len() > MOST_JOINTS {
         page += &note("The further joints are in crack_history.csv and joints.csv.");
@@ -106,12 +109,15 @@ fn along(
     figure(&Chart { axes, series: series.collect(), to_scale: false }, &[])
 }
 
-/// The safety by step, and the leak by step and against time. One run has a colour a stage, and several one each.
+/// The safety by step, the leak by step and against time, and between solids the opening.
+/// One run has a colour a stage, and several one each.
 fn over_time(runs: &[&Run], joint: &JointAnswer) -> Result<Vec<String>, OutputError> {
     let (by_step, by_time) = (("step", "step", ""), ("time_s", "time", "s"));
     let (of_safety, of_leak) = (("sliding_safety", "safety against sliding", ""), (LEAK, "leak", "m³/s"));
     let takes_time = runs.iter().any(|run| run.history.column("time_s").and_then(<[f64]>::last) > Some(&0.0));
+    let compares_solids = runs.len() > 1 && runs[0].summary.is_solid();
     let wanted = [
+        (compares_solids, by_step, ("widest_opening_m", "widest opening", "m")),
         (!joint.keyed, by_step, of_safety),
         (joint.seepage, by_step, of_leak),
         (joint.seepage && takes_time, by_time, of_leak),

@@ -5,11 +5,15 @@ pub mod chart;
 mod comparison;
 mod html;
 mod joints;
+mod maps;
 mod outline;
 mod pairs;
 pub mod quantity;
+mod section;
 mod single;
 mod sketch;
+mod solid;
+mod thinning;
 mod tiles;
 
 pub use comparison::MOST_RUNS;
@@ -78,7 +82,9 @@ impl Run {
         let joints = |name| {
             if summary.joints.is_empty() { Ok(JointTable::default()) } else { JointTable::read(folder, name) }
         };
-        let (joint_sums, joint_profiles) = (joints(CRACK_HISTORY)?, joints(JOINT_PROFILES)?);
+        // The maps of a solid's joints come from its sketch.
+        let joint_profiles = if summary.is_solid() { JointTable::default() } else { joints(JOINT_PROFILES)? };
+        let joint_sums = joints(CRACK_HISTORY)?;
         Ok(Self { label, summary, history, sketch, joint_sums, joint_profiles })
     }
 

@@ -3,7 +3,7 @@
 use super::chart::{Chart, Pen, Series};
 use super::html::{self, columns, element, figure, long_section, note, section, table};
 use super::quantity::{Unit, digits, show};
-use super::{Run, joints};
+use super::{Run, joints, maps};
 use crate::mesh::{Point, Vector};
 use crate::output::answer;
 use crate::output::files::OutputError;
@@ -33,6 +33,7 @@ pub fn page(run: &Run) -> Result<String, OutputError> {
         long_section("Joints", &joints::of_one(run)?),
         section("Energies", &energies(run)?),
         section("The computation", &computation(run)),
+        run.sketch.layout.solid().map(|_| maps::script()).unwrap_or_default(),
     ];
     let title = if run.summary.title.is_empty() { &run.label } else { &run.summary.title };
     Ok(html::page(title, &content.concat()))
@@ -156,7 +157,7 @@ fn by_stage(run: &Run, pair: &[String; 2], marked_steps: &[usize]) -> Result<Str
 }
 
 fn body(run: &Run, frames: &[&(usize, String)]) -> String {
-    if frames.is_empty() || run.summary.is_solid() {
+    if frames.is_empty() {
         return String::new();
     }
     let channels = channels(run);
@@ -174,9 +175,19 @@ fn body(run: &Run, frames: &[&(usize, String)]) -> String {
     let layout = serde_json::to_string(&run.sketch.layout).unwrap_or_default();
     let frames = frames.iter().map(|(_, json)| json.as_str()).collect::<Vec<_>>().join(",");
     let json = format!("{{\"layout\":{layout},\"captions\":{captions},\"frames\":[{frames}]}}");
+    let (picture, script) = match run.sketch.layout.solid() {
+        Some(_) => (
+            r#"<canvas role="img" aria-labelledby="caption"></canvas><div class="key"></div>"#,
+            include_str!("solid.js"),
+        ),
+        None => (
+            r#"<svg role="img" aria-labelledby="caption"></svg>"#,
+            concat!(include_str!("common.js"), include_str!("section.js")),
+        ),
+    };
     html::fill(
         include_str!("body.html"),
-        &[("sketch", &html::inert(&json)), ("script", include_str!("body.js"))],
+        &[("picture", picture), ("sketch", &html::inert(&json)), ("script", script)],
     )
 }
 

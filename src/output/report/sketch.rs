@@ -1,30 +1,28 @@
-//! `sketch.jsonl`: the outline and the cracks, step by step, small enough to put into a page.
+//! `sketch.jsonl`: the body and its cracks, step by step, small enough to put into a page.
 //!
-//! The first line is the [`Layout`], and each further line a [`Frame`]. Lengths are whole numbers of a unit
-//! that the line gives, which keeps them short.
+//! The first line is the [`Layout`], and each further line the frame of a section or of a solid. Lengths are whole
+//! numbers of a unit that the line gives, which keeps them short.
 
-use super::outline::rings;
 use super::pairs::curves;
-use super::tiles::Tiles;
+use super::section::{self, Section};
+use super::solid::{self, Solid};
 use crate::analysis::model::Model;
-use crate::analysis::step::{Segment, Step};
-use crate::mesh::geometry::{Point, bounds, distance, sub};
-use crate::output::crack_paths::joined;
+use crate::analysis::step::Step;
 use crate::output::files::{AtPath, GrowingFile, OutputError};
 use crate::output::layout::SKETCH;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-const FORMAT_VERSION: u32 = 1;
+/// That of a solid. A section is still written in version 1.
+const FORMAT_VERSION: u32 = 2;
 /// A longer run keeps evenly spaced steps, the ends of its stages and its last step.
 const MOST_FRAMES: usize = 200;
 /// Stresses are kept at the ends of stages, in a collapse, and at about this many steps between.
 const FIELDS_BETWEEN: usize = 4;
-/// Longer cracks are drawn with several elements in one piece.
-const MOST_PIECES: usize = 200;
 /// Grid units along the body's diagonal, and units in a frame's largest displacement or opening.
-const GRID: f64 = 50_000.0;
-const LEVELS: f64 = 999.0;
+pub const GRID: f64 = 50_000.0;
+pub const LEVELS: f64 = 999.0;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Layout {
@@ -32,77 +30,24 @@ pub struct Layout {
     /// The history's columns for the x and y axes of each chart.
     pub curves: Vec<[String; 2]>,
     materials: Vec<String>,
-    /// A position in metres is `origin` + `grid` × its whole numbers.
-    origin: Point,
-    grid: f64,
-    /// The material and the number of vertices of each closed border.
-    rings: Vec<(u32, usize)>,
-    points: Vec<[i32; 2]>,
-    /// The corners of the cells that show the stresses, and each cell's indices into them.
-    #[serde(default)]
-    corners: Vec<[i32; 2]>,
-    #[serde(default)]
-    tiles: Vec<[u32; 4]>,
+    #[serde(flatten)]
+    pub body: Body,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Frame {
-    step: usize,
-    /// Of the displacements, in metres.
-    unit: f64,
-    opening_unit: f64,
-    /// One for each of the layout's points.
-    moves: Vec<[i32; 2]>,
-    cracks: Vec<Piece>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    field: Option<Field>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-struct Field {
-    /// One for each of the layout's corners.
-    moves: Vec<[i32; 2]>,
-    /// In Pa.
-    unit: f64,
-    /// The largest principal and the vertical stress of each tile.
-    stresses: Vec<[i32; 2]>,
-}
-
-/// A straight piece of an opened crack: its ends, their displacements, its mean opening, and how far it
-/// is healed, in thousandths.
-#[derive(Debug, Serialize, Deserialize)]
-struct Piece([[i32; 2]; 2], [[i32; 2]; 2], i32, i32);
-
-fn whole(point: Point, unit: f64) -> [i32; 2] {
-    point.map(|value| (value / unit).round() as i32)
-}
-
-fn unit_of(values: impl Iterator<Item = Point>) -> f64 {
-    values.flatten().fold(f64::MIN_POSITIVE, |most, at| most.max(at.abs())) / LEVELS
+#[serde(untagged, expecting = "the outline of a section or the skin of a solid")]
+pub enum Body {
+    Section(Section),
+    Solid(Solid),
 }
 
 impl Layout {
-    fn position(&self, point: [i32; 2]) -> Point {
-        [0, 1].map(|axis| self.origin[axis] + self.grid * f64::from(point[axis]))
+    pub fn section(&self) -> Option<&Section> {
+        if let Body::Section(section) = &self.body { Some(section) } else { None }
     }
 
-    /// Each border at rest, in metres, ending where it starts.
-    pub fn borders(&self) -> Vec<Vec<Point>> {
-        let mut points = self.points.iter().map(|&point| self.position(point));
-        let ring = |&(_, count): &(u32, usize)| {
-            let ring: Vec<Point> = points.by_ref().take(count).collect();
-            ring.iter().chain(ring.first()).copied().collect()
-        };
-        self.rings.iter().map(ring).collect()
-    }
-
-    /// The cracks of a frame at rest, in metres.
-    pub fn crack_paths(&self, frame: &Frame) -> Vec<Vec<Point>> {
-        let path = |pieces: &[Piece]| {
-            let vertices = [pieces[0].0[0]].into_iter().chain(pieces.iter().map(|piece| piece.0[1]));
-            vertices.map(|vertex| self.position(vertex)).collect()
-        };
-        frame.cracks.chunk_by(|before, after| before.0[1] == after.0[0]).map(path).collect()
+    pub fn solid(&self) -> Option<&Solid> {
+        if let Body::Solid(solid) = &self.body { Some(solid) } else { None }
     }
 }
 
@@ -115,14 +60,20 @@ pub struct Sketch {
 impl Sketch {
     /// The frames up to `last_step`. A line that a kill tore, and all after it, is left out.
     pub fn read(folder: &Path, last_step: usize) -> Result<Self, OutputError> {
+        #[derive(Deserialize)]
+        struct Format {
+            format_version: u32,
+        }
         let path = folder.join(SKETCH);
         let bytes = std::fs::read(&path).reading(&path)?;
         let text = String::from_utf8_lossy(&bytes);
         let mut lines = text.split_inclusive('\n');
-        let layout: Layout = serde_json::from_str(lines.next().unwrap_or_default()).reading(&path)?;
-        if layout.format_version != FORMAT_VERSION {
+        let first = lines.next().unwrap_or_default();
+        let Format { format_version } = serde_json::from_str(first).reading(&path)?;
+        if !(1..=FORMAT_VERSION).contains(&format_version) {
             return Err("another version of cicatrix wrote it").reading(&path);
         }
+        let layout = serde_json::from_str(first).reading(&path)?;
         let frame = |line: &str| {
             let step = line.strip_prefix("{\"step\":")?.split_once(',')?.0.parse().ok()?;
             let is_whole = line.ends_with("}\n") && !line.contains('\0');
@@ -131,17 +82,21 @@ impl Sketch {
         Ok(Self { layout, frames: lines.map_while(frame).collect() })
     }
 
-    pub fn last_frame(&self) -> Option<Frame> {
+    pub fn last_frame<Frame: DeserializeOwned>(&self) -> Option<Frame> {
         serde_json::from_str(&self.frames.last()?.1).ok()
     }
+}
+
+enum Sketcher {
+    Section(section::Sketcher),
+    Solid(solid::Sketcher),
 }
 
 pub struct SketchFile {
     path: PathBuf,
     file: GrowingFile,
     layout: Layout,
-    nodes: Vec<u32>,
-    tiles: Tiles,
+    sketcher: Sketcher,
     stride: usize,
     field_stride: usize,
     stage_ends: Vec<usize>,
@@ -152,41 +107,27 @@ pub struct SketchFile {
 impl SketchFile {
     /// A resumed run keeps the frames up to its checkpoint's step.
     pub fn start(folder: &Path, model: &Model, resumed: Option<usize>) -> Result<Self, OutputError> {
-        let rings = if model.mesh.is_solid() { Vec::new() } else { rings(model) };
-        let nodes: Vec<u32> = rings.iter().flat_map(|ring| ring.nodes.iter().copied()).collect();
-        let points = nodes.iter().map(|&node| model.mesh.point(node));
-        let [origin, far] = bounds(points.clone().chain([model.mesh.point(0)]));
-        let grid = distance(origin, far).max(f64::MIN_POSITIVE) / GRID;
-        let tiles = if model.mesh.is_solid() { Tiles::default() } else { Tiles::new(&model.mesh) };
-        let layout = Layout {
-            corners: tiles
-                .nodes
-                .iter()
-                .map(|&node| whole(sub(model.mesh.point(node), origin), grid))
-                .collect(),
-            tiles: tiles.corners.clone(),
-            format_version: FORMAT_VERSION,
-            curves: curves(model),
-            materials: model.materials.iter().map(|material| material.name.clone()).collect(),
-            origin,
-            grid,
-            rings: rings.iter().map(|ring| (ring.material, ring.nodes.len())).collect(),
-            points: points.map(|point| whole(sub(point, origin), grid)).collect(),
+        let earlier = resumed.and_then(|step| Sketch::read(folder, step).ok());
+        let (format_version, body, sketcher) = if model.mesh.is_solid() {
+            let cracks = earlier.as_ref().and_then(|sketch| Some(sketch.layout.solid()?.cracks.clone()));
+            let sketcher = solid::Sketcher::new(model, cracks.unwrap_or_default());
+            (FORMAT_VERSION, Body::Solid(sketcher.solid.clone()), Sketcher::Solid(sketcher))
+        } else {
+            let sketcher = section::Sketcher::new(model);
+            (1, Body::Section(sketcher.section.clone()), Sketcher::Section(sketcher))
         };
+        let materials = model.materials.iter().map(|material| material.name.clone()).collect();
+        let layout = Layout { format_version, curves: curves(model), materials, body };
         let stride = model.step_count().div_ceil(MOST_FRAMES).max(1);
         // Without snapshots, which other steps have stresses depends on where a run was resumed.
         let between = stride * model.step_count().div_ceil(stride * FIELDS_BETWEEN).max(1);
         let field_stride = if model.snapshot_every > 0 { between } else { usize::MAX };
         let stage_ends = model.stage_ends().take(MOST_FRAMES).collect();
-        let earlier = resumed.and_then(|step| Sketch::read(folder, step).ok());
         let mut frames = earlier.map(|sketch| sketch.frames).unwrap_or_default();
-        let last = frames.pop();
-        let path = folder.join(SKETCH);
-        let mut text = serde_json::to_string(&layout).writing(&path)? + "\n";
-        text.extend(frames.into_iter().map(|(_, line)| line));
-        let file = GrowingFile::create(path.clone(), text.as_bytes(), "")?;
+        let (last, path) = (frames.pop(), folder.join(SKETCH));
+        let file = create(&path, &layout, frames)?;
         let mut sketch =
-            Self { path, file, layout, nodes, tiles, stride, field_stride, stage_ends, provisional: None };
+            Self { path, file, layout, sketcher, stride, field_stride, stage_ends, provisional: None };
         last.map_or(Ok(()), |(step, line)| sketch.append(step, &line))?;
         Ok(sketch)
     }
@@ -195,7 +136,8 @@ impl SketchFile {
         let number = step.record.step;
         let with_field =
             number > 0 && (number.is_multiple_of(self.field_stride) || self.stage_ends.contains(&number));
-        self.append(number, &self.line(step, with_field)?)
+        let line = self.line(step, with_field)?;
+        self.append(number, &line)
     }
 
     pub fn add_collapse(&mut self, step: &Step) -> Result<(), OutputError> {
@@ -204,21 +146,20 @@ impl SketchFile {
         self.file.append(line.as_bytes())
     }
 
-    fn line(&self, step: &Step, with_field: bool) -> Result<String, OutputError> {
-        let mut frame = self.frame(step);
-        if with_field && !step.stress.is_empty() {
-            let moves = self.tiles.nodes.iter().map(|&node| {
-                whole(crate::mesh::geometry::in_plane(step.displacement[node as usize]), frame.unit)
-            });
-            let stresses = self.tiles.stresses(step);
-            let unit = unit_of(stresses.clone());
-            frame.field = Some(Field {
-                moves: moves.collect(),
-                unit,
-                stresses: stresses.map(|it| whole(it, unit)).collect(),
-            });
-        }
-        Ok(serde_json::to_string(&frame).writing(&self.path)? + "\n")
+    fn line(&mut self, step: &Step, with_field: bool) -> Result<String, OutputError> {
+        let with_field = with_field && !step.stress.is_empty();
+        let line = match &mut self.sketcher {
+            Sketcher::Section(sketcher) => serde_json::to_string(&sketcher.frame(step, with_field)),
+            Sketcher::Solid(sketcher) => {
+                // The first step brings the cracks. Frames of other cracks would not fit them.
+                if sketcher.follow_cracks(step) {
+                    self.layout.body = Body::Solid(sketcher.solid.clone());
+                    (self.file, self.provisional) = (create(&self.path, &self.layout, Vec::new())?, None);
+                }
+                serde_json::to_string(&sketcher.frame(step, with_field))
+            }
+        };
+        Ok(line.writing(&self.path)? + "\n")
     }
 
     fn append(&mut self, step: usize, line: &str) -> Result<(), OutputError> {
@@ -229,42 +170,10 @@ impl SketchFile {
         self.provisional = (!stays).then(|| self.file.length());
         self.file.append(line.as_bytes())
     }
+}
 
-    fn frame(&self, step: &Step) -> Frame {
-        let moves =
-            self.nodes.iter().map(|&node| crate::mesh::geometry::in_plane(step.displacement[node as usize]));
-        let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
-        let unit = unit_of(moves.clone());
-        let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;
-        let piece = |segments: &[Segment]| {
-            let (first, last) = (&segments[0], &segments[segments.len() - 1]);
-            let length = |segment: &Segment| distance(segment.ends[0], segment.ends[1]);
-            let mean = |value: fn(&Segment) -> f64| {
-                let weighted = segments.iter().map(|segment| length(segment) * value(segment));
-                weighted.sum::<f64>() / segments.iter().map(length).sum::<f64>()
-            };
-            Piece(
-                [first.ends[0], last.ends[1]]
-                    .map(|end| whole(sub(end, self.layout.origin), self.layout.grid)),
-                [first.moved[0], last.moved[1]].map(|moved| whole(moved, unit)),
-                (mean(|segment| segment.opening) / opening_unit).round() as i32,
-                (1000.0 * mean(Segment::healed)).round() as i32,
-            )
-        };
-        let together = opened().count().div_ceil(MOST_PIECES).max(1);
-        let stretches = step.cracks.iter().flat_map(|crack| {
-            crack.segments.chunk_by(|before, after| before.opened == after.opened && joined(before, after))
-        });
-        let cracks =
-            stretches.filter(|stretch| stretch[0].opened).flat_map(|stretch| stretch.chunks(together));
-        let moves = moves.map(|moved| whole(moved, unit)).collect();
-        Frame {
-            step: step.record.step,
-            unit,
-            opening_unit,
-            moves,
-            cracks: cracks.map(piece).collect(),
-            field: None,
-        }
-    }
+fn create(path: &Path, layout: &Layout, frames: Vec<(usize, String)>) -> Result<GrowingFile, OutputError> {
+    let mut text = serde_json::to_string(layout).writing(path)? + "\n";
+    text.extend(frames.into_iter().map(|(_, line)| line));
+    GrowingFile::create(path.into(), text.as_bytes(), "")
 }

@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 const MOST_TILES: usize = 3000;
 
-#[derive(Default)]
 pub struct Tiles {
     /// The nodes that stand at their corners.
     pub nodes: Vec<u32>,

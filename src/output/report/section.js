@@ -1,65 +1,23 @@
-// Draws the deformed body at the step that the slider picks. The data are laid out as in sketch.rs.
-"use strict";
+// Draws the deformed section at the step that the slider picks. The data are laid out as in section.rs.
 document.addEventListener("DOMContentLoaded", () => {
   const WIDTH = 1000, TALLEST = 520, MARGIN = 14, KEY_HEIGHT = 78, SMOOTHING = 5;
-  const FILLS = ["#e9ecef", "#e3d9c6", "#d5e2ea", "#dde6d3", "#e9dbe2"];
-  const RAMPS = {
-    opening: [[253, 196, 70], [240, 110, 30], [190, 30, 60], [70, 10, 90]],
-    healing: [[213, 60, 30], [235, 180, 60], [70, 170, 140], [10, 80, 160]],
-    stress: [[25, 80, 160], [130, 180, 215], [246, 246, 244], [240, 160, 120], [175, 25, 45]],
-  };
-  // Each stress with its place in a tile's pair. Cells of one shade share a path.
-  const STRESSES = { principal: [0, "Largest principal stress"], vertical: [1, "Vertical stress"] };
-  const SHADES = 40, ZOOM_STEP = 2, CLOSEST = 256;
+  // Each stress's place in a tile's pair. Cells of one shade share a path.
+  const STRESSES = { principal: 0, vertical: 1 }, SHADES = 40;
 
-  const element = (id) => document.getElementById(id);
   const { layout, frames, captions } = JSON.parse(element("sketch").textContent);
   const [slider, colour, magnification] = ["step", "colour", "magnification"].map(element);
   const svg = document.querySelector("#body svg");
-
-  const rounded = (value) => String(Number(value.toPrecision(3)));
-  const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
-  const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
-
-  /** The largest of 1, 2 and 5 times a power of ten that is at most `value`. */
-  function roundDown(value) {
-    const power = 10 ** Math.floor(Math.log10(value));
-    return power * ([5, 2].find((digit) => digit * power <= value) ?? 1);
-  }
-
-  function add(parent, name, attributes, text = "") {
-    const child = document.createElementNS(svg.namespaceURI, name);
-    for (const [key, value] of Object.entries(attributes)) child.setAttribute(key, value);
-    child.textContent = text;
-    return parent.appendChild(child);
-  }
-
-  function shade(ramp, share) {
-    const at = Math.min(Math.max(share, 0), 1) * (ramp.length - 1);
-    const below = Math.min(Math.floor(at), ramp.length - 2);
-    return `rgb(${ramp[below].map((from, i) => Math.round(from + (at - below) * (ramp[below + 1][i] - from)))})`;
-  }
+  const shade = (ramp, share) => `rgb(${blend(ramp, share)})`;
 
   const rest = layout.points;
   const size = Math.max(...[0, 1].map((axis) => most(rest.map((point) => point[axis]))));
   const largestMove = most(frames.map((frame) => frame.unit * most(frame.moves.flat().map(Math.abs))));
   const widest = most(frames.map((frame) => frame.opening_unit * most([0, ...frame.cracks.map(([, , opening]) => opening)])));
-  // The colour bar ends on a round number.
-  const tick = roundDown((widest || 1e-3) / 2);
-  const brightest = tick * Math.max(Math.ceil(widest / tick), 1);
+  const [brightest, ticks] = barEnd(widest || 1e-3);
 
   const coloured = frames.flatMap((frame, index) => (frame.field ? [index] : []));
   const showsStress = () => colour.value in STRESSES;
-  const stresses = ({ field }) => field.stresses.map((pair) => field.unit * pair[STRESSES[colour.value][0]]);
-  /** The stress at either end of the colour bar. A few cells at corners would otherwise leave all others pale. */
-  function stressRange() {
-    const ends = coloured.map((index) => {
-      const sizes = stresses(frames[index]).map(Math.abs).sort((a, b) => a - b);
-      return sizes[Math.floor(0.99 * (sizes.length - 1))];
-    });
-    const end = most(ends) || 1e6, step = roundDown(end / 2);
-    return step * Math.ceil(end / step);
-  }
+  const stresses = ({ field }) => field.stresses.map((pair) => field.unit * pair[STRESSES[colour.value]]);
 
   const magnified = () => Math.max(Number(magnification.value), 0);
   /** Grid units of the picture for one unit of a frame's displacements. */
@@ -152,9 +110,9 @@ document.addEventListener("DOMContentLoaded", () => {
 
   /** The title, the colours, the two ends and the number of parts of the colour bar. */
   function colourBar(range) {
-    if (showsStress()) return [`${STRESSES[colour.value][1]} (MPa), tension red`, RAMPS.stress, -range / 1e6, range / 1e6, 4];
+    if (showsStress()) return [`${STRESS_NAMES[colour.value]} (MPa), tension red`, RAMPS.stress, -range / 1e6, range / 1e6, 4];
     if (colour.value === "healing") return ["Healed", RAMPS.healing, 0, 1, 4];
-    return ["Crack opening (mm)", RAMPS.opening, 0, brightest * 1e3, Math.round(brightest / tick)];
+    return ["Crack opening (mm)", RAMPS.opening, 0, brightest * 1e3, ticks];
   }
 
   function drawKey(range) {
@@ -162,11 +120,11 @@ document.addEventListener("DOMContentLoaded", () => {
     const key = add(svg, "g", { transform: `translate(${MARGIN} ${view.height + 22})` });
     const length = roundDown((200 * layout.grid) / view.scale);
     add(key, "path", { class: "ruler", d: `M0 10v8h${(length / layout.grid) * view.scale}v-8` });
-    add(key, "text", { y: 40 }, length < 1 ? `${rounded(length * 1e3)} mm` : `${rounded(length)} m`);
+    add(key, "text", { y: 40 }, spellLength(length));
     if (layout.materials.length > 1 && !showsStress()) {
       layout.materials.slice(0, FILLS.length).forEach((name, index) => {
         const [x, y] = [240 + 170 * Math.floor(index / 3), 20 * (index % 3)];
-        add(key, "rect", { class: "solid", x, y: y - 12, width: 14, height: 14, fill: FILLS[index] });
+        add(key, "rect", { class: "solid", x, y: y - 12, width: 14, height: 14, fill: `rgb(${FILLS[index]})` });
         add(key, "text", { x: x + 20, y }, name.length > 18 ? `${name.slice(0, 17)}…` : name);
       });
     }
@@ -182,31 +140,20 @@ document.addEventListener("DOMContentLoaded", () => {
     }
   }
 
-  /** Rings the step on each chart. */
-  function markCharts(index) {
-    for (const figure of document.querySelectorAll("[data-marks]")) {
-      const [cx, cy] = JSON.parse(figure.dataset.marks)[index];
-      figure.querySelector(".now")?.remove();
-      add(figure.querySelector("svg"), "circle", { class: "now", cx, cy, r: 18 });
-    }
-  }
-
   function draw() {
-    const gap = (index) => Math.abs(index - slider.value);
-    if (showsStress()) slider.value = coloured.reduce((best, index) => (gap(index) < gap(best) ? index : best));
-    const index = Number(slider.value), frame = frames[index], range = showsStress() ? stressRange() : 0;
+    if (showsStress()) snap(slider, coloured);
+    const index = Number(slider.value), frame = frames[index];
+    const range = showsStress() ? stressRange(coloured.map((other) => stresses(frames[other]))) : 0;
     svg.classList.toggle("zoomed", view.scale > view.whole);
     svg.replaceChildren();
     svg.setAttribute("viewBox", `0 0 ${WIDTH} ${view.height + KEY_HEIGHT}`);
     if (showsStress()) drawStresses(frame, range);
-    const fill = (material) => (showsStress() ? "none" : FILLS[material % FILLS.length]);
+    const fill = (material) => (showsStress() ? "none" : `rgb(${FILLS[material % FILLS.length]})`);
     regions(outline(frame)).forEach((d, material) => add(svg, "path", { class: "solid", d, fill: fill(material) }));
     add(svg, "path", { class: "at-rest", d: regions(rest).join("") });
     drawCracks(frame);
     drawKey(range);
-    markCharts(index);
-    element("caption").textContent = captions[index];
-    slider.setAttribute("aria-valuetext", captions[index]);
+    showStep(index, captions[index]);
     element("remark").textContent =
       `Displacements are magnified ${magnified()} times; the dashed line is the body at rest. ` +
       "A ring marks this step on the charts. Double-click, or hold Ctrl and scroll, to zoom; drag to move." +
@@ -215,7 +162,7 @@ document.addEventListener("DOMContentLoaded", () => {
 
   slider.max = frames.length - 1;
   slider.value = slider.max;
-  magnification.value = largestMove > 0 ? Math.max(1, Math.round(roundDown((0.05 * size * layout.grid) / largestMove))) : 1;
+  magnification.value = usualMagnification(size * layout.grid, largestMove);
   let view = fitView();
   slider.addEventListener("input", draw);
   colour.addEventListener("input", draw);
@@ -224,15 +171,7 @@ document.addEventListener("DOMContentLoaded", () => {
     draw();
   });
   for (const option of colour.options) option.disabled = option.value in STRESSES && coloured.length === 0;
-  for (const [id, factor] of [["zoom-in", ZOOM_STEP], ["zoom-out", 1 / ZOOM_STEP], ["zoom-fit", 0]]) {
-    element(id).addEventListener("click", () => zoom(factor));
-  }
-  svg.addEventListener("dblclick", (event) => zoom(ZOOM_STEP, pointedAt(event)));
-  svg.addEventListener("wheel", (event) => {
-    if (!event.ctrlKey && !event.metaKey) return;
-    event.preventDefault();
-    zoom(ZOOM_STEP ** (-Math.sign(event.deltaY) / 3), pointedAt(event));
-  }, { passive: false });
+  listenForZoom(svg, (factor, event) => zoom(factor, event && pointedAt(event)));
   let grabbed = null;
   svg.addEventListener("pointerdown", (event) => (grabbed = pointedAt(event)));
   svg.addEventListener("pointermove", (event) => {
