@@ -61,16 +61,19 @@ impl Sensor {
     }
 }
 
-/// Turns weights on the nodes into weights on the Gauss points, for the field that is linear along each edge and fits
-/// best over the cell.
+/// Turns weights on the nodes into weights on the Gauss points, for the field that fits those best. It has the cell's own
+/// shape functions if the points are enough to fix them, and is else linear along each edge.
 fn on_gauss_points(shape: Shape, on_nodes: impl Iterator<Item = f64>) -> DVector<f64> {
-    let linear = |at: Vector| DVector::from_vec(shape.linear_functions(at).collect());
-    let on_corners =
-        on_nodes.enumerate().map(|(node, weight)| linear(shape.natural(node)) * weight).sum::<DVector<f64>>();
-    let fit = DMatrix::from_columns(&Vec::from_iter(shape.rule().points.iter().copied().map(linear)));
+    let basis = |at: Vector| match shape.rule().points.len() >= shape.nodes() {
+        true => DVector::from_column_slice(&shape.functions(at).values[..shape.nodes()]),
+        false => DVector::from_vec(shape.linear_functions(at).collect()),
+    };
+    let on_basis =
+        on_nodes.enumerate().map(|(node, weight)| basis(shape.natural(node)) * weight).sum::<DVector<f64>>();
+    let fit = DMatrix::from_columns(&Vec::from_iter(shape.rule().points.iter().copied().map(basis)));
     let weighted = &fit * DMatrix::from_diagonal(&DVector::from_column_slice(&shape.rule().weights));
     let squares = (&weighted * fit.transpose()).cholesky().expect("the Gauss points fix such a field");
-    weighted.tr_mul(&squares.solve(&on_corners))
+    weighted.tr_mul(&squares.solve(&on_basis))
 }
 
 impl Gauge {

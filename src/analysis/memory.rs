@@ -17,14 +17,14 @@ const HEADINGS: usize = 8;
 const POINTS_A_CELL: f64 = 1.5;
 
 // Measured on solids. The program itself; the mesh, the model and the fields that wait to be written; each load's field.
-const PROGRAM_BYTES: f64 = 25e6;
+const PROGRAM_BYTES: f64 = 42e6;
 const BYTES_A_NODE: f64 = 400.0;
 const BYTES_A_NODE_AND_LOAD: f64 = 150.0;
 /// The share of the cells' blocks that is left once those of a leaf are summed.
 const SHARED_BLOCKS: f64 = 0.8;
 const UNKNOWNS_A_CUT_CELL: f64 = 20.0;
 /// For the columns of one solve on the nodes of the cracks.
-const SOLVE_BYTES_A_CUT_CELL: f64 = 40e3;
+const SOLVE_BYTES_A_CUT_CELL: f64 = 25e3;
 
 /// Peak bytes of a serial run of a section without cracks, from the number of unknowns alone. The factor grows as N log N.
 pub fn estimated_memory(unknowns: usize) -> u64 {

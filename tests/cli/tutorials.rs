@@ -48,9 +48,9 @@ fn assert_rises(values: &[f64]) {
 #[test]
 fn the_tutorials_run_in_one_folder_and_meet_their_own_assertions() {
     if let Some(missing) = ["python3", "gmsh"].into_iter().find(|program| find_program(program).is_none()) {
-return skip(&format!("{missing} is not installed"));
-}
-let entries = fs::read_dir(repository("docs/tutorials")).unwrap();
+        return skip(&format!("{missing} is not installed"));
+    }
+    let entries = fs::read_dir(repository("docs/tutorials")).unwrap();
     let mut files: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     files.sort();
     let sandbox = Sandbox::new();

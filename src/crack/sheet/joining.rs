@@ -205,7 +205,10 @@ pub fn join(mesh: &Mesh, parts: Vec<Part>) -> Vec<Sheet> {
     let spheres: Vec<_> =
         (0..mesh.cells.len() as u32).into_par_iter().with_min_len(1024).map(sphere).collect();
     let rim_of = |it: &Stretch| {
-        Rim::new(Line::new(it.ends[0], it.ends[1]), Beyond { outward: it.outward, is_body: it.is_body })
+        Rim::new(
+            Line::new(it.ends[0], it.ends[1]),
+            Beyond { outward: it.outward, is_body: it.is_body, is_outside: it.size.is_none() },
+        )
     };
     let (mut all, mut alone) = (Vec::new(), Vec::new());
     for part in parts {

@@ -36,6 +36,8 @@ struct Beyond {
     outward: Vector,
     /// Whether the body goes on that way, for half a cell or more.
     is_body: bool,
+    /// Whether it lies far outside the body, where it ends on nothing.
+    is_outside: bool,
 }
 
 pub struct Sheet {
@@ -128,7 +130,10 @@ impl Sheet {
             };
             (faces_it && is_near && (rim.data.is_body || touches())).then_some(inside > 0.0)
         };
-        self.rim.locate_within_distance(place, (2.0 * size).powi(2)).find_map(ends_on_it)
+        self.rim
+            .locate_within_distance(place, (2.0 * size).powi(2))
+            .filter(|rim| !rim.data.is_outside)
+            .find_map(ends_on_it)
     }
 }
 

@@ -20,7 +20,7 @@ fn distorted(shape: Shape, is_curved: bool) -> Mesh {
         ]
         .map(|it| 0.02 * it)
     };
-    let cells = [0..shape.nodes() as u32].into_iter().collect();
+    let cells = std::iter::once(0..shape.nodes() as u32).collect();
     Mesh { nodes: (0..shape.nodes()).map(place).collect(), cells, ..Mesh::default() }
 }
 

@@ -23,11 +23,14 @@ impl FreePoint {
     }
 }
 
+/// Those of a front have no unknowns.
+pub type PatchPoints = Vec<Option<FreePoint>>;
+
 pub struct JumpField {
     /// One a patch.
     pub facets: Vec<Facets>,
-    /// For each patch, its points. Those of a front have no unknowns.
-    pub points: Vec<Vec<Option<FreePoint>>>,
+
+    pub points: Vec<PatchPoints>,
     /// For each branch, the patch and the index of each facet, and their tree.
     branches: Vec<(Vec<[usize; 2]>, TriangleTree)>,
     /// A branch, and a node of a face on which it stops.
@@ -38,7 +41,7 @@ impl JumpField {
     pub fn new(
         (mesh, layout, patches): (&Mesh, &Layout, &Patches),
         facets: Vec<Facets>,
-        points: Vec<Vec<Option<FreePoint>>>,
+        points: Vec<PatchPoints>,
     ) -> Self {
         let mut lists = vec![Vec::new(); patches.branches];
         for (index, patch) in patches.all.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use super::Geometry;
 use super::facets::Facets;
-use super::field::{FreePoint, JumpField};
+use super::field::{FreePoint, JumpField, PatchPoints};
 use super::stations::Station;
 use crate::crack::Medium;
 use crate::jumps::facet::mode_directions;
@@ -68,7 +68,7 @@ impl Geometry {
         &self,
         medium: &Medium,
         all: &[Facets],
-    ) -> (Vec<(CrackPoint, f64)>, Vec<Vec<Option<FreePoint>>>) {
+    ) -> (Vec<(CrackPoint, f64)>, Vec<PatchPoints>) {
         let (mut points, mut free) = (Vec::new(), Vec::new());
         for (index, (patch, facets)) in self.patches.all.iter().zip(all).enumerate() {
             let mut around = vec![Vec::new(); facets.stations.len()];

@@ -104,22 +104,25 @@ impl Specimen {
                 [0, 1, 2].map(|mode| dot(jump, point.axes[mode]) * if mode > 0 { BETA } else { 1.0 }),
             );
         }
-        // A node on a crack belongs to the part on the side away from the cells that are cut.
-        let (mesh, mut parts) =
-            (&self.bulk.mesh, Vec::from_iter(self.bulk.mesh.nodes.iter().map(|&place| part(place))));
-        for cell in
-            (0..mesh.cells.len() as u32).filter(|cell| self.cracks.cells.iter().all(|it| it.cell != *cell))
-        {
-            mesh.cells[cell as usize].iter().for_each(|&node| parts[node as usize] = part(mesh.middle(cell)));
-        }
-        let field = Vec::from_iter(mesh.nodes.iter().zip(parts).map(|(&place, part)| rigid(part, place)));
+        // A node on a crack may belong to either side.
+        let nudges =
+            [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]].map(|[x, y]| [2e-4 * x, 2e-4 * y, 0.0]);
+        let field = |nudge: Vector| {
+            Vec::from_iter(self.bulk.mesh.nodes.iter().map(|&place| rigid(part(add(place, nudge)), place)))
+        };
+        let fields = nudges.into_iter().chain([[0.0; 3]]).map(field);
+        fields.map(|field| self.strain_ratio(&field, &openings)).fold(f64::INFINITY, f64::min)
+    }
+
+    fn strain_ratio(&self, field: &[Vector], openings: &[f64]) -> f64 {
+        let mesh = &self.bulk.mesh;
         let energy = |openings: &[f64]| {
             let strains = self.cracks.strains(openings);
             let cells = (0..mesh.cells.len() as u32)
-                .map(|cell| self.bulk.element(cell).stress(&field, strains.of(cell)).energy);
+                .map(|cell| self.bulk.element(cell).stress(field, strains.of(cell)).energy);
             cells.sum::<f64>() + self.cracks.hidden_energy(openings)
         };
-        (energy(&openings) / energy(&vec![0.0; openings.len()])).sqrt()
+        (energy(openings) / energy(&vec![0.0; openings.len()])).sqrt()
     }
 }
 
@@ -156,6 +159,15 @@ fn cases() -> Vec<Case> {
             usize::from(y > 0.47) + 2 * usize::from(x > 0.57)
         }),
         (
+            "X near the boundary",
+            vec![wall(&[[0.0, 0.47], [1.0, 0.47]]), wall(&[[0.9, -1.0], [0.9, 2.0]])],
+            2.0,
+            |[x, y, _]| usize::from(y > 0.47) + 2 * usize::from(x > 0.9),
+        ),
+        ("short of the boundary", vec![wall(&[[0.04, 0.47], [0.97, 0.47]])], 1.0, |it| {
+            usize::from(it[1] > 0.47)
+        }),
+        (
             "end to end",
             vec![wall(&[[0.0, 0.47], [0.5, 0.47]]), wall(&[[1.0, 0.47], [0.5, 0.47]])],
             1.0,
@@ -182,19 +194,17 @@ fn an_even_stress_gives_each_point_its_traction_and_rigid_parts_are_free_of_stra
         for (shapes, distortion) in SHAPES.into_iter().flat_map(|shapes| [(shapes, 0.0), (shapes, 1.0)]) {
             let specimen = Specimen::new(cube(shapes, distortion), &surfaces);
             let errors = [specimen.area() / area - 1.0, specimen.patch_error(), specimen.strain_left(part)];
-            println!(
-                "{name} {:?} {distortion} n={} {:.1e} {:.1e} {:.1e}",
-                shapes[0],
-                specimen.cracks.points.len(),
-                errors[0],
-                errors[1],
-                errors[2]
+            // In warped cells the level set is not flat, and neither is it where a node is drawn onto the crack.
+            let allowed = if distortion == 0.0 { [1e-7, 2e-7, 1e-13] } else { [4e-4, 2.5e-2, 5e-9] };
+            assert!(
+                (0..3).all(|k| errors[k].abs() < allowed[k]),
+                "{name}, {shapes:?}, {distortion}: {errors:?}"
             );
         }
     }
 }
 
-/// Its points lie on the sheet, and so nearly on the cylinder.
+/// Its radius is only 4.4 cells. The chords lose area, and the worst point's traction is far off.
 #[test]
 fn a_closed_cylinder_has_its_area_and_lets_its_core_turn() {
     let ring = Vec::from_iter(
@@ -210,7 +220,7 @@ fn a_closed_cylinder_has_its_area_and_lets_its_core_turn() {
             specimen.patch_error(),
             specimen.strain_left(|[x, y, _]| usize::from((x - 0.5).hypot(y - 0.5) > 0.37)),
         ];
-        println!("ring {:?} {errors:?}", shapes[0]);
+        assert!((0..3).all(|k| errors[k].abs() < [0.013, 0.18, 1e-13][k]), "{shapes:?}: {errors:?}");
     }
 }
 

@@ -12,6 +12,9 @@ use crate::law::modes::{add_scaled, resized};
 use crate::mesh::{Shape, Vector};
 use std::sync::Arc;
 
+/// For each shape a kernel, and how many numbers it takes for an item and gives for its answer.
+type Task = (fn(Shape) -> Kernel, fn(Shape) -> [usize; 2]);
+
 /// The cells of one shape.
 struct Family {
     shape: Shape,
@@ -71,11 +74,11 @@ impl GpuBulk {
 
     /// Runs a kernel on each of these cells, and gives its answers in their order.
     ///
-    /// `widths` gives the numbers in an item and in its answer. `write` appends the rest of an item after its cell, and
+    ///  `write` appends the rest of an item after its cell, and
     /// may append a strain to the further input, which starts with one of zeros.
     fn each<T: Default>(
         &self,
-        (kernel, widths): (fn(Shape) -> Kernel, fn(Shape) -> [usize; 2]),
+        (kernel, widths): Task,
         cells: &[u32],
         write: impl Fn(usize, Shape, &mut Vec<f64>, &mut Vec<f64>),
         read: impl Fn(Shape, &[f64]) -> T,
@@ -112,7 +115,7 @@ impl GpuBulk {
 
     fn each_deformed<T: Default>(
         &self,
-        kernel: (fn(Shape) -> Kernel, fn(Shape) -> [usize; 2]),
+        kernel: Task,
         cells: &[u32],
         Deformation { displacement, free }: Deformation,
         read: impl Fn(Shape, &[f64]) -> T,
