@@ -91,6 +91,10 @@ fn merged(tiles: &[Tile], stand_in: impl Fn(u32) -> u32) -> Thinned {
         (Thinned::default(), FxHashMap::default(), FxHashSet::default());
     for (source, tile) in tiles.iter().enumerate() {
         let moved = tile.map(&stand_in);
+        // Pinched along a diagonal, it has three corners but no area.
+        if moved[0] == moved[2] || moved[1] == moved[3] {
+            continue;
+        }
         let mut corners =
             Vec::from_iter((0..4).filter(|&k| !moved[..k].contains(&moved[k])).map(|k| moved[k]));
         let Some(first) = (0..corners.len()).min_by_key(|&k| corners[k]).filter(|_| corners.len() >= 3)
