@@ -57,6 +57,8 @@ CONTINUOUS_TOLERANCES = TOLERANCES | {
     # The sum of a solid's loads and reactions, as a share of the largest load.
     "reactions": 1e-5,
 }
+# The two energies differ by what Newton's method leaves unbalanced, summed over a solid's many points.
+SOLID_TOLERANCES = CONTINUOUS_TOLERANCES | {"stresses": 3e-6}
 # In MPa. Reactions are judged against at least this stress on the body's section.
 LEAST_STRESS = 1e-3
 
@@ -215,6 +217,8 @@ def judge(binary: str, root: Path, seed: int, is_solid: bool) -> tuple[bool, str
         }
         gaps["cut"] = max(outside(cut[name], area, area) for name, area in areas.items())
     tolerances = CONTINUOUS_TOLERANCES if job.formulation == "continuous" else TOLERANCES
+    if is_solid:
+        tolerances = SOLID_TOLERANCES
     excesses = [name for name, value in gaps.items() if not value <= tolerances[name]]
     figures = "".join(
         f"; {name} {value:.1e}{' (too large)' * (name in excesses)}" for name, value in gaps.items()

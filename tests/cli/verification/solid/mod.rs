@@ -3,6 +3,7 @@
 mod agreement;
 mod beam;
 mod elastic;
+mod examples;
 mod joints;
 mod lattice;
 
