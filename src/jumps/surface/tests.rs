@@ -7,7 +7,7 @@ use crate::element::{Elasticity, Plane};
 use crate::kernels::{Bulk, Device};
 use crate::law::CohesiveLaw;
 use crate::law::tests::{CONCRETE, assert_near, largest_gap};
-use crate::mesh::geometry::{add, dot, scale, vector_product};
+use crate::mesh::geometry::{add, dot, lerp, scale, vector_product};
 use crate::mesh::triangles::Triangle;
 use crate::mesh::{Mesh, Shape, Topology, Vector};
 use std::sync::Arc;
@@ -97,8 +97,9 @@ impl Specimen {
         };
         let mut openings = Vec::new();
         for point in &self.cracks.points {
-            let beside =
-                |sense: f64| part(add(point.extent.centre.unwrap(), scale(point.axes[0], 0.03 * sense)));
+            // Well within its patch, since a junction in warped cells strays from the true line.
+            let within = lerp(point.place, point.extent.centre.unwrap(), 3.0);
+            let beside = |sense: f64| part(add(within, scale(point.axes[0], 0.03 * sense)));
             let jump = add(rigid(beside(1.0), point.place), scale(rigid(beside(-1.0), point.place), -1.0));
             openings.extend(
                 [0, 1, 2].map(|mode| dot(jump, point.axes[mode]) * if mode > 0 { BETA } else { 1.0 }),
@@ -190,18 +191,19 @@ fn cases() -> Vec<Case> {
 
 #[test]
 fn an_even_stress_gives_each_point_its_traction_and_rigid_parts_are_free_of_strain() {
+    let mut failures = Vec::new();
     for (name, surfaces, area, part) in cases() {
         for (shapes, distortion) in SHAPES.into_iter().flat_map(|shapes| [(shapes, 0.0), (shapes, 1.0)]) {
             let specimen = Specimen::new(cube(shapes, distortion), &surfaces);
             let errors = [specimen.area() / area - 1.0, specimen.patch_error(), specimen.strain_left(part)];
             // In warped cells the level set is not flat, and neither is it where a node is drawn onto the crack.
             let allowed = if distortion == 0.0 { [1e-7, 2e-7, 1e-13] } else { [4e-4, 2.5e-2, 5e-9] };
-            assert!(
-                (0..3).all(|k| errors[k].abs() < allowed[k]),
-                "{name}, {shapes:?}, {distortion}: {errors:?}"
-            );
+            if !(0..3).all(|k| errors[k].abs() < allowed[k]) {
+                failures.push(format!("{name}, {shapes:?}, {distortion}: {errors:?}"));
+            }
         }
     }
+    assert!(failures.is_empty(), "{failures:#?}");
 }
 
 /// Its radius is only 4.4 cells. The chords lose area, and the worst point's traction is far off.
