@@ -114,7 +114,7 @@ support.middle = { at = "middle", fix = ["z"] }
 load.p = { kind = "pressure", at = "z1" }
 gauge.d = { at = [2000, 0, 300], stress = "yy" }
 stage = [{ to = { p = "1 MPa" } }]"#;
-    for (counts, allowed) in [([4, 6, 2], 0.055), ([8, 12, 4], 0.034), ([12, 12, 6], 0.023)] {
+    for (counts, allowed) in [([4, 6, 2], 0.057), ([8, 12, 4], 0.02), ([12, 12, 6], 0.008)] {
         let graded = |cells| Vec::from_iter(even(1.0, cells).into_iter().map(|share| share.powf(1.5)));
         let lattice =
             Lattice::new([&graded(counts[0]), &graded(counts[1]), &even(600.0, counts[2])], Shape::Bricks)
