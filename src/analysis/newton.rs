@@ -24,8 +24,6 @@ const STALLED_ITERATIONS: usize = 10;
 const RELAXED_ITERATIONS: usize = 400;
 /// A push away from an unstable state takes back this multiple of what the cracks that it closes have just opened.
 const PUSH: f64 = 1.5;
-/// In a solid much of the direction may be sliding, which closes nothing. A push that falls back is then made longer.
-const PUSHES_IN_A_SOLID: [f64; 4] = [PUSH, 3.0 * PUSH, 9.0 * PUSH, 27.0 * PUSH];
 /// A prescribed movement opens no crack by more than this multiple of itself.
 const LEVER: f64 = 100.0;
 /// A step this many times as long as the residual moves a part on which all faces slide, and that nothing else holds.
@@ -240,20 +238,15 @@ impl<'a, 'b> Solver<'a, 'b> {
             direction.iter().zip(&opened).map(|(along, gain)| (along * gain).abs()).sum::<f64>() / square;
         // The first crack that takes a real part opens further, whatever the strategy or the rounding.
         let leading = direction.iter().find(|along| along.powi(2) * direction.len() as f64 > 0.5 * square);
+        let mut pushed = position.openings.clone();
+        add_scaled(&mut pushed, PUSH * length.copysign(leading.copied().unwrap_or(1.0)), &direction);
+        let pushed = self.cracked.position(position.loads.clone(), pushed)?;
         let has_left = |found: &Position| {
             let mut change = found.openings.clone();
             add_scaled(&mut change, -1.0, &position.openings);
             inner(&change, &change) > 1e-4 * length * length * square
         };
-        for push in if self.cracked.model.mesh.is_solid() { &PUSHES_IN_A_SOLID[..] } else { &[PUSH] } {
-            let mut pushed = position.openings.clone();
-            add_scaled(&mut pushed, push * length.copysign(leading.copied().unwrap_or(1.0)), &direction);
-            let pushed = self.cracked.position(position.loads.clone(), pushed)?;
-            if let Some(found) = self.solve(pushed, stop)?.filter(has_left) {
-                return Ok(Some(found));
-            }
-        }
-        Ok(None)
+        Ok(self.solve(pushed, stop)?.filter(has_left))
     }
 
     fn evaluate(&mut self, position: Position) -> Result<Iterate, Halt> {

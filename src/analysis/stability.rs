@@ -6,6 +6,8 @@ use crate::law::modes::{add_scaled, block_product, inner};
 
 /// A curvature within this share of the local stiffness is rounding, or that of a part which has come loose.
 const FLAT: f64 = 1e-7;
+/// Thin cells make the search slow, and the curvature then creeps through zero by less than `FLAT`.
+const FLAT_IN_A_SOLID: f64 = 1e-10;
 /// The search ends when the square of its residual has fallen to this share. A mode of negative curvature cannot be
 /// taken out of the residual, so it has then had less than a thousandth part in the start.
 const EXHAUSTED: f64 = 1e-9;
@@ -22,6 +24,7 @@ impl Cracked<'_> {
         drive: Option<&[f64]>,
     ) -> Result<Option<Vec<f64>>, Halt> {
         let coupling = &self.mesh.coupling;
+        let rounding = if self.model.mesh.is_solid() { FLAT_IN_A_SOLID } else { FLAT };
         let opened_by = |tractions: &[f64]| block_product(coupling.modes, tangents, tractions);
         let work = |tractions: &[f64], openings: &[f64]| inner(&coupling.times_areas(tractions), openings);
         let held =
@@ -43,7 +46,8 @@ impl Cracked<'_> {
             traction.iter_mut().zip(&residual).for_each(|(old, new)| *old = new + square / last * *old);
             let (direction, mut resistance) = (opened_by(&traction), traction.clone());
             add_scaled(&mut resistance, -1.0, &self.solver.trials(&direction)?);
-            let (curvature, flat) = (work(&resistance, &direction), FLAT * work(&traction, &direction).abs());
+            let (curvature, flat) =
+                (work(&resistance, &direction), rounding * work(&traction, &direction).abs());
             if curvature <= flat {
                 return Ok((curvature < -flat).then_some(direction));
             }

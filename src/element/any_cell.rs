@@ -1,7 +1,7 @@
 //! A cell whose shape is known only at run time.
 
 use super::cell::{nodal, vectors};
-use super::{Cell, CellStress, CutMode, Elasticity, Offset, Stiffness, components, with_shape};
+use super::{Cell, CutMode, Elasticity, Offset, Stiffness, components, with_shape};
 use crate::mesh::{Mesh, Shape, Vector};
 
 /// Values at its Gauss points are flat: the components of one point after those of the other.
@@ -48,7 +48,8 @@ impl Element<'_> {
         })
     }
 
-    pub fn stress(&self, field: &[Vector], free: &[f64]) -> CellStress {
+    #[cfg(test)]
+    pub fn stress(&self, field: &[Vector], free: &[f64]) -> super::CellStress {
         with_shape!(self.shape(), Cell => Cell::<f64>::from(self).stress(&self.gather(field), free))
     }
 

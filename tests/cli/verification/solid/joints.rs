@@ -224,3 +224,23 @@ stage = [{ to = { weight = 1 } }, { to = { lake = "8 m", tail = "2 m" } }]"#;
         }
     }
 }
+
+/// Two equal joints in series can soften evenly, but that state is unstable, and any other carries less.
+/// Thin cells make the way out of it hard to find.
+#[test]
+fn equal_joints_in_a_thin_plate_do_not_soften_evenly() {
+    let job = r#"
+mesh = { unit = "mm", outline = [[0, 0], [154, 0], [154, 128], [0, 128]], size = 19.5, extrude = { length = 6, layers = 3 } }
+material.concrete = { young = "34 GPa", poisson = 0.1, fracture = { strength = "3.2 MPa", energy = "150 N/m", curve = "linear" } }
+support.base = { at = [[0, 0], [154, 0]], fix = ["y"] }
+support.pin = { at = [0, 0], fix = ["x"] }
+support.guide = { at = [0, 128], fix = ["x"] }
+load.P = { kind = "displacement", at = [[0, 128], [154, 128]], direction = [0, 1] }
+crack.lower.path = [[154, 42], [0, 42]]
+crack.upper.path = [[154, 82], [0, 82]]
+stage = [{ to = { P = "0.03 mm" }, steps = 10 }]"#;
+    // In N and mm: the pull is σ L / E + 2 w, with w = w₀ (1 − σ / f).
+    let widest = 2.0 * 0.15 / 3.2;
+    let stress = (2.0 * widest - 0.03) / (2.0 * widest / 3.2 - 128.0 / 34e3);
+    assert_within(Case::new(job).solve().last("P_reaction_N") / (stress * 154.0 * 6.0), 0.8, 0.98);
+}
