@@ -24,8 +24,8 @@ fn half_the_beam_carries_half_the_references_peaks() {
 fn the_agent_seals_the_arch_dam_and_a_drawdown_undoes_part_of_that() {
     const JOINTS: usize = 4;
     let joints = solved("arch-dam").table("arch-dam.out/crack_history.csv");
-    for (stage, litres) in [("fill", 307.0), ("heal", 0.11), ("refill", 10.0)] {
+    for (stage, litres) in [("fill", 307.0), ("heal", 0.111), ("refill", 10.5)] {
         let leak: f64 = joints.in_stage(stage, "flow_m3_per_s").iter().rev().take(JOINTS).sum();
-        assert_close(1e3 * leak, litres, 0.05);
+        assert_close(1e3 * leak, litres, 0.02);
     }
 }
