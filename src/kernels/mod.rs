@@ -10,7 +10,7 @@ pub(crate) use dispatch::vectorised;
 #[cfg(feature = "mpi")]
 pub use gpu::named_devices;
 pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
-pub use memory::{keep_freed_memory, zeroed};
+pub use memory::{discard, keep_freed_memory, return_freed_memory, zeroed};
 pub use scatter::{Patch, Scatter, Slot};
 
 use crate::element::{CellStress, CutMode, Elasticity, Element, GaussValues, Offset, Stiffness, quad8};

@@ -20,6 +20,11 @@ fn halves(flops: usize, shares: usize) -> bool {
     shares > 1 && flops > SHARED_FROM && share_work()
 }
 
+/// Into how many shares to cut each of so many tasks, to keep all threads busy.
+pub fn shares_of(tasks: usize) -> usize {
+    rayon::current_num_threads().div_ceil(tasks.max(1))
+}
+
 /// Near the middle, at a whole number of vectors.
 fn middle(length: usize) -> usize {
     (length / 2).next_multiple_of(8).min(length)
@@ -30,7 +35,8 @@ pub fn subtract_product(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f6
     product_in(rayon::current_num_threads(), target, left, right);
 }
 
-fn product_in(shares: usize, target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
+/// The same, in up to so many `shares`.
+pub fn product_in(shares: usize, target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
     if !halves(2 * left.nrows() * left.ncols() * right.ncols(), shares) {
         faer::linalg::matmul::matmul(target, Accum::Add, left, right, -1.0, Par::Seq);
     } else if target.nrows() < target.ncols() {
@@ -43,11 +49,7 @@ fn product_in(shares: usize, target: MatMut<f64>, left: MatRef<f64>, right: MatR
 }
 
 /// Takes `left` · `right`ᵀ off the lower triangle of `target`.
-pub fn subtract_lower(target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
-    lower_in(rayon::current_num_threads(), target, left, right);
-}
-
-fn lower_in(shares: usize, target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
+pub fn lower_in(shares: usize, target: MatMut<f64>, left: MatRef<f64>, right: MatRef<f64>) {
     if !halves(left.nrows().pow(2) * left.ncols(), shares) {
         let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
         return triangular::matmul(
@@ -120,11 +122,17 @@ pub fn ldlt(matrix: MatMut<f64>) -> Result<(), usize> {
 /// Given the `factor` of a leading block, turns the block `below` it into its part of L, and `rest` into the Schur
 /// complement.
 pub fn eliminate(factor: MatRef<f64>, mut below: MatMut<f64>, rest: MatMut<f64>) {
+    let scaled = divide(factor, below.rb_mut());
+    lower_in(rayon::current_num_threads(), rest, below.rb(), scaled.as_ref());
+}
+
+/// The first half of that. Gives L D, for the block's part of L.
+pub fn divide(factor: MatRef<f64>, mut below: MatMut<f64>) -> Mat<f64> {
     solve_lower(factor, below.rb_mut().transpose_mut());
-    let scaled: Mat<f64> = below.to_owned();
-    for (k, column) in below.rb_mut().col_iter_mut().enumerate() {
+    let scaled = below.to_owned();
+    for (k, column) in below.col_iter_mut().enumerate() {
         let inverse = 1.0 / factor[(k, k)];
         faer::zip!(column).for_each(|faer::unzip!(value)| *value *= inverse);
     }
-    subtract_lower(rest, below.rb(), scaled.as_ref());
+    scaled
 }

@@ -1,9 +1,10 @@
-//! Nested dissection: halves the cells again and again, along the shortest straight cut or along that of METIS.
+//! Nested dissection: halves the cells again and again, along straight cuts, layers of bricks or the cuts of METIS.
 
 use super::both;
 use super::graph::Graph;
+use super::lattice::unroll;
 use crate::mesh::geometry::{bounds, sub};
-use crate::mesh::{Mesh, Topology};
+use crate::mesh::{Mesh, Topology, Vector};
 use rayon::prelude::*;
 
 /// Cells in a leaf, at most. Smaller leaves fill less, but their matrices are too small to work on quickly.
@@ -35,18 +36,36 @@ struct Extent {
 }
 
 /// The tree of parts, and the cells in its order.
-pub fn dissect(mesh: &Mesh) -> (Part, Vec<u32>) {
-    let mut extents = extents(mesh);
+pub type Dissection = (Part, Vec<u32>);
+
+/// Those worth comparing. The first has straight cuts.
+pub fn dissections(mesh: &Mesh) -> Vec<Dissection> {
+    if !mesh.is_solid() {
+        return vec![dissect(mesh, extents(mesh))];
+    }
+    let topology = Topology::new(mesh);
+    let cubes = |centres: Vec<Vector>| {
+        let cube = |(cell, centre): (u32, Vector)| Extent { cell, centre: centre.map(|it| it as f32), reach: [1.0; 3] };
+        dissect(mesh, (0..).zip(centres).map(cube).collect())
+    };
+    let (straight, by_graph) = rayon::join(
+        || [Some(dissect(mesh, extents(mesh))), unroll(mesh, &topology).map(cubes)],
+        || dissect_graph(mesh, &topology),
+    );
+    straight.into_iter().chain([by_graph]).flatten().collect()
+}
+
+fn dissect(mesh: &Mesh, mut extents: Vec<Extent>) -> Dissection {
     (halve(&mut extents, leaf(mesh), mesh.dimension()), extents.iter().map(|extent| extent.cell).collect())
 }
 
-/// The same by METIS, which follows curved and irregular solids better. None for a mesh that is too small to gain.
-pub fn dissect_graph(mesh: &Mesh) -> Option<(Part, Vec<u32>)> {
+/// METIS follows curved and irregular solids. None for a mesh that is too small to gain.
+fn dissect_graph(mesh: &Mesh, topology: &Topology) -> Option<Dissection> {
     let levels = (mesh.cells.len() / (3 * leaf(mesh)))
         .checked_ilog2()
         .filter(|&levels| levels > 2)?
         .min(MOST_GRAPH_LEVELS);
-    let (topology, mut graph) = (Topology::new(mesh), Graph::default());
+    let mut graph = Graph::default();
     for cell in 0..mesh.cells.len() as u32 {
         let mut neighbours = Vec::from_iter(topology.neighbours(cell).map(|other| (other as i32, 1)));
         neighbours.sort_unstable();
@@ -93,7 +112,7 @@ fn halve(extents: &mut [Extent], leaf: usize, dimension: usize) -> Part {
         return Part { cells, halves: None };
     }
     let axis = if cells <= SMALL { longer_side(extents, dimension) } else { shorter_cut(extents, dimension) };
-    let cut = cut_at_gap(extents, axis);
+    let cut = cut_at_gap(extents, axis, dimension);
     let (first, second) = extents.split_at_mut(cut);
     let (first, second) =
         both(cells > 2048, || halve(first, leaf, dimension), || halve(second, leaf, dimension));
@@ -123,9 +142,10 @@ fn shorter_cut(extents: &[Extent], dimension: usize) -> usize {
 }
 
 /// Splits near the median where the centres leave the widest gap, so that the cut runs between two rows of a grid.
-fn cut_at_gap(extents: &mut [Extent], axis: usize) -> usize {
-    let order = |a: &Extent, b: &Extent| a.centre[axis].total_cmp(&b.centre[axis]);
-    let (middle, margin) = (extents.len() / 2, extents.len().isqrt().min(extents.len() / 4));
+fn cut_at_gap(extents: &mut [Extent], axis: usize, dimension: usize) -> usize {
+ let order = |a: &Extent, b: &Extent| a.centre[axis].total_cmp(&b.centre[axis]);
+    let layer = if dimension == 2 { extents.len().isqrt() } else { (extents.len() as f64).cbrt().powi(2) as usize };
+    let (middle, margin) = (extents.len() / 2, layer.min(extents.len() / 4));
     let (low, high) = (middle - margin, middle + margin);
     extents.select_nth_unstable_by(low, order);
     extents[low..].select_nth_unstable_by(high - low, order);

@@ -1,6 +1,8 @@
 //! The elimination tree. A block is eliminated in the smallest part that holds all its cells.
 
-use super::dissection::{Part, dissect, dissect_graph};
+use rayon::prelude::*;
+use super::dissection::{Part, dissections};
+use super::trapezoid::Trapezoid;
 use super::{Unknowns, both};
 use crate::mesh::Mesh;
 use std::ops::Range;
@@ -38,6 +40,15 @@ impl Front {
     /// Scalar rows and columns of its panel in the factor.
     pub fn shape(&self) -> (usize, usize) {
         (self.size * (self.pivots + self.boundary.len()), self.size * self.pivots)
+    }
+
+    pub fn panel(&self) -> Trapezoid {
+        let (rows, columns) = self.shape();
+        Trapezoid::new(rows, columns)
+    }
+
+    fn update_entries(&self) -> usize {
+        Trapezoid::triangle(self.size * self.boundary.len()).entries()
     }
 
     /// The block row of a position that the front holds.
@@ -84,13 +95,11 @@ impl Tree {
             interface.iter().for_each(|&block| spans[block as usize][1] = u32::MAX);
             (Builder { mesh, unknowns, cells: &cells, spans: &spans }.front(&part, 0), cells)
         };
-        let (straight, by_graph) = both(
-            mesh.is_solid(),
-            || fronts(dissect(mesh)),
-            || mesh.is_solid().then(|| dissect_graph(mesh))?.map(fronts),
-        );
-        let ((mut root, eliminated), cells) =
-            by_graph.filter(|((root, _), _)| root.flops < straight.0.0.flops).unwrap_or(straight);
+        let trees: Vec<_> = dissections(mesh).into_par_iter().map(fronts).collect();
+        let ((mut root, eliminated), cells) = trees
+            .into_iter()
+            .min_by(|((a, _), _), ((b, _), _)| a.flops.total_cmp(&b.flops))
+            .expect("straight cuts always serve");
 
         let mut positions = vec![0; unknowns.blocks];
         number(&mut root, &mut 0, &mut positions);
@@ -158,7 +167,7 @@ impl Builder<'_> {
             eliminated = before + after;
             front.entries = first.entries + second.entries;
             front.peak_entries = first.peak_entries + second.peak_entries;
-            waiting = [&first, &second].map(|child| (child.size * child.boundary.len()).pow(2)).iter().sum();
+            waiting = first.update_entries() + second.update_entries();
             front.leaves = first.leaves + second.leaves;
             front.flops = first.flops + second.flops;
             front.children = Some(Box::new([first, second]));
@@ -178,9 +187,8 @@ impl Builder<'_> {
         (front.pivots, front.boundary) = (front.eliminated.len(), blocks);
 
         let (rows, columns) = front.shape();
-        front.entries += rows * columns;
-        let working = (rows - columns).pow(2) + usize::max(waiting, (rows - columns) * columns);
-        front.peak_entries = front.peak_entries.max(front.entries + working);
+        front.entries += front.panel().entries();
+        front.peak_entries = front.peak_entries.max(front.entries + front.update_entries() + waiting);
         front.flops += ((rows as f64).powi(3) - ((rows - columns) as f64).powi(3)) / 3.0;
         eliminated += front.pivots as u32;
         (front, eliminated)

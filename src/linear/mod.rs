@@ -11,6 +11,7 @@ mod distributed;
 mod fronts;
 mod graph;
 mod lanes;
+mod lattice;
 mod multifrontal;
 pub mod newton;
 mod phase;
@@ -20,6 +21,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod threads;
+mod trapezoid;
 mod unknowns;
 mod vectors;
 

@@ -5,12 +5,12 @@
 use super::clock::FACTORING;
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Correction, LinearError, Phase, both, dense};
+use super::trapezoid::{self, Strip, Trapezoid};
+use super::{Correction, LinearError, Phase, both};
 use crate::element::pair;
-use crate::kernels::zeroed;
+use crate::kernels::{discard, return_freed_memory, zeroed};
 use crate::law::modes::inner;
-use faer::MatMut;
-use faer::prelude::{Reborrow, ReborrowMut};
+
 
 /// A pivot this small beside its diagonal entry is rounding error: something is free to move.
 const LOST_PIVOT: f64 = 1e-13;
@@ -22,34 +22,41 @@ pub struct Values {
     pub definite: bool,
 }
 
-/// Each front's columns of L, with D on the diagonal, and the Schur complement that the root leaves.
-pub fn factor(subdomain: &Subdomain, values: &Values) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
-    let mut panels = zeroed(subdomain.tree.root.entries);
+/// Each front's columns of L, with D on the diagonal, and the Schur complement that the root leaves: its lower triangle,
+/// column by column.
+pub fn factor(subdomain: &Subdomain, mut values: Values) -> Result<(Vec<f64>, Vec<f64>), LinearError> {
     let root = &subdomain.tree.root;
-    let phase = &Phase::begin(FACTORING, Some(root.flops));
-    let schur = match root.size {
-        2 => Elimination::<2> { subdomain, values, phase }.subtree(root, 0, &mut panels)?,
-        _ => Elimination::<3> { subdomain, values, phase }.subtree(root, 0, &mut panels)?,
+    let (mut panels, phase) = (zeroed(root.entries), &Phase::begin(FACTORING, Some(root.flops)));
+    let (dense, definite, blocks) = (&values.dense[..], values.definite, &mut values.blocks[..]);
+    let update = match root.size {
+        2 => Elimination::<2> { subdomain, dense, definite, phase }.subtree(root, 0, blocks, &mut panels)?,
+        _ => Elimination::<3> { subdomain, dense, definite, phase }.subtree(root, 0, blocks, &mut panels)?,
     };
+    let size = root.size * root.boundary.len();
+    let (mut schur, mut height) = (Vec::with_capacity(pair(size, 0)), size);
+    for strip in update {
+        let columns = strip.chunks_exact(height);
+        height -= columns.len();
+        columns.enumerate().for_each(|(k, column)| schur.extend_from_slice(&column[k..]));
+    }
+    drop(values);
+    return_freed_memory();
     Ok((panels, schur))
 }
 
-/// The lower triangle of a front: its pivot columns, and the square that it hands to its parent. A block has `B` rows.
-struct Workspace<'a, const B: usize> {
-    panel: &'a mut [f64],
-    update: Vec<f64>,
-    rows: usize,
-    pivots: usize,
-}
+/// What a front hands to its parent, in the strips of a [`Trapezoid`].
+type Update = Vec<Vec<f64>>;
+
+/// The lower triangle of a front: its pivot columns, and then its update. A block has `B` rows.
+struct Workspace<'a, const B: usize>(Vec<Strip<'a>>);
 
 impl<const B: usize> Workspace<'_, B> {
     /// The columns of a block, their height, and the row at which they begin.
     #[inline(always)]
     fn columns(&mut self, block: usize) -> (&mut [f64], usize, usize) {
-        let (values, top) =
-            if B * block < self.pivots { (&mut *self.panel, 0) } else { (&mut self.update[..], self.pivots) };
-        let height = self.rows - top;
-        (&mut values[(B * block - top) * height..][..B * height], height, top)
+        let index = self.0.partition_point(|strip| strip.start <= B * block) - 1;
+        let Strip { start, height, ref mut values, .. } = self.0[index];
+        (&mut values[(B * block - start) * height..][..B * height], height, start)
     }
 
     #[inline(always)]
@@ -61,33 +68,35 @@ impl<const B: usize> Workspace<'_, B> {
         }
     }
 
-    fn add_child(&mut self, child: &Front, update: &[f64]) {
-        let (rows, count) = (&child.parent_rows[..], child.parent_rows.len());
-        for (block, source) in update.as_chunks::<B>().0.chunks_exact((B * count).max(1)).enumerate() {
-            let (values, height, top) = self.columns(rows[block] as usize);
-            let (values, height) = (values.as_chunks_mut::<B>().0, height / B);
-            for (index, &row) in (block..).zip(&rows[block..]) {
-                for j in 0..B {
-                    let (sum, part) =
-                        (&mut values[j * height + row as usize - top / B], source[j * count + index]);
-                    (0..B).for_each(|i| sum[i] += part[i]);
+    fn add_child(&mut self, child: &Front, update: Update) {
+        let mut rows = &child.parent_rows[..];
+        for strip in update {
+            let sources = strip.as_chunks::<B>().0.chunks_exact(B * rows.len());
+            let blocks = sources.len();
+            for (block, source) in sources.enumerate() {
+                let (values, height, top) = self.columns(rows[block] as usize);
+                for (sums, parts) in values.chunks_exact_mut(height).zip(source.chunks_exact(rows.len())) {
+                    let sums = sums.as_chunks_mut::<B>().0;
+                    for (&row, part) in rows[block..].iter().zip(&parts[block..]) {
+                        let sum = &mut sums[row as usize - top / B];
+                        (0..B).for_each(|i| sum[i] += part[i]);
+                    }
                 }
             }
+            rows = &rows[blocks..];
         }
     }
 
+    fn diagonal(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().flat_map(|strip| strip.values.iter().step_by(strip.height + 1).copied())
+    }
+
     /// Factors the pivot columns and takes their product off the update. On failure, gives the pivot.
-    fn eliminate(&mut self, definite: bool) -> Result<(), usize> {
-        let (pivots, rest) = (self.pivots, self.rows - self.pivots);
-        let panel = MatMut::from_column_major_slice_mut(self.panel, self.rows, pivots);
-        let (mut top, below) = panel.split_at_row_mut(pivots);
-        let diagonal: Vec<f64> = (0..pivots).map(|k| top[(k, k)]).collect();
-        dense::ldlt(top.rb_mut())?;
-        if definite && let Some(lost) = (0..pivots).find(|&k| top[(k, k)] <= LOST_PIVOT * diagonal[k]) {
-            return Err(lost);
-        }
-        dense::eliminate(top.rb(), below, MatMut::from_column_major_slice_mut(&mut self.update, rest, rest));
-        Ok(())
+    fn eliminate(&mut self, pivots: usize, definite: bool) -> Result<(), usize> {
+        let before = Vec::from_iter(self.diagonal().take(pivots));
+        trapezoid::eliminate(&mut self.0, pivots)?;
+        let is_lost = |(pivot, before): (f64, f64)| definite && pivot <= LOST_PIVOT * before;
+        self.diagonal().zip(before).position(is_lost).map_or(Ok(()), Err)
     }
 }
 
@@ -97,50 +106,61 @@ fn blocks_of<const B: usize>(values: &[f64]) -> &[[[f64; B]; B]] {
 
 struct Elimination<'a, const B: usize> {
     subdomain: &'a Subdomain,
-    values: &'a Values,
+    dense: &'a [Correction],
+    definite: bool,
     phase: &'a Phase,
 }
 
 impl<const B: usize> Elimination<'_, B> {
-    /// Fills the subtree's `panels`, and returns its update. `leaf` is the index of its first leaf.
-    fn subtree(&self, front: &Front, leaf: usize, panels: &mut [f64]) -> Result<Vec<f64>, LinearError> {
-        let (rows, pivots) = front.shape();
-        let (panel, below) = panels.split_at_mut(rows * pivots);
-        let workspace = |panel| Workspace { panel, update: zeroed((rows - pivots).pow(2)), rows, pivots };
-        let mut work;
+    /// Fills the subtree's `panels` from its `blocks`, which it uses up. `leaf` is the index of its first leaf.
+    fn subtree(
+        &self,
+        front: &Front,
+        leaf: usize,
+        blocks: &mut [f64],
+        panels: &mut [f64],
+    ) -> Result<Update, LinearError> {
+        let ((rows, pivots), layout) = (front.shape(), front.panel());
+        let (panel, below) = panels.split_at_mut(layout.entries());
+        let mut children = None;
         if let Some([first, second]) = front.children.as_deref() {
+            let (patches, middle) = (&self.subdomain.scatter.patches, leaf + first.leaves);
             let (first_panels, second_panels) = below.split_at_mut(first.entries);
+            let (first_blocks, second_blocks) =
+                blocks.split_at_mut(B * B * (patches[middle].blocks.start - patches[leaf].blocks.start));
             let updates = both(
                 front.is_large(),
-                || self.subtree(first, leaf, first_panels),
-                || self.subtree(second, leaf + first.leaves, second_panels),
+                || self.subtree(first, leaf, first_blocks, first_panels),
+                || self.subtree(second, middle, second_blocks, second_panels),
             );
-            work = workspace(panel);
-            work.add_child(first, &updates.0?);
-            work.add_child(second, &updates.1?);
-        } else {
-            work = workspace(panel);
-            self.fill_leaf(front, leaf, &mut work);
+            children = Some([(first, updates.0?), (second, updates.1?)]);
+            discard(blocks);
         }
-        if pivots > 0 {
-            work.eliminate(self.values.definite).map_err(|pivot| self.singular(front, pivot))?;
+        let rest = Trapezoid::triangle(rows - pivots);
+        let mut update = rest.zeros();
+        let strips = layout.place(0, layout.split(panel));
+        let mut work =
+            Workspace(strips.chain(rest.place(pivots, update.iter_mut().map(|it| &mut it[..]))).collect());
+        match children {
+            Some(children) => children.into_iter().for_each(|(child, update)| work.add_child(child, update)),
+            None => self.fill_leaf(front, leaf, blocks, &mut work),
         }
+        work.eliminate(pivots, self.definite).map_err(|pivot| self.singular(front, pivot))?;
         // A small subtree counts with its parent, so that the threads seldom meet here.
         if front.is_large() {
             let large = front.children.iter().flat_map(|both| both.iter()).filter(|child| child.is_large());
             self.phase.advance(front.flops - large.map(|child| child.flops).sum::<f64>());
         }
-        Ok(work.update)
+        Ok(update)
     }
 
-    fn fill_leaf(&self, front: &Front, leaf: usize, work: &mut Workspace<B>) {
+    fn fill_leaf(&self, front: &Front, leaf: usize, blocks: &[f64], work: &mut Workspace<B>) {
         let Subdomain { scatter, places, tree, .. } = self.subdomain;
-        let own = scatter.patches[leaf].blocks.clone();
-        for (&[row, column], block) in places[own.clone()].iter().zip(&blocks_of(&self.values.blocks)[own]) {
+        for (&[row, column], block) in places[scatter.patches[leaf].blocks.clone()].iter().zip(blocks_of(blocks)) {
             work.add_block(row.into(), column.into(), block);
         }
         for &cell in &tree.cells[front.cells.clone()] {
-            let from = &self.values.dense[self.values.dense.partition_point(|&(other, _)| other < cell)..];
+            let from = &self.dense[self.dense.partition_point(|&(other, _)| other < cell)..];
             for (_, stiffness) in from.iter().take_while(|&&(other, _)| other == cell) {
                 self.add_cell(front, cell, blocks_of(stiffness), work);
             }

@@ -56,7 +56,7 @@ impl Subdomain {
             let blocks = self.kernels.assemble(&self.scatter)?;
             Ok::<_, LinearError>(Values { blocks, dense, definite: corrections.is_empty() })
         })?;
-        let (panels, schur) = self.clock.time(Work::Factorize, || multifrontal::factor(self, &values))?;
+        let (panels, schur) = self.clock.time(Work::Factorize, || multifrontal::factor(self, values))?;
         Ok((Factor { subdomain: self.clone(), panels }, schur))
     }
 }

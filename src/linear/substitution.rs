@@ -6,7 +6,7 @@ use super::subdomain::Subdomain;
 use super::{Entry, Factorization, LinearError, both, lanes, vectors};
 use crate::element::LANES;
 use faer::prelude::{Reborrow, ReborrowMut};
-use faer::{MatMut, MatRef};
+use faer::MatMut;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -84,10 +84,9 @@ impl Factorization for Factor {
 }
 
 /// The panels of the first subtree, of the second, and of the front itself.
-fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
-    let (rows, pivots) = front.shape();
-    let (own, below) = panels.split_at(rows * pivots);
-    let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
+pub(super) fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
+    let (own, below) = panels.split_at(front.panel().entries());
+let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
     [first, second, own]
 }
 
@@ -96,7 +95,7 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     if entries.is_empty() {
         return None;
     }
-    let ((height, pivots), stride) = (front.shape(), front.size * width);
+    let ((height, _), stride) = (front.shape(), front.size * width);
     let [first_panels, second_panels, panel] = split_panels(front, panels);
     let (below, own) = entries.split_at(entries.partition_point(|entry| entry.block < front.first_pivot()));
     let mut swept = Swept { rows: vec![0.0; height * width], children: [None, None] };
@@ -125,19 +124,23 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
         (0..front.size).for_each(|axis| swept.rows[at + axis * width] += entry.force[axis]);
     }
 
-    if width == 1 {
-        vectors::sweep_forward(panel, &mut swept.rows);
-    } else if width == LANES {
-        lanes::sweep_forward(panel, &mut swept.rows);
-    } else {
-        let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
-        let (mut solved, rest) =
-            MatMut::from_row_major_slice_mut(&mut swept.rows, height, width).split_at_row_mut(pivots);
-        solve_lower(top, solved.rb_mut());
-        subtract_product(rest, below, solved.rb());
+    let layout = front.panel();
+    for (start, strip) in layout.strips(panel) {
+        let rows = &mut swept.rows[start * width..];
+        if width == 1 {
+            vectors::sweep_forward(strip, rows);
+        } else if width == LANES {
+            lanes::sweep_forward(strip, rows);
+        } else {
+            let (top, below) = layout.parts(start, strip);
+            let (mut solved, rest) =
+                MatMut::from_row_major_slice_mut(rows, height - start, width).split_at_row_mut(top.nrows());
+            solve_lower(top, solved.rb_mut());
+            subtract_product(rest, below, solved.rb());
+        }
     }
-    for (k, row) in swept.rows.chunks_exact_mut(width).take(pivots).enumerate() {
-        let inverse = 1.0 / panel[k * height + k];
+    for (row, pivot) in swept.rows.chunks_exact_mut(width).zip(layout.diagonal(panel)) {
+        let inverse = 1.0 / pivot;
         row.iter_mut().for_each(|value| *value *= inverse);
     }
     Some(Box::new(swept))
@@ -177,16 +180,20 @@ fn backward(
             .iter()
             .for_each(|&row| rows.extend_from_slice(&parent[row as usize * stride..][..stride])),
     }
-    if width == 1 {
-        vectors::sweep_backward(panel, &mut rows);
-    } else if width == LANES {
-        lanes::sweep_backward(panel, &mut rows);
-    } else {
-        let (top, below) = MatRef::from_column_major_slice(panel, height, pivots).split_at_row(pivots);
-        let (mut own, known) =
-            MatMut::from_row_major_slice_mut(&mut rows, height, width).split_at_row_mut(pivots);
-        subtract_product(own.rb_mut(), below.transpose(), known.rb());
-        solve_transposed(top, own);
+    let layout = front.panel();
+    for (start, strip) in layout.strips(panel).rev() {
+        let rows = &mut rows[start * width..];
+        if width == 1 {
+            vectors::sweep_backward(strip, rows);
+        } else if width == LANES {
+            lanes::sweep_backward(strip, rows);
+        } else {
+            let (top, below) = layout.parts(start, strip);
+            let (mut own, known) =
+                MatMut::from_row_major_slice_mut(rows, height - start, width).split_at_row_mut(top.nrows());
+            subtract_product(own.rb_mut(), below.transpose(), known.rb());
+            solve_transposed(top, own);
+        }
     }
 
     let (below, own) = wanted.split_at(wanted.partition_point(|&position| position < front.first_pivot()));

@@ -50,23 +50,12 @@ pub struct Triplets {
 }
 
 impl Triplets {
-    /// The lower triangle of a square on these unknowns, stored by columns.
-    pub fn lower(mut square: Vec<f64>, unknowns: &[u32]) -> Self {
-        let (size, count) = (unknowns.len(), unknowns.len() * (unknowns.len() + 1) / 2);
-        assert_eq!(square.len(), size * size);
-        let diagonal = square.iter().step_by(size + 1).copied().collect();
-        let mut kept = 0;
-        for column in 0..size {
-            square.copy_within(column * (size + 1)..(column + 1) * size, kept);
-            kept += size - column;
-        }
-        square.truncate(count);
-        square.shrink_to_fit();
-        Self {
-            unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(),
-            values: square,
-            diagonal,
-        }
+    /// A lower triangle on these unknowns, column by column.
+    pub fn lower(values: Vec<f64>, unknowns: &[u32]) -> Self {
+        let heights = (1..=unknowns.len()).rev();
+        let starts = heights.scan(0, |end, height| Some(std::mem::replace(end, *end + height)));
+        let diagonal = starts.map(|start| values[start]).collect();
+        Self { unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(), values, diagonal }
     }
 
     fn rows_and_columns(&self) -> [Vec<i32>; 2] {

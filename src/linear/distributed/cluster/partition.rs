@@ -4,7 +4,7 @@
 //! than the graph of the cells, and leaves straight borders, which have the fewest nodes.
 
 use crate::linear::LinearError;
-use crate::linear::dissection::{Part, dissect};
+use crate::linear::dissection::{Part, dissections};
 use crate::linear::graph::Graph;
 use crate::mesh::Mesh;
 
@@ -27,9 +27,25 @@ fn leader_weight(ranks: usize) -> f32 {
 
 /// The rank of each cell. A rank may get no cells, or cells that do not touch.
 pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
-    let (root, cells) = dissect(mesh);
+    let outcomes = dissections(mesh).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
+    let outcomes = outcomes.collect::<Result<Vec<_>, _>>()?;
+    Ok(outcomes.into_iter().min_by_key(|owners| shared_nodes(mesh, owners)).expect("straight cuts always serve"))
+}
+
+fn shared_nodes(mesh: &Mesh, owners: &[u32]) -> usize {
+    let mut ranks = vec![[u32::MAX, 0]; mesh.nodes.len()];
+    for (nodes, &owner) in mesh.cells.iter().zip(owners) {
+        for &node in nodes {
+            let [lowest, highest] = ranks[node as usize];
+            ranks[node as usize] = [lowest.min(owner), highest.max(owner)];
+        }
+    }
+    ranks.iter().filter(|[lowest, highest]| lowest < highest).count()
+}
+
+fn partition_along(mesh: &Mesh, ranks: usize, root: &Part, cells: &[u32]) -> Result<Vec<u32>, LinearError> {
     let mut clusters = Vec::new();
-    collect_clusters(&root, &cells, cells.len() / (CLUSTERS_A_RANK * ranks), &mut clusters);
+    collect_clusters(root, cells, cells.len() / (CLUSTERS_A_RANK * ranks), &mut clusters);
 
     let weights = (0..ranks as u32).map(|rank| (rank, if rank == 0 { leader_weight(ranks) } else { 1.0 }));
     let busy =
