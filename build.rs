@@ -14,7 +14,7 @@ fn main() {
 mod mumps {
     use std::path::{Path, PathBuf};
 
-    const SHIM: &str = "src/linear/distributed/cluster/mumps.c";
+    const SHIM: &str = "src/linear/parts/mumps.c";
     const OLDEST: [u32; 2] = [5, 5];
 
     fn variable(name: &str) -> Option<String> {

@@ -17,6 +17,7 @@ mod law;
 mod linear;
 mod mesh;
 mod output;
+mod ranks;
 mod study;
 
 pub use cli::main;
@@ -28,7 +29,7 @@ pub mod internals {
     pub use crate::analysis::{Analysis, Body, Strategy, model::Model};
     pub use crate::element::{GaussValues, pair};
     pub use crate::kernels::{Backend, Deformation, Device};
-    pub use crate::linear::Work;
+    pub use crate::linear::{Forces, Work};
     pub use crate::output::snapshot::write_step;
     pub use crate::study::bench::workload::{BulkWork, CrackWork, dam};
 }

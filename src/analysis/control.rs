@@ -1,6 +1,7 @@
 //! The extra equation that makes a load an unknown.
 
-use super::body::{Body, work};
+use super::body::Body;
+use super::unit_load::UnitLoad;
 use super::cracked::{Cracked, Position};
 use super::gauge::Sensor;
 use super::loads::Load;
@@ -8,12 +9,14 @@ use super::model::Model;
 use super::step::Halt;
 use crate::jumps::CrackMesh;
 use crate::law::modes::{add_scaled, inner};
-use crate::linear::LinearError;
+use crate::linear::{Field, Forces, LinearError, work};
 use crate::mesh::Vector;
 
 /// The displacement under a gauge's weights taken as forces. By reciprocity it reads the gauge from any forces.
 pub struct Influence {
-    field: Vec<Vector>,
+    field: Field,
+/// The same on the faces that water stands on.
+under_water: Box<dyn Fn(u32) -> Vector + Send + Sync>,
     sensor: Sensor,
     /// The reading for a unit of each linear load.
     unit_readings: Vec<f64>,
@@ -21,14 +24,19 @@ pub struct Influence {
 
 impl Influence {
     pub fn new(model: &Model, body: &Body, sensor: &Sensor) -> Result<Self, LinearError> {
-        let reading = |(load, field): (&Load, &Option<Vec<Vector>>)| {
-            field.as_ref().map_or(0.0, |field| work(&sensor.weights, field))
+        let weights = Forces::new(&body.system.part, &sensor.weights);
+        let reading = |(load, unit): (&Load, &UnitLoad)| {
+            unit.field.as_ref().map_or(0.0, |field| field.work(&weights))
                 - load.warming().map_or(0.0, |warming| sensor.relief(|cell| warming.strain(cell)))
         };
+        let field = body.elastic.field(&weights)?;
+        let faces = model.loads.iter().filter(|load| !load.is_linear()).filter_map(Load::face);
+        let wet = faces.flat_map(|face| &face.spans).flat_map(|span| model.mesh.face_nodes(span.face));
         Ok(Self {
-            field: body.elastic.field(sensor.weights.clone())?,
+            under_water: Box::new(field.near(wet.collect())),
+            field,
             sensor: sensor.clone(),
-            unit_readings: model.loads.iter().zip(&body.unit_fields).map(reading).collect(),
+            unit_readings: model.loads.iter().zip(&body.unit_loads).map(reading).collect(),
         })
     }
 
@@ -43,7 +51,7 @@ impl Influence {
             return [value * self.unit_readings[index], self.unit_readings[index]];
         }
         [load.forces(mesh, *thickness, value), load.force_rates(mesh, *thickness, value)]
-            .map(|forces| work(&forces, &self.field))
+            .map(|forces| work(&forces, &self.under_water))
     }
 }
 

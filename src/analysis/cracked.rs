@@ -1,5 +1,6 @@
 //! The cracked body as a function of its loads and openings.
 
+use super::unit_load::UnitLoad;
 use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
@@ -97,7 +98,7 @@ impl<'a> Cracked<'a> {
             histories: Histories::default(),
             has_potential: !model.laws().any(|law| law.rubs())
                 && model.cracks.iter().all(|crack| crack.seepage.is_none()),
-            solver: Box::new(Condensed::new(&body.elastic, &body.clock)),
+            solver: Box::new(Condensed::new(&body.elastic, &body.clock, !model.mesh.is_solid())),
             strategy: Strategy::Condensed,
             asked_for,
             kernels: body.device.cracks(model.cracking.formulation.modes(model.mesh.dimension())),
@@ -124,13 +125,12 @@ impl<'a> Cracked<'a> {
             return Ok(());
         }
         let coupling = &mesh.coupling;
-        let unit_trials = |(load, field): (&Load, &Option<Vec<_>>)| {
-            let Some(field) = field else { return Vec::new() };
+        let unit_trials = |(load, unit): (&Load, &UnitLoad)| { let Some(field) = &unit.field else { return Vec::new() };
             let mut forces = coupling.work_of_field(field);
             add_scaled(&mut forces, 1.0, &load.direct_forces(self.model, &mesh, 1.0));
             coupling.over_areas(forces)
         };
-        self.unit_trials = self.model.loads.iter().zip(&self.body.unit_fields).map(unit_trials).collect();
+        self.unit_trials = self.model.loads.iter().zip(&self.body.unit_loads).map(unit_trials).collect();
         self.wet = wet_points(self.model, &mesh);
         self.waterways = Waterways::new(self.model, &mesh).map(Arc::new);
         self.flooded = self.model.loads.iter().map(|_| Flooded::default()).collect();
@@ -148,7 +148,7 @@ impl<'a> Cracked<'a> {
         match self.asked_for {
             Strategy::Auto => {
                 // For `continuous` an iteration takes a hundred sparse solves, so only memory speaks for it.
-                let factoring = self.body.system.flops() + REFACTOR_OVERHEAD * nodes as f64;
+                let factoring = self.body.system.costs().flops + REFACTOR_OVERHEAD * nodes as f64;
                 (!self.medium.is_continuous() && Condensed::cost(unknowns) > factoring)
                     || Condensed::bytes(unknowns) > dense_budget(&self.model.mesh)
             }

@@ -1,6 +1,6 @@
 //! Gauges: a movement or a stress at a place.
 
-use super::body::work;
+use crate::linear::work;
 use crate::element::{GaussValues, components, largest_stress};
 use crate::kernels::Bulk;
 use crate::law::modes::{inner, resized};
@@ -90,9 +90,13 @@ impl Gauge {
         if matches!(self.reads, Reads::Movement(_)) { "m" } else { "Pa" }
     }
 
-    pub fn read(&self, displacement: &[Vector], free_strains: &GaussValues) -> f64 {
-        let read =
-            |sensor: &Sensor| work(&sensor.weights, displacement) - sensor.strain_weights.inner(free_strains);
+    pub fn nodes(&self) -> impl Iterator<Item = u32> {
+        self.sensors().iter().flat_map(|sensor| &sensor.weights).map(|&(node, _)| node)
+    }
+
+    /// `free_strain` is that which cracks and temperature take up in a cell.
+    pub fn read(&self, displacement: &impl Fn(u32) -> Vector, free_strain: &impl Fn(u32) -> Vec<f64>) -> f64 {
+        let read = |sensor: &Sensor| work(&sensor.weights, displacement) - sensor.relief(free_strain);
         match &self.reads {
             Reads::Movement(sensor) | Reads::Stress(sensor) => read(sensor),
             Reads::LargestStress(sensors) => {

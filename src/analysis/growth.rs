@@ -8,7 +8,7 @@ use super::step::Halt;
 use super::substep::Settled;
 use super::temperature::thermal_strain;
 use crate::crack::{self, Oversized, Survey};
-use crate::mesh::geometry::in_plane;
+
 use crate::mesh::{Parts, Vector};
 
 /// A support or load on up to this many nodes counts as a point.
@@ -63,14 +63,8 @@ impl Cracked<'_> {
         let cells = Survey::cells(&self.medium, &self.network);
         let mut outcome = Ok(());
         if !cells.is_empty() {
-            let nodes: Vec<u32> = cells.iter().flat_map(|&cell| mesh.quad(cell)).collect();
-            let displacement = self.deformed(position).displacement_of(&nodes)?;
-            let mut survey = Survey::new(
-                &self.medium,
-                &cells,
-                |index| displacement.as_chunks().0[index].map(in_plane),
-                thermal,
-            );
+            let displacement = self.deformed(position).displacement_of(&Survey::nodes(mesh, &cells))?;
+            let mut survey = Survey::new(&self.medium, &cells, &displacement, thermal);
             survey
                 .open_tips
                 .extend(self.mesh.tips.iter().filter(|tip| settled.has_opened(tip.1)).map(|tip| tip.0));
@@ -79,15 +73,11 @@ impl Cracked<'_> {
         let can_start =
             self.model.cracking.initiate && !mesh.is_solid() && self.medium.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
-            let (displacement, stresses) = self.deformed(position).fields()?;
-            outcome = crack::initiate(
-                &self.medium,
-                &mut self.network,
-                &displacement,
-                &thermal,
-                &stresses,
-                singular_points,
-            );
+            let fields = self.deformed(position).fields()?;
+            let strengths = self.medium.laws.iter().map(|law| law.map_or(f64::INFINITY, |law| law.concrete.strength));
+            let stressed = fields.stresses.map(|stresses| stresses.above(strengths.collect())).unwrap_or_default();
+            let displacement = |nodes: &[u32]| fields.displacement.at(nodes);
+            outcome = crack::initiate(&self.medium, &mut self.network, displacement, &thermal, &stressed, singular_points);
         }
         let has_grown = self.network.pieces.len() > before;
         if has_grown {

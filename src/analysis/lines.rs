@@ -15,7 +15,7 @@ const CLIPPED: f64 = 0.7;
 /// A chord shorter than this share of its cell only passes a node.
 const SLIVER: f64 = 0.01;
 
-pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Vector]) -> Vec<CrackLine> {
+pub fn crack_lines(model: &Model, settled: &Settled, displacement: &dyn Fn(u32) -> Vector) -> Vec<CrackLine> {
     let line = |(index, MeshedCrack { name, chords, surface, .. }): (usize, &MeshedCrack)| {
         let mut segments: Vec<_> =
             chords.iter().map(|chord| segment(model, settled, displacement, chord)).collect();
@@ -31,11 +31,11 @@ pub fn crack_lines(model: &Model, settled: &Settled, displacement: &[Vector]) ->
     settled.cracks.cracks.iter().enumerate().map(line).collect()
 }
 
-fn crack_surface(settled: &Settled, displacement: &[Vector], surface: &MeshedSurface) -> CrackSurface {
+fn crack_surface(settled: &Settled, displacement: &dyn Fn(u32) -> Vector, surface: &MeshedSurface) -> CrackSurface {
     let point = |&SurfaceVertex { place, point, ref weights, jump_share }: &SurfaceVertex| {
         let moved = weights
             .iter()
-            .fold([0.0; 3], |sum, &(node, weight)| add(sum, scale(displacement[node as usize], weight)));
+            .fold([0.0; 3], |sum, &(node, weight)| add(sum, scale(displacement(node), weight)));
         let Some(index) = point else { return SurfacePoint { place, moved, ..SurfacePoint::default() } };
         let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
             values_at(settled, &[(index, 1.0)]);
@@ -113,7 +113,7 @@ fn values_at(settled: &Settled, weights: &[(usize, f64)]) -> [f64; 7] {
     sums
 }
 
-fn segment(model: &Model, settled: &Settled, displacement: &[Vector], chord: &Chord) -> Segment {
+fn segment(model: &Model, settled: &Settled, displacement: &dyn Fn(u32) -> Vector, chord: &Chord) -> Segment {
     let [first, last] = chord.weights.each_ref().map(|weights| values_at(settled, weights));
     let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
         std::array::from_fn(|value| 0.5 * (first[value] + last[value]));
@@ -125,7 +125,7 @@ fn segment(model: &Model, settled: &Settled, displacement: &[Vector], chord: &Ch
         };
         let edges = [0, 1, 2, 3].map(|side| Edge { cell: chord.cell, side });
         let [start, _, finish] = model.mesh.edge_nodes(edges.into_iter().min_by_key(gap).unwrap_or(edges[0]));
-        in_plane(lerp(displacement[start as usize], displacement[finish as usize], 0.5))
+        in_plane(lerp(displacement(start), displacement(finish), 0.5))
     };
     Segment {
         cell: chord.cell,

@@ -1,5 +1,6 @@
 //! A checked problem, in SI, with every place resolved to nodes.
 
+use bytemuck::cast_slice;
 use super::gauge::Gauge;
 use super::loads::Load;
 use crate::crack::{CrackSpec, Cracking, Medium};
@@ -101,6 +102,22 @@ impl Model {
             cell_materials: self.cell_materials.clone(),
             thickness: self.thickness,
         }
+    }
+
+    /// Whether `other` has the same mesh, elasticity, restraints and loads, so that one factored body serves both.
+    pub fn has_body_of(&self, other: &Self) -> bool {
+        let (own, its) = (self.bulk(), other.bulk());
+        (own.materials, own.cell_materials, own.thickness) == (its.materials, its.cell_materials, its.thickness)
+            && (&self.mesh, &self.restraints, &self.loads) == (&other.mesh, &other.restraints, &other.loads)
+    }
+
+    /// The arrays that are as large as the body.
+    pub fn arrays(&self) -> Vec<&[u8]> {
+        let mut arrays = vec![cast_slice(&self.mesh.nodes), cast_slice(&self.cell_materials), self.topology.array()];
+        arrays.extend(self.mesh.cells.arrays());
+        arrays.extend(self.mesh.groups.values().flat_map(|group| [&group.cells, &group.nodes].map(|it| cast_slice(it))));
+        arrays.extend(self.loads.iter().filter_map(Load::warming).flat_map(|warming| warming.arrays()));
+        arrays
     }
 
     pub fn element(&self, number: u32) -> Element<'_> {

@@ -1,6 +1,9 @@
 //! What can be seen of an equilibrium: fields, reactions and energies.
 
-use super::body::{Body, work};
+use super::body::Body;
+use super::fields::{Answers, Fields};
+use super::gauge::Gauge;
+use super::temperature::warmings;
 use super::deformed::Deformed;
 use super::lines::crack_lines;
 use super::loads::Load;
@@ -9,9 +12,9 @@ use super::restraints::reactions;
 use super::state::State;
 use super::step::{Halt, Record, Step};
 use super::substep::Settled;
-use crate::kernels::Deformation;
+
 use crate::law::modes::{add_scaled, inner};
-use crate::mesh::geometry::{add, distance, scale};
+use crate::mesh::geometry::{add, distance};
 use crate::mesh::{NodalVector, Vector};
 
 /// The end of a requested step. It is a copy, so that the next step can be solved while this one is looked at.
@@ -35,25 +38,30 @@ impl StepEnd<'_> {
         }
     }
 
-    /// Stresses need the `displacement` of every node.
-    pub fn into_step(self, displacement: Vec<Vector>, with_stress: bool) -> Result<Step, Halt> {
+    /// The `column` answers its further forces. Stresses need that at every node.
+    pub fn into_step(self, answers: &Answers, column: usize, with_stress: bool) -> Result<Step, Halt> {
         let (model, position, deformed) = (self.model, &self.settled.position, self.deformed());
-        let loads = model.loads.iter().zip(&position.loads).filter(|(load, _)| !load.is_imposed());
-        let forces: NodalVector =
-            loads.flat_map(|(load, &value)| load.forces(&model.mesh, model.thickness, value)).collect();
-        let free_strains = deformed.free_strains();
-        let deformation = Deformation { displacement: &displacement, free: &free_strains };
-        let stress = if with_stress { deformed.stresses(deformation)? } else { Vec::new() };
-        let (reaction, load_reactions) = self.reactions(deformation, &forces)?;
-        let work_on_bulk = self.work_on_bulk(&displacement, &forces, &load_reactions);
-        let in_bulk = if stress.is_empty() {
-            work_on_bulk
-        } else {
-            stress.iter().map(|cell| cell.energy).sum::<f64>()
-                + deformed.cracks.hidden_energy(&position.openings)
+        let loading = deformed.loading();
+        let crack_strains = loading.crack_strains.clone();
+        let Fields { displacement, stresses, energy, work, lacking } =
+            answers.fields(self.body, column, loading, with_stress)?;
+        let (reaction, load_reactions) = self.reactions(lacking);
+        let work_on_bulk = self.work_on_bulk(work, &load_reactions);
+        let in_bulk =
+            if with_stress { energy + deformed.cracks.hidden_energy(&position.openings) } else { work_on_bulk };
+        let nodes = model.gauges.iter().flat_map(Gauge::nodes).chain(deformed.cracks.nodes_drawn(&model.mesh));
+        let moved = displacement.near(nodes.collect());
+        let free_strain = |cell: u32| {
+            let mut sum = crack_strains.of(cell).to_vec();
+            for (warming, kelvin) in warmings(model, &position.loads) {
+                let strain = warming.strain(cell);
+                sum.resize(sum.len().max(strain.len()), 0.0);
+                add_scaled(&mut sum, kelvin, &strain);
+            }
+            sum
         };
 
-        let cracks = crack_lines(model, &self.settled, &displacement);
+        let cracks = crack_lines(model, &self.settled, &moved);
         let opened = cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
         let record = Record {
             step: self.state.step,
@@ -61,7 +69,7 @@ impl StepEnd<'_> {
             time: self.state.time,
             loads: position.loads.clone(),
             load_reactions,
-            gauges: model.gauges.iter().map(|gauge| gauge.read(&displacement, &free_strains)).collect(),
+            gauges: model.gauges.iter().map(|gauge| gauge.read(&moved, &free_strain)).collect(),
             reaction,
             external_work: work_on_bulk + self.settled.cohesive_work,
             stored_energy: in_bulk + self.settled.over_cracks(|point| point.stored),
@@ -77,28 +85,23 @@ impl StepEnd<'_> {
         };
         let shards = match model.snapshot_every {
             0 => Vec::new(),
-            _ => deformed.cracks.shards(&model.mesh, &displacement, &self.settled.histories.openings),
+            _ => deformed.cracks.shards(&model.mesh, &moved, &self.settled.histories.openings),
         };
-        Ok(Step { record, displacement, stress, cracks, shards, state: self.state, warnings: self.warnings })
+        Ok(Step { record, displacement, stresses, cracks, shards, state: self.state, warnings: self.warnings })
     }
 
     /// The sum over the supports, and the force along each load.
-    fn reactions(&self, deformation: Deformation, forces: &NodalVector) -> Result<(Vector, Vec<f64>), Halt> {
+    fn reactions(&self, lacking: NodalVector) -> (Vector, Vec<f64>) {
         let restraints = &self.model.restraints;
         let place = |node: u32| restraints.partition_point(|restraint| restraint.node < node);
-        let mut lacking = vec![[0.0; 3]; restraints.len()];
-        let applied = forces.iter().map(|&(node, force)| (node, scale(force, -1.0)));
-        for (node, force) in self.body.restraint_forces(deformation)?.into_iter().chain(applied) {
-            if restraints.get(place(node)).is_some_and(|restraint| restraint.node == node) {
-                lacking[place(node)] = add(lacking[place(node)], force);
-            }
-        }
-        Ok(reactions(self.model, |node| lacking[place(node)]))
+        let mut sums = vec![[0.0; 3]; restraints.len()];
+        lacking.into_iter().for_each(|(node, force)| sums[place(node)] = add(sums[place(node)], force));
+        reactions(self.model, |node| sums[place(node)])
     }
 
     /// The work that loads and crack faces have done on the bulk. It is linear, so by Clapeyron's theorem that is
     /// half their present forces times their displacements, whatever the way here.
-    fn work_on_bulk(&self, displacement: &[Vector], forces: &NodalVector, load_reactions: &[f64]) -> f64 {
+    fn work_on_bulk(&self, on_nodes: f64, load_reactions: &[f64]) -> f64 {
         let position = &self.settled.position;
         let of_movements: f64 =
             load_reactions.iter().zip(&position.loads).map(|(reaction, value)| reaction * value).sum();
@@ -118,9 +121,9 @@ impl StepEnd<'_> {
         // A temperature does the work −∫ σ·dε₀.
         let further = |(load, &value): (&Load, &f64)| {
             let direct = inner(&load.direct_forces(self.model, cracks, value), &position.openings);
-            load.warming().map_or(direct, |warming| -direct - value * work(&warming.forces, displacement))
+            if load.warming().is_some() { -direct } else { direct }
         };
-        0.5 * (work(forces, displacement) + loads.map(further).sum::<f64>() + of_movements - of_faces)
+        0.5 * (on_nodes + loads.map(further).sum::<f64>() + of_movements - of_faces)
             + self.body.held_energy(&position.loads)
     }
 }

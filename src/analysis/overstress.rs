@@ -53,12 +53,9 @@ impl<'a> Overstress<'a> {
         let strengths = Vec::from_iter(
             materials.iter().map(|it| it.law.map_or(f64::INFINITY, |law| law.concrete.strength)),
         );
-        let ratios = step
-            .stress
-            .iter()
-            .zip(cell_materials)
-            .map(|(stress, &index)| stress.principal / strengths[index as usize]);
-        let mut cells = Vec::from_iter((0..).zip(ratios).filter(|&(_, ratio)| ratio > WELL_ABOVE));
+        let above = step.stresses.as_ref()?.above(strengths.iter().map(|strength| WELL_ABOVE * strength).collect());
+        let ratio = |(cell, stress): (u32, f64)| (cell, stress / strengths[cell_materials[cell as usize] as usize]);
+        let mut cells = Vec::from_iter(above.into_iter().map(ratio));
         cells.sort_by(|a, b| b.1.total_cmp(&a.1));
         let is_clear = |&(cell, _): &(u32, f64)| {
             let (centre, clearance) = (mesh.middle(cell), CLEARANCE * mesh.cell_size(cell));

@@ -1,18 +1,19 @@
 //! What the analysis hands over at the end of each requested step.
 
 use super::resultants::Resultants;
-use crate::element::CellStress;
+use super::fields::Stresses;
+use crate::linear::Field;
 use crate::jumps::Shard;
 use crate::mesh::{Point, Vector};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Step {
     pub record: Record,
-    /// One a node. Without snapshots it may be zero inside the body, away from cracks.
-    pub displacement: Vec<Vector>,
-    /// One a cell. Without snapshots it may be empty.
-    pub stress: Vec<CellStress>,
+    /// Without snapshots it may be zero inside the body, away from cracks.
+    pub displacement: Field,
+    /// Without snapshots there may be none.
+pub stresses: Option<Stresses>,
     /// The named cracks in the job's order, then those that started by themselves.
     pub cracks: Vec<CrackLine>,
     /// The parts of the cells that `continuous` cracks have opened. Without snapshots it is empty.

@@ -1,5 +1,8 @@
 //! A change of temperature, as a strain that the material takes up free of stress.
 
+use std::borrow::Cow;
+use crate::ranks::Team;
+use crate::linear::Part;
 use super::model::Model;
 use crate::element::{Element, GaussValues, components};
 use crate::kernels::Bulk;
@@ -36,6 +39,19 @@ impl Warming {
             }
         }
         Self { forces: (0..).zip(sums).filter(|&(_, force)| force != [0.0; 3]).collect(), ..warming }
+    }
+
+    /// The strain of rank 0's `whole` on a rank's part, without the forces.
+    pub fn on_part(team: &Team, part: &Part, whole: Option<&Self>) -> Self {
+        let (mut stretches, cells) = (GaussValues::default(), whole.into_iter().flat_map(|it| it.stretches.iter()));
+        team.stream(cells.map(|(cell, own)| (cell, Cow::from(own))), |(cell, own)| {
+            part.cells.local(cell).into_iter().for_each(|cell| stretches.add(cell, 1.0, &own));
+        });
+        Self { stretches, dimension: part.bulk().mesh.dimension(), forces: Vec::new() }
+    }
+
+    pub fn arrays(&self) -> [&[u8]; 3] {
+        self.stretches.arrays()
     }
 
     fn as_strain(&self, stretches: &[f64]) -> Vec<f64> {

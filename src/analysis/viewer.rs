@@ -1,5 +1,6 @@
 //! Turns the ends of steps into what users see, a few steps at a time.
 
+use super::fields::Answers;
 use super::body::Body;
 use super::gauge::Gauge;
 use super::loads::Action;
@@ -20,22 +21,15 @@ pub struct Viewer<'a> {
     is_collapse: bool,
 }
 
-fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
+fn nodes_seen(model: &Model) -> Option<Vec<u32>> {
     if model.snapshot_every > 0 || model.materials.len() > 1 {
         return None;
     }
-    let mut nodes =
-        Vec::from_iter(body.restrained.iter().flat_map(|&cell| &model.mesh.cells[cell as usize]).copied());
+    let unknowns = super::unknowns(model);
+    let mut nodes = Vec::from_iter(model.mesh.cells.iter().filter(|it| unknowns.restrains(it)).flatten().copied());
     nodes.extend(model.topology.boundary.iter().flat_map(|&face| model.mesh.face_nodes(face)));
-    nodes.extend(
-        model
-            .gauges
-            .iter()
-            .flat_map(Gauge::sensors)
-            .flat_map(|sensor| &sensor.weights)
-            .map(|&(node, _)| node),
-    );
-    for load in &model.loads {
+    nodes.extend(model.gauges.iter().flat_map(Gauge::nodes));
+for load in &model.loads {
         match &load.action {
             Action::Gravity { .. } | Action::Temperature(_) => return None,
             Action::Force { forces, .. } => nodes.extend(forces.iter().map(|&(node, _)| node)),
@@ -49,7 +43,7 @@ fn nodes_seen(model: &Model, body: &Body) -> Option<Vec<u32>> {
 
 impl<'a> Viewer<'a> {
     pub fn new(model: &'a Model, body: &'a Body, overstressed: bool) -> Self {
-        let (overstress, nodes_seen) = (Overstress::new(model, overstressed), nodes_seen(model, body));
+        let (overstress, nodes_seen) = (Overstress::new(model, overstressed), nodes_seen(model));
         Self {
             model,
             body,
@@ -96,13 +90,9 @@ impl<'a> Viewer<'a> {
         // Always a whole batch, so that the last digits do not depend on which steps came together.
         let mut forces = Vec::from_iter(ends.iter().map(|end| end.deformed().further_forces()));
         forces.resize(Self::batch(self.model).max(ends.len()), Vec::new());
-        let solution = match &nodes {
-            Some(nodes) => self.body.elastic.solve(&forces, nodes)?,
-            None => self.body.elastic.fields(&forces)?,
-        };
+        let answers = Answers::to(self.body, forces, nodes)?;
         for (column, (end, with_stress)) in ends.into_iter().zip(with_stress).enumerate() {
-            let displacement = end.deformed().field(&solution, column, nodes.as_deref());
-            let mut step = end.into_step(displacement, with_stress)?;
+            let mut step = end.into_step(&answers, column, with_stress)?;
             step.warnings.extend(self.overstress.warning(&step));
             step.state.overstressed = self.overstress.has_warned;
             if observer(step).is_break() {

@@ -72,10 +72,10 @@ pub fn execute(arguments: Arguments) -> Result<(), Failure> {
 }
 
 fn thread_counts(asked: &[NonZeroUsize]) -> Result<Vec<usize>, Failure> {
-    let is_serial = linear::ranks() == 1;
+    let is_serial = ranks::ranks() == 1;
     let mut counts = match asked {
         [] if is_serial => vec![1, rayon::current_num_threads()],
-        [] => vec![linear::default_threads().map_or_else(rayon::current_num_threads, usize::from)],
+        [] => vec![ranks::default_threads().map_or_else(rayon::current_num_threads, usize::from)],
         [_, _, ..] if !is_serial => {
             return Err(Failure::input(
                 "the ranks keep one thread count: run `bench` once for each --threads",

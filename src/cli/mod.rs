@@ -54,7 +54,7 @@ enum Command {
 pub fn main() -> ExitCode {
     crate::kernels::quiet_drivers();
     crate::kernels::keep_freed_memory();
-    crate::linear::lead_ranks(execute).unwrap_or_else(|reason| Failure::Input(reason).report())
+    crate::ranks::lead_ranks(execute).unwrap_or_else(|reason| Failure::Input(reason).report())
 }
 
 /// Always returns, so that the other ranks can be dismissed.

@@ -97,7 +97,7 @@ impl SolverArgs {
     /// Sets this process's device and threads. Call before any parallel work.
     pub fn apply(&self) -> Result<(), Failure> {
         self.device.apply(&[self.backend])?;
-        crate::linear::start_threads(self.threads.map(usize::from)).map_err(Failure::Input)
+        crate::ranks::start_threads(self.threads.map(usize::from)).map_err(Failure::Input)
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 /// The folder of `--out`, or else the job's name with the command's, such as `beam.fit`.
 pub fn folder(out: Option<&Path>, job: &Path, command: &str) -> Result<PathBuf, Failure> {
-    if crate::linear::ranks() > 1 {
+    if crate::ranks::ranks() > 1 {
         return Err(Failure::Input(format!(
             "`{command}` starts its own runs: call it without mpirun or srun"
         )));

@@ -6,7 +6,7 @@ use super::seed::Seed;
 use super::survey::around;
 use super::tracking::Grower;
 use super::{Medium, Network, Oversized, Survey};
-use crate::element::{CellStress, Voigt, largest_principal};
+use crate::element::{Voigt, largest_principal};
 use crate::mesh::geometry::{distance, distance_to_segment};
 use crate::mesh::{Point, Vector};
 
@@ -20,24 +20,26 @@ pub const CLEARANCE: f64 = 3.0;
 const SUPPORTED: f64 = 0.98;
 
 /// Starts one crack, where the strength is exceeded most. One is enough: it relieves its surroundings.
+///
+/// The `stressed` cells rise, each with its largest principal stress.
 pub fn initiate(
     medium: &Medium,
     network: &mut Network,
-    displacement: &[Vector],
+    displacement: impl Fn(&[u32]) -> Vec<Vector>,
     thermal: &impl Fn(u32) -> [Voigt; 4],
-    stresses: &[CellStress],
+    stressed: &[(u32, f64)],
     singular_points: &[Vector],
 ) -> Result<(), Oversized> {
     let mesh = medium.mesh();
-    let overstress = |(cell, stress): (u32, &CellStress)| {
-        let ratio = stress.principal / medium.material_law(cell)?.concrete.strength;
+    let overstress = |&(cell, stress): &(u32, f64)| {
+        let ratio = stress / medium.material_law(cell)?.concrete.strength;
         let weight =
             if ratio > 1.0 && medium.is_continuous() && medium.is_supported(cell) { SUPPORTED } else { 1.0 };
         // Rounded, so that cells under the same stress are taken in the same order on every machine.
         // A stress that only just reaches the strength would start many, since none of them opens.
         (ratio > 1.0 + 1e-5).then(|| (std::cmp::Reverse((weight * ratio * 1e6).round() as u64), cell))
     };
-    let mut candidates: Vec<_> = (0..).zip(stresses).filter_map(overstress).collect();
+    let mut candidates: Vec<_> = stressed.iter().filter_map(overstress).collect();
     let place =
         |cell: u32| mesh.centre(cell).map(|coordinate| (coordinate / medium.extent * 1e8).round() as i64);
     candidates.sort_by_cached_key(|&(ratio, cell)| (ratio, place(cell)));
@@ -65,7 +67,7 @@ pub fn initiate(
     };
 
     let survey_of =
-        |cells: &[u32]| Survey::new(medium, cells, |index| mesh.on_cell(displacement, cells[index]), thermal);
+        |cells: &[u32]| Survey::new(medium, cells, &displacement(&Survey::nodes(mesh, cells)), thermal);
     let seed = seed_in(medium, cell, survey_of(&[cell]).highest(cell, largest_principal).0);
     let survey = survey_of(&around(medium, seed.cells(), seed.point(medium)));
     let is_free = |name: &String| network.cracks.iter().all(|crack| crack.name != *name);

@@ -3,9 +3,9 @@
 use super::tracking::Tip;
 use super::{Medium, Network};
 use crate::element::Voigt;
-use crate::element::quad8::{Nodal, gauss_place, gauss_point};
-use crate::mesh::Point;
-use crate::mesh::geometry::distance;
+use crate::element::quad8::{gauss_place, gauss_point};
+use crate::mesh::{Mesh, Point, Vector};
+use crate::mesh::geometry::{distance, in_plane};
 use std::collections::BTreeMap;
 
 /// Radius of the Gaussian weights, in element sizes.
@@ -41,16 +41,20 @@ impl Survey {
         cells
     }
 
-    /// `displacement` gives the nodal values of the cell with this index in `cells`, and `thermal` the strain that
-    /// temperature causes in a cell.
+    /// Those of one cell after those of the other.
+    pub fn nodes(mesh: &Mesh, cells: &[u32]) -> Vec<u32> {
+        cells.iter().flat_map(|&cell| mesh.quad(cell)).collect()
+    }
+
+    /// `displacement` is that of [`Self::nodes`], and `thermal` gives the strain that temperature causes in a cell.
     pub fn new(
         medium: &Medium,
         cells: &[u32],
-        displacement: impl Fn(usize) -> Nodal,
+        displacement: &[Vector],
         thermal: impl Fn(u32) -> [Voigt; 4],
     ) -> Self {
         let sample = |(index, &number): (usize, &u32)| {
-            let (cell, displacement) = (medium.bulk.cell(number), displacement(index));
+            let (cell, displacement) = (medium.bulk.cell(number), displacement.as_chunks().0[index].map(in_plane));
             let thermal = thermal(number);
             let samples = std::array::from_fn(|q| {
                 let gauss = gauss_point(&cell.points, q);

@@ -38,7 +38,8 @@ pub const fn pair(row: usize, column: usize) -> usize {
 }
 
 /// A cell's stress, summed up.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Zeroable)]
 pub struct CellStress<R = f64> {
     /// Mean over the cell.
     pub mean: Tensor<R>,
@@ -47,6 +48,9 @@ pub struct CellStress<R = f64> {
     /// ½ ∫ σ·C⁻¹σ dV.
     pub energy: R,
 }
+
+// SAFETY: it is all f64, with no padding.
+unsafe impl bytemuck::Pod for CellStress {}
 
 /// What a cell's shape gives at one Gauss point.
 #[derive(Clone, Copy, Debug)]

@@ -1,5 +1,6 @@
 //! Isotropic linear elasticity.
 
+use serde::{Deserialize, Serialize};
 use super::Real;
 
 /// In a section: the components xx, yy and xy. A strain holds the engineering shear γxy = 2εxy.
@@ -13,7 +14,7 @@ pub enum Plane {
 }
 
 /// σ = λ tr(ε) I + 2G ε, with λ reduced in plane stress. A solid has the λ of plane strain.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Elasticity<R = f64> {
     pub lame: R,
     pub shear: R,

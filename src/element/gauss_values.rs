@@ -1,9 +1,11 @@
 //! Values at the Gauss points of some cells.
 
-use crate::law::modes::{add_scaled, inner};
+use bytemuck::cast_slice;
+use serde::{Deserialize, Serialize};
+use crate::law::modes::add_scaled;
 
 /// The cells rise. A cell that is left out has zeros.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct GaussValues {
     cells: Vec<u32>,
     /// Where each cell ends in `values`.
@@ -55,8 +57,7 @@ impl GaussValues {
         sum
     }
 
-    /// The sum of all products. It is quicker if `other` has more cells.
-    pub fn inner(&self, other: &Self) -> f64 {
-        self.iter().map(|(cell, values)| inner(values, other.of(cell))).sum()
-    }
+    pub fn arrays(&self) -> [&[u8]; 3] {
+[cast_slice(&self.cells), cast_slice(&self.ends), cast_slice(&self.values)]
+}
 }

@@ -42,6 +42,7 @@ impl Sums {
             forces: self.forces.iter().flat_map(|(_, forces)| &forces[..modes]).copied().collect(),
             neighbours: self.stiffness.into_iter().map(opposite).collect(),
             own_cell: None,
+is_keyed: point.law.keyed,
         }
     }
 }

@@ -42,6 +42,7 @@ pub fn mesh(medium: &Medium, network: &Network) -> CrackMesh {
                     .collect(),
                 neighbours: Vec::new(),
                 own_cell: Some(piece.cell),
+is_keyed: false,
             });
         }
         let strains =

@@ -16,7 +16,7 @@ use crate::kernels::{BulkKernels, DeviceError};
 use crate::law::CohesiveLaw;
 use crate::law::modes::{inner, modes_a_family};
 use crate::linear::newton::Coupling;
-use crate::mesh::geometry::{add, dot, scale};
+use crate::mesh::geometry::{add, dot, in_plane, scale};
 use crate::mesh::{Face, Mesh, Point, Vector};
 use continuous::Division;
 
@@ -294,14 +294,23 @@ impl CrackMesh {
         direct
     }
 
+    /// Those whose displacement it takes to draw the cracks and the shards.
+    pub fn nodes_drawn(&self, mesh: &Mesh) -> impl Iterator<Item = u32> {
+        let chords = self.cracks.iter().flat_map(|crack| &crack.chords).map(|chord| chord.cell);
+        let cells = chords.chain(self.divisions.iter().map(|&(cell, _)| cell));
+        let vertices = self.cracks.iter().flat_map(|crack| &crack.surface).flat_map(|surface| &surface.vertices);
+        let of_vertices = vertices.flat_map(|vertex| &vertex.weights).map(|&(node, _)| node);
+        cells.flat_map(|cell| mesh.quad(cell)).chain(of_vertices)
+    }
+
     /// The parts of the cells that continuous cracks have opened, by rising cell.
-    pub fn shards(&self, mesh: &Mesh, displacement: &[Vector], openings: &[f64]) -> Vec<Shard> {
+    pub fn shards(&self, mesh: &Mesh, displacement: &impl Fn(u32) -> Vector, openings: &[f64]) -> Vec<Shard> {
         let mut shards = Vec::new();
         for &(cell, ref division) in
             self.divisions.iter().filter(|(_, it)| it.unknowns().any(|row| openings[row] != 0.0))
         {
             let triangles =
-                division.triangles(&mesh.cell_points(cell), &mesh.on_cell(displacement, cell), openings);
+                division.triangles(&mesh.cell_points(cell), &mesh.quad(cell).map(|node| in_plane(displacement(node))), openings);
             shards.extend(triangles.into_iter().map(|corners| Shard { cell, corners }));
         }
         shards

@@ -13,6 +13,7 @@ pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
 pub use memory::{discard, keep_freed_memory, return_freed_memory, zeroed};
 pub use scatter::{Patch, Scatter, Slot};
 
+use serde::{Deserialize, Serialize};
 use crate::element::{CellStress, CutMode, Elasticity, Element, GaussValues, Offset, Stiffness, quad8};
 use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::{Mesh, Vector};
@@ -33,7 +34,7 @@ pub enum Backend {
 pub struct DeviceError(pub String);
 
 /// The uncracked body, as the kernels see it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Bulk {
     pub mesh: Arc<Mesh>,
     pub materials: Vec<Elasticity>,

@@ -93,7 +93,7 @@ pub fn solve_transposed(triangle: MatRef<f64>, x: MatMut<f64>) {
 }
 
 /// Hands halves of the columns of x to `solve`, which treats each column alone.
-pub fn by_columns(shares: usize, x: MatMut<f64>, solve: &(dyn Fn(MatMut<f64>) + Sync)) {
+fn by_columns(shares: usize, x: MatMut<f64>, solve: &(dyn Fn(MatMut<f64>) + Sync)) {
     if x.ncols() < 32 || !halves(2 * x.nrows().pow(2) * x.ncols(), shares) {
         return solve(x);
     }

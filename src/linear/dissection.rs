@@ -72,7 +72,7 @@ fn dissect_graph(mesh: &Mesh, topology: &Topology) -> Option<Dissection> {
         neighbours.dedup();
         graph.add_vertex(1, neighbours);
     }
-    let (parts, mut extents) = (graph.cut(&vec![1.0; 1 << levels], 2, 100).ok()?, extents(mesh));
+    let (parts, mut extents) = (graph.cut(1 << levels, 2, 100).ok()?, extents(mesh));
     extents.sort_by_key(|extent| parts[extent.cell as usize]);
     Some((
         halve_by_bits(&mut extents, &parts, levels, leaf(mesh)),

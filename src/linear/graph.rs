@@ -24,20 +24,18 @@ impl Graph {
         self.sizes.push(size);
     }
 
-    /// The part of each vertex, for parts whose sizes are in the ratio of `weights`. It halves again and again, so the
+    /// The part of each vertex, for `count` equal parts. It halves again and again, so the
     /// first half of the parts lies on one side of the first cut.
     ///
     /// Each cut is the best of `tries`, and within `slack` thousandths of balance.
-    pub fn cut(&self, weights: &[f32], tries: i32, slack: i32) -> Result<Vec<i32>, LinearError> {
-        let total: f32 = weights.iter().sum();
-        let shares: Vec<f32> = weights.iter().map(|weight| weight / total).collect();
+    pub fn cut(&self, count: usize, tries: i32, slack: i32) -> Result<Vec<i32>, LinearError> {
         let failed = |error: &dyn std::fmt::Display| {
             LinearError::Failed(format!("METIS cannot partition the mesh: {error}"))
         };
         let mut parts = vec![0; self.sizes.len()];
-        let graph = metis::Graph::new(1, shares.len() as i32, &self.starts, &self.neighbours);
+        let graph = metis::Graph::new(1, count as i32, &self.starts, &self.neighbours);
         let graph = graph.map_err(|error| failed(&error))?.set_vwgt(&self.sizes).set_adjwgt(&self.lengths);
-        let graph = graph.set_tpwgts(&shares).set_option(NCuts(tries)).set_option(UFactor(slack));
+        let graph = graph.set_option(NCuts(tries)).set_option(UFactor(slack));
         alone(|| graph.part_recursive(&mut parts)).map_err(|error| failed(&error))?;
         Ok(parts)
     }

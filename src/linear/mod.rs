@@ -1,4 +1,4 @@
-//! Sparse and dense linear algebra: ordering, factorization, the condensed system and MPI subdomains.
+//! Sparse and dense linear algebra: ordering, factorization, the parts of the ranks, and the condensed system.
 //!
 //! The sparse side works on blocks of two or three unknowns: one block a node, and one for each rigid place.
 
@@ -7,20 +7,23 @@ mod conductance;
 mod conduction;
 mod dense;
 mod dissection;
-mod distributed;
+mod factored;
+mod field;
 mod fronts;
 mod graph;
 mod lanes;
 mod lattice;
 mod multifrontal;
 pub mod newton;
+mod parts;
 mod phase;
+mod reduction;
 mod subdomain;
 mod substitution;
 mod system;
 #[cfg(test)]
 mod tests;
-mod threads;
+
 mod trapezoid;
 mod unknowns;
 mod vectors;
@@ -28,16 +31,17 @@ mod vectors;
 pub use clock::{Clock, Work};
 pub use conductance::{Conductance, Elimination};
 pub use conduction::conduct;
-pub use distributed::{Traffic, default_threads, lead_ranks, peak_memory, ranks, traffic};
+pub use factored::Solution;
+pub use field::{Field, Forces, work};
+pub use parts::{Numbering, Part};
 pub use fronts::Footprint;
 pub use phase::{Phase, PhaseStatus};
-pub use system::{Inverse, Solution, System};
-pub use threads::start_threads;
-use threads::{both, share_work};
+pub use system::{Costs, Inverse, System};
 pub use unknowns::{Frame, Unknowns};
 
 use crate::element::Stiffness;
 use crate::kernels::DeviceError;
+use crate::ranks::{Team, both, share_work};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error, Serialize, Deserialize)]
@@ -49,6 +53,13 @@ pub enum LinearError {
     Failed(String),
 }
 
+impl LinearError {
+    /// Names the rank that failed.
+    pub fn located(self, team: &Team) -> Self {
+        if let Self::Failed(message) = self { Self::Failed(team.located(message)) } else { self }
+    }
+}
+
 impl From<DeviceError> for LinearError {
     fn from(error: DeviceError) -> Self {
         Self::Failed(error.0)
@@ -58,29 +69,10 @@ impl From<DeviceError> for LinearError {
 /// A change to one cell's stiffness.
 pub type Correction = (u32, Stiffness);
 
-/// A force on one block, in one of several right-hand sides.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+/// A force on the block at one position of the elimination, in one of several right-hand sides.
+#[derive(Clone, Copy, Debug)]
 struct Entry {
-    block: u32,
+    position: u32,
     column: u32,
     force: crate::mesh::Vector,
-}
-
-/// An ordered matrix, in one process or spread over several.
-trait Matrix: Send + Sync {
-    /// Assembles and factors. With no corrections the matrix must be positive definite.
-    fn factor(&self, corrections: &[Correction]) -> Result<Box<dyn Factorization>, LinearError>;
-    /// Floating-point operations of one factorization.
-    fn flops(&self) -> f64;
-}
-
-trait Factorization: Send + Sync {
-    /// The solution on the `wanted` blocks, or on all: for each unknown of each block a row of `width` values.
-    fn solve(
-        &self,
-        width: usize,
-        entries: Vec<Entry>,
-        wanted: Option<&[u32]>,
-    ) -> Result<Vec<f64>, LinearError>;
 }

@@ -3,7 +3,7 @@
 use super::fronts::{Front, Tree};
 use super::multifrontal::{self, Values};
 use super::substitution::Factor;
-use super::{Clock, Correction, Factorization, LinearError, Matrix, Unknowns, Work};
+use super::{Clock, Correction, LinearError, Unknowns, Work};
 use crate::element::pair;
 use crate::kernels::{Bulk, BulkKernels, Scatter, Slot};
 use rayon::prelude::*;
@@ -11,22 +11,22 @@ use std::sync::Arc;
 
 pub struct Subdomain {
     pub bulk: Arc<Bulk>,
-    pub unknowns: Arc<Unknowns>,
+    pub unknowns: Unknowns,
     pub tree: Tree,
     /// A patch for each leaf of the tree.
     pub scatter: Scatter,
     /// Row and column in its leaf's front, for each block of the sparse matrix.
     pub places: Vec<[u16; 2]>,
     /// Cells with a restrained node. They bypass the sparse matrix, so that the kernels need not know of restraints.
-    restrained: Vec<u32>,
-    kernels: Arc<dyn BulkKernels>,
+    pub restrained: Vec<u32>,
+ pub kernels: Arc<dyn BulkKernels>,
     pub clock: Arc<Clock>,
 }
 
 impl Subdomain {
     pub fn new(
         bulk: Arc<Bulk>,
-        unknowns: Arc<Unknowns>,
+        unknowns: Unknowns,
         interface: &[u32],
         kernels: Arc<dyn BulkKernels>,
         clock: Arc<Clock>,
@@ -44,30 +44,19 @@ impl Subdomain {
         Arc::new(Self { bulk, unknowns, tree, scatter, places, restrained, kernels, clock })
     }
 
-    /// The factor, and the lower triangle of the Schur complement on the interface, column by column.
+    /// With these corrections: the factor, and the lower triangle of the Schur complement on the interface, column by column.
     pub fn eliminate(
         self: &Arc<Self>,
-        corrections: &[Correction],
-    ) -> Result<(Factor, Vec<f64>), LinearError> {
+        mut dense: Vec<Correction>, definite: bool) -> Result<(Factor, Vec<f64>), LinearError> {
         let values = self.clock.time(Work::Assemble, || {
-            let mut dense: Vec<Correction> = corrections.to_vec();
+            
             dense.extend(self.restrained.iter().copied().zip(self.kernels.stiffness(&self.restrained)?));
             dense.sort_by_key(|&(cell, _)| cell);
             let blocks = self.kernels.assemble(&self.scatter)?;
-            Ok::<_, LinearError>(Values { blocks, dense, definite: corrections.is_empty() })
+            Ok::<_, LinearError>(Values { blocks, dense, definite })
         })?;
         let (panels, schur) = self.clock.time(Work::Factorize, || multifrontal::factor(self, values))?;
         Ok((Factor { subdomain: self.clone(), panels }, schur))
-    }
-}
-
-impl Matrix for Arc<Subdomain> {
-    fn factor(&self, corrections: &[Correction]) -> Result<Box<dyn Factorization>, LinearError> {
-        Ok(Box::new(self.eliminate(corrections)?.0))
-    }
-
-    fn flops(&self) -> f64 {
-        self.tree.root.flops
     }
 }
 

@@ -3,7 +3,7 @@
 use super::dense::{solve_lower, solve_transposed, subtract_product};
 use super::fronts::Front;
 use super::subdomain::Subdomain;
-use super::{Entry, Factorization, LinearError, both, lanes, vectors};
+use super::{Entry, both, lanes, vectors};
 use crate::element::LANES;
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::MatMut;
@@ -26,13 +26,13 @@ impl Factor {
     /// The forward sweep; none if there are no forces.
     pub fn forward(&self, width: usize, mut entries: Vec<Entry>) -> Option<Box<Swept>> {
         let tree = &self.subdomain.tree;
-        entries.iter_mut().for_each(|entry| entry.block = tree.positions[entry.block as usize]);
-        entries.sort_by_key(|entry| entry.block);
+        
+        entries.sort_by_key(|entry| entry.position);
         forward(&tree.root, &self.panels, width, &entries)
     }
 
     /// The forces that a forward sweep leaves on the interface: a row of `width` values for each unknown.
-    #[cfg(feature = "mpi")]
+    
     pub fn interface_forces<'a>(&self, width: usize, swept: &'a Swept) -> &'a [f64] {
         &swept.rows[self.subdomain.tree.root.shape().1 * width..]
     }
@@ -72,17 +72,6 @@ impl Factor {
     }
 }
 
-impl Factorization for Factor {
-    fn solve(
-        &self,
-        width: usize,
-        entries: Vec<Entry>,
-        wanted: Option<&[u32]>,
-    ) -> Result<Vec<f64>, LinearError> {
-        Ok(self.backward(width, self.forward(width, entries).as_deref(), &[], wanted))
-    }
-}
-
 /// The panels of the first subtree, of the second, and of the front itself.
 pub(super) fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
     let (own, below) = panels.split_at(front.panel().entries());
@@ -97,10 +86,10 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     }
     let ((height, _), stride) = (front.shape(), front.size * width);
     let [first_panels, second_panels, panel] = split_panels(front, panels);
-    let (below, own) = entries.split_at(entries.partition_point(|entry| entry.block < front.first_pivot()));
+    let (below, own) = entries.split_at(entries.partition_point(|entry| entry.position < front.first_pivot()));
     let mut swept = Swept { rows: vec![0.0; height * width], children: [None, None] };
     if let Some(children @ [first, second]) = front.children.as_deref() {
-        let (early, late) = below.split_at(below.partition_point(|entry| entry.block < first.positions.end));
+        let (early, late) = below.split_at(below.partition_point(|entry| entry.position < first.positions.end));
         swept.children = both(
             front.is_large() && !early.is_empty() && !late.is_empty(),
             || forward(first, first_panels, width, early),
@@ -120,7 +109,7 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
         }
     }
     for entry in own {
-        let at = front.row_of(entry.block) * stride + entry.column as usize;
+        let at = front.row_of(entry.position) * stride + entry.column as usize;
         (0..front.size).for_each(|axis| swept.rows[at + axis * width] += entry.force[axis]);
     }
 
@@ -198,7 +187,8 @@ fn backward(
 
     let (below, own) = wanted.split_at(wanted.partition_point(|&position| position < front.first_pivot()));
     let (solution_below, own_solution) = solution.split_at_mut(below.len() * stride);
-    if own.len() == front.pivots {
+    // At the root, blocks of the interface may be wanted too.
+if own.len() == front.pivots && own.last().is_none_or(|&last| last < front.positions.end) {
         own_solution.copy_from_slice(&rows[..pivots * width]);
     } else {
         for (&position, block) in own.iter().zip(own_solution.chunks_exact_mut(stride)) {

@@ -1,153 +1,101 @@
 //! The body's stiffness, seen from outside: nodal forces in, nodal displacements out.
 
-use super::subdomain::Subdomain;
-use super::{Clock, Correction, Entry, Factorization, LinearError, Matrix, Unknowns, Work};
-use crate::kernels::{Bulk, BulkKernels, Device};
-use crate::mesh::geometry::{add, dot, scale};
-use crate::mesh::{NodalVector, Vector};
+use super::factored::{Factored, Solution};
+use super::field::{Field, Forces};
+use super::parts::{Part, Whole, divide};
+use super::{Clock, Correction, LinearError, Unknowns, Work};
+use crate::kernels::{Bulk, Device};
+use crate::mesh::NodalVector;
+use crate::ranks::{Each, Team, default_threads, together};
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 use std::sync::Arc;
 
-/// The restrained stiffness, ordered and ready to be factored.
+/// The restrained stiffness, divided among the ranks, ordered and ready to be factored.
 pub struct System {
-    matrix: Box<dyn Matrix>,
-    unknowns: Arc<Unknowns>,
-    clock: Arc<Clock>,
+    pub part: Each<Part>,
+    costs: Costs,
+}
+
+/// Of the sparse factor, over all ranks.
+#[derive(Clone, Copy, Debug)]
+pub struct Costs {
+    pub flops: f64,
+    pub entries: f64,
 }
 
 impl System {
+    /// Each rank opens a device like this one.
     pub fn new(
         bulk: Arc<Bulk>,
-        unknowns: Arc<Unknowns>,
-        kernels: Arc<dyn BulkKernels>,
-        clock: Arc<Clock>,
-    ) -> Result<Self, LinearError> {
-        let matrix = Box::new(Subdomain::new(bulk, unknowns.clone(), &[], kernels, clock.clone()));
-        Ok(Self { matrix, unknowns, clock })
-    }
-
-    /// Spread over the ranks, if there are several. Each then opens a device like this one.
-    #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
-    pub fn on_all_ranks(
-        bulk: Arc<Bulk>,
-        unknowns: Arc<Unknowns>,
+        unknowns: Unknowns,
         device: &Device,
-        kernels: Arc<dyn BulkKernels>,
         clock: Arc<Clock>,
     ) -> Result<Self, LinearError> {
-        #[cfg(feature = "mpi")]
-        if super::ranks() > 1 {
-            let matrix =
-                Box::new(super::distributed::Distributed::new(&bulk, &unknowns, device, clock.clone())?);
-            return Ok(Self { matrix, unknowns, clock });
-        }
-        Self::new(bulk, unknowns, kernels, clock)
+        let (choice, threads) = (device.choice(), rayon::current_num_threads());
+        let threads = (default_threads().map(usize::from) != Some(threads)).then_some(threads);
+        let part = together!(divide, (Whole { bulk, unknowns, device, clock }.into(), choice, threads))?;
+        Ok(Self { costs: together!(costs, part.clone()), part })
     }
 
-    /// Assembles and factors the whole stiffness, with these changes to single cells.
+    /// Assembles and factors the whole stiffness, with these changes to single cells. Without any it must be positive
+    /// definite.
     pub fn factor(&self, corrections: &[Correction]) -> Result<Inverse, LinearError> {
-        let factorization = self.matrix.factor(corrections)?;
-        Ok(Inverse { factorization, unknowns: self.unknowns.clone(), clock: self.clock.clone() })
+        together!(factor, (self.part.clone(), corrections.into()))
     }
 
-    /// Floating-point operations of one factorization.
-    pub fn flops(&self) -> f64 {
-        self.matrix.flops()
+    pub fn costs(&self) -> Costs {
+        self.costs
     }
+}
+
+fn costs(team: &Team, part: Each<Part>) -> Costs {
+    let root = &part.subdomain.tree.root;
+    let mut sums = [root.flops + part.interface.flops(), root.entries as f64];
+    team.sum(0, &mut sums);
+    Costs { flops: sums[0], entries: sums[1] }
+}
+
+fn factor(team: &Team, (part, corrections): (Each<Part>, Cow<[Correction]>)) -> Result<Inverse, LinearError> {
+    Ok(Inverse(team.keep(Factored::new(team, part, &corrections)?)))
 }
 
 /// A factored stiffness.
-pub struct Inverse {
-    factorization: Box<dyn Factorization>,
-    unknowns: Arc<Unknowns>,
-    clock: Arc<Clock>,
-}
-
-/// Displacements of some nodes under several sets of forces.
-pub struct Solution {
-    /// Components of a displacement.
-    size: usize,
-    width: usize,
-    values: Vec<f64>,
-}
-
-impl Solution {
-    /// One component of the displacement of the wanted node with this index, for all sets of forces.
-    #[inline]
-    pub fn row(&self, index: usize, axis: usize) -> &[f64] {
-        &self.values[(self.size * index + axis) * self.width..][..self.width]
-    }
-
-    #[inline]
-    pub fn at(&self, index: usize, column: usize) -> Vector {
-        let part = |axis: usize| self.values[(self.size * index + axis) * self.width + column];
-        [part(0), part(1), if self.size == 3 { part(2) } else { 0.0 }]
-    }
-}
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Inverse(Each<Factored>);
 
 impl Inverse {
+    /// This rank's share, for a collective function.
+    pub fn own(&self) -> &Factored {
+        &self.0
+    }
+
+    pub fn timed<T>(&self, task: impl FnOnce() -> T) -> T {
+        self.0.part.subdomain.clock.time(Work::Solve, task)
+    }
+
     /// The displacements of the `wanted` nodes. Few forces and few nodes make this far cheaper than a whole solve.
     pub fn solve(&self, forces: &[NodalVector], wanted: &[u32]) -> Result<Solution, LinearError> {
-        let mut blocks = wanted.to_vec();
-        blocks.extend(self.unknowns.nodes() as u32..self.unknowns.blocks as u32);
-        let mut solution = self.solve_blocks(forces, Some(&blocks))?;
-        for (index, &node) in wanted.iter().enumerate() {
-            self.leave_frame(&mut solution, index, node, wanted.len());
-        }
-        Ok(solution)
+        self.timed(|| together!(solve, (self.clone(), forces.into(), wanted.into())))
     }
 
     /// The displacement of every node.
-    pub fn field(&self, forces: NodalVector) -> Result<Vec<Vector>, LinearError> {
-        let solution = self.fields(&[forces])?;
-        Ok((0..self.unknowns.nodes()).map(|node| solution.at(node, 0)).collect())
+    pub fn field(&self, forces: &Forces) -> Result<Field, LinearError> {
+        self.timed(|| together!(field, (self.clone(), forces.clone())))
     }
+}
 
-    /// The same for several sets of forces.
-    pub fn fields(&self, forces: &[NodalVector]) -> Result<Solution, LinearError> {
-        let (size, nodes, width) = (self.unknowns.size, self.unknowns.nodes(), forces.len());
-        if forces.iter().flatten().all(|(_, force)| *force == [0.0; 3]) {
-            return Ok(Solution { size, width, values: vec![0.0; size * nodes * width] });
-        }
-        let mut solution = self.solve_blocks(forces, None)?;
-        for frame in &self.unknowns.frames {
-            self.leave_frame(&mut solution, frame.node as usize, frame.node, nodes);
-        }
-        solution.values.truncate(size * nodes * width);
-        Ok(solution)
-    }
+fn solve(
+    team: &Team,
+    (Inverse(factored), forces, wanted): (Inverse, Cow<[NodalVector]>, Cow<[u32]>),
+) -> Result<Solution, LinearError> {
+    let (places, own) = factored.part.nodes.pick(&wanted);
+    let forces = Vec::from_iter(forces.iter().map(|forces| factored.part.shares(forces)));
+    Ok(factored.solve(team, &forces, Some(&own))?.assembled(team, wanted.len(), &places))
+}
 
-    fn solve_blocks(&self, forces: &[NodalVector], wanted: Option<&[u32]>) -> Result<Solution, LinearError> {
-        let mut entries = Vec::new();
-        for (column, forces) in (0..).zip(forces) {
-            for &(node, force) in forces {
-                let Some(frame) = self.unknowns.restrained_frame(node) else {
-                    entries.push(Entry { block: node, column, force });
-                    continue;
-                };
-                entries.extend(frame.terms().map(|(block, part, axis)| Entry {
-                    block,
-                    column,
-                    force: [0, 1, 2].map(|k| if k == part { dot(axis, force) } else { 0.0 }),
-                }));
-            }
-        }
-        let values =
-            self.clock.time(Work::Solve, || self.factorization.solve(forces.len(), entries, wanted))?;
-        Ok(Solution { size: self.unknowns.size, width: forces.len(), values })
-    }
-
-    /// Turns a restrained node's unknowns into its displacement. The rigid places' blocks begin at index `rigid`.
-    fn leave_frame(&self, solution: &mut Solution, index: usize, node: u32, rigid: usize) {
-        let Some(frame) = self.unknowns.restrained_frame(node) else { return };
-        for column in 0..solution.width {
-            let moved = frame.terms().fold([0.0; 3], |sum, (block, part, axis)| {
-                let source =
-                    if block == node { index } else { rigid + block as usize - self.unknowns.nodes() };
-                add(sum, scale(axis, solution.at(source, column)[part]))
-            });
-            (0..solution.size).for_each(|axis| {
-                solution.values[(solution.size * index + axis) * solution.width + column] = moved[axis]
-            });
-        }
-    }
+fn field(team: &Team, (Inverse(factored), forces): (Inverse, Forces)) -> Result<Field, LinearError> {
+    let solution = factored.solve(team, std::slice::from_ref(forces.own()), None)?;
+    let nodes = 0..factored.part.unknowns().nodes();
+    Ok(Field::new(team, &factored.part, nodes.map(|node| solution.at(node, 0)).collect()))
 }

@@ -1,8 +1,9 @@
 //! The nodes of each cell, for any mixture of shapes.
 
+use serde::{Deserialize, Serialize};
 use super::Shape;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cells {
     nodes: Vec<u32>,
     /// Where each cell ends in `nodes`.
@@ -34,7 +35,11 @@ impl Cells {
         (0..self.len()).map(|cell| &self[cell])
     }
 
-    /// Cell after cell.
+    pub fn arrays(&self) -> [&[u8]; 2] {
+[bytemuck::cast_slice(&self.nodes), bytemuck::cast_slice(&self.ends)]
+}
+
+/// Cell after cell.
     pub fn all_nodes(&self) -> &[u32] {
         &self.nodes
     }

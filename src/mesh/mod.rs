@@ -21,6 +21,7 @@ pub mod text;
 mod topology;
 pub mod triangles;
 
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 pub use cells::Cells;
@@ -36,11 +37,13 @@ pub type NodalVector = Vec<(u32, Vector)>;
 
 /// Conforming quadratic cells: the quadrilaterals of a section, or the tetrahedra, wedges and bricks of a solid.
 /// Every node belongs to a cell.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mesh {
     pub nodes: Vec<Vector>,
     pub cells: Cells,
-    pub groups: BTreeMap<String, Group>,
+    /// The part of a rank has none.
+#[serde(skip)]
+pub groups: BTreeMap<String, Group>,
 }
 
 /// A named part of a mesh file. One name may hold several kinds.

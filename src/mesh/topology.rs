@@ -38,7 +38,11 @@ impl Topology {
         topology
     }
 
-    fn unpack(&self, face: u32) -> Face {
+    pub fn array(&self) -> &[u8] {
+bytemuck::cast_slice(&self.twins)
+}
+
+fn unpack(&self, face: u32) -> Face {
         Face { cell: face / self.sides, side: (face % self.sides) as u8 }
     }
 

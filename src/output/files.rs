@@ -35,8 +35,13 @@ pub fn unfinished(path: &Path) -> PathBuf {
 
 /// Writes under another name and then renames, so that the file appears whole or not at all.
 pub fn write_whole(path: &Path, content: impl AsRef<[u8]>) -> Result<(), OutputError> {
+    write_draft(path, |draft| fs::write(draft, content))
+}
+
+/// The same for a file that `write` makes at the path that it is given.
+pub fn write_draft(path: &Path, write: impl FnOnce(&Path) -> io::Result<()>) -> Result<(), OutputError> {
     let draft = unfinished(path);
-    let written = fs::write(&draft, content).and_then(|()| fs::rename(&draft, path));
+    let written = write(&draft).and_then(|()| fs::rename(&draft, path));
     if written.is_err() {
         let _ = fs::remove_file(&draft);
     }
@@ -55,10 +60,16 @@ pub fn remove(path: &Path) -> Result<(), OutputError> {
 
 /// Waits until a file, or a folder's list of names, is on the disk, where the file system can promise that.
 pub fn sync(path: &Path) -> Result<(), OutputError> {
-    use ErrorKind::{InvalidInput, NotFound, Unsupported};
-    match File::open(path).and_then(|file| file.sync_all()) {
-        Err(error) if matches!(error.kind(), NotFound | InvalidInput | Unsupported) => Ok(()),
-        outcome => outcome.writing(path),
+    match File::open(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        file => file.and_then(|file| sync_file(&file)).writing(path),
+    }
+}
+
+pub fn sync_file(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        outcome => outcome,
     }
 }
 

@@ -22,6 +22,7 @@ pub mod progress;
 mod recorder;
 pub mod report;
 mod samples;
+mod shared_file;
 pub mod snapshot;
 pub mod summary;
 mod writer;

@@ -1,7 +1,15 @@
 //! The HDF5 files: the mesh once, and the fields of each step.
 
+use std::collections::BTreeMap;
+use bytemuck::Pod;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::fs::File;
+use crate::ranks::{Team, together};
+use crate::linear::Field as Displacement;
+use crate::analysis::fields::Stresses;
+use super::shared_file::{Invitation, SharedFile};
 use super::files::{AtPath, OutputError};
-use super::hdf::{self, add, add_names, set_number, set_text};
+use super::hdf::{self, Gaps, PAGE, add, add_names, set_number, set_text};
 use super::layout::{AXES, MESH, SNAPSHOTS};
 use super::samples;
 use crate::analysis::model::Model;
@@ -10,7 +18,7 @@ use crate::element::CellStress;
 use crate::mesh::geometry::in_space;
 use crate::mesh::{Mesh, Point, Shape};
 use hdf5::Group;
-use rustc_hash::FxHashMap;
+use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 /// One number for each cell, or for each piece or point of a crack.
@@ -71,37 +79,48 @@ fn format_version(mesh: &Mesh) -> u32 {
 }
 
 pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
-    let mesh = &*model.mesh;
-    hdf::write(&folder.join(MESH), format_version(mesh), |file| {
+    let (mesh, dimension) = (&*model.mesh, model.mesh.dimension());
+    let (cells, members) = (mesh.cells.len(), mesh.cells.all_nodes());
+    let describe = |file: &hdf5::File, gaps: &Gaps| {
         set_text(file, "title", &model.title)?;
-        if mesh.is_solid() {
-            set_text(file, "up", &AXES[model.up].to_string())?;
-            add(file, "nodes", "m", 3, mesh.nodes.as_flattened())?;
-            add(file, "cells", "1", 1, &mixed_cells(mesh))?;
-        } else {
-            set_number(file, "thickness_m", model.thickness)?;
-            add(file, "nodes", "m", 2, Vec::from_iter(mesh.points()).as_flattened())?;
-            add(file, "cells", "1", 8, mesh.cells.all_nodes())?;
+        match mesh.is_solid() {
+            true => set_text(file, "up", &AXES[model.up].to_string())?,
+            false => set_number(file, "thickness_m", model.thickness)?,
         }
-        add(file, "material", "1", 1, &model.cell_materials)?;
-        add_names(file, "material_names", model.materials.iter().map(|material| material.name.as_str()))
+        add_names(file, "material_names", model.materials.iter().map(|material| material.name.as_str()))?;
+        Ok([
+            gaps.add::<f64>(file, "nodes", "m", [mesh.nodes.len(), dimension])?,
+            gaps.add::<u32>(file, "cells", "1", if mesh.is_solid() { [cells + members.len(), 1] } else { [cells, 8] })?,
+            gaps.add::<u32>(file, "material", "1", [cells, 1])?,
+        ])
+    };
+    hdf::write(&folder.join(MESH), format_version(mesh), describe, |file, _, [nodes, cells, materials]| {
+        write_at(&file, nodes, mesh.nodes.iter().map(|node| &node[..dimension]))?;
+        match mesh.is_solid() {
+            true => write_at(&file, cells, mesh.cells.iter().map(mixed_cell))?,
+            false => write_at(&file, cells, [members])?,
+        }
+        write_at(&file, materials, [&model.cell_materials])
     })
+}
+
+fn write_at<T: Pod>(mut file: &File, offset: u64, rows: impl IntoIterator<Item = impl AsRef<[T]>>) -> io::Result<()> {
+    file.seek(SeekFrom::Start(offset))?;
+    let mut writer = BufWriter::with_capacity(256 * PAGE, file);
+    rows.into_iter().try_for_each(|row| writer.write_all(bytemuck::cast_slice(row.as_ref())))?;
+    writer.flush()
 }
 
 /// VTK's wedge has its triangles the other way round. In ours, ParaView finds a negative volume.
 const MIRRORED_WEDGE: [usize; 15] = [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13];
 
-/// XDMF's `Mixed` topology: for each cell the code of its shape, and then its nodes.
-fn mixed_cells(mesh: &Mesh) -> Vec<u32> {
-    let mut list = Vec::with_capacity(mesh.cells.len() + mesh.cells.all_nodes().len());
-    for nodes in mesh.cells.iter() {
-        match Shape::with_nodes(nodes.len()) {
-            Shape::Tetrahedron => list.extend([38].iter().chain(nodes)),
-            Shape::Wedge => list.extend([40].into_iter().chain(MIRRORED_WEDGE.map(|local| nodes[local]))),
-            _ => list.extend([48].iter().chain(nodes)),
-        }
+/// XDMF's `Mixed` topology: the code of a cell's shape, and then its nodes.
+fn mixed_cell(nodes: &[u32]) -> Vec<u32> {
+    match Shape::with_nodes(nodes.len()) {
+        Shape::Tetrahedron => [&[38], nodes].concat(),
+        Shape::Wedge => [&[40][..], &MIRRORED_WEDGE.map(|local| nodes[local])].concat(),
+        _ => [&[48], nodes].concat(),
     }
-    list
 }
 
 /// What a snapshot holds beside the body.
@@ -126,21 +145,33 @@ pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<Counts, O
         // A cell at a junction shows the wider crack.
         in_cells.sort_by(|a, b| a.1.opening.total_cmp(&b.1.opening));
     }
+    let (mesh, in_cells) = (&*model.mesh, BTreeMap::from_iter(in_cells));
+    let stresses = step.stresses.as_ref().ok_or("its stresses were not worked out").writing(folder)?;
+    let parted = Vec::from_iter(step.shards.iter().map(|shard| shard.cell));
+    let of_shards = stresses.at(&parted);
     let mut counts = Counts { pieces: 0, points: 0, shards: step.shards.len() };
-    hdf::write(&folder.join(SNAPSHOTS.name(step.record.step)), format_version(&model.mesh), |file| {
+    let describe = |file: &hdf5::File, gaps: &Gaps| {
         set_number(file, "step", step.record.step as u64)?;
         set_number(file, "time_s", step.record.time)?;
         set_text(file, "stage", step.record.stage.map_or("", |stage| &model.stages[stage].name))?;
-        add_body(&file.create_group("body")?, &model.mesh, step, &in_cells)?;
         if has_shards(model) {
-            add_shards(file, step, &in_cells)?;
+            add_shards(file, step, &of_shards, &in_cells)?;
         }
         let cracks = file.create_group("cracks")?;
         add_names(&cracks, "names", step.cracks.iter().map(|crack| crack.name.as_str()))?;
         [counts.pieces, counts.points] =
-            if model.mesh.is_solid() { add_surfaces(&cracks, step)? } else { add_lines(&cracks, step)? };
-        Ok(())
-    })?;
+            if mesh.is_solid() { add_surfaces(&cracks, step)? } else { add_lines(&cracks, step)? };
+        BodyPlaces::new(model, &file.create_group("body")?, gaps)
+    };
+    let fill = |file: File, draft: &Path, places: BodyPlaces| {
+        for (field, &offset) in CRACK_FIELDS.iter().zip(&places.of_cracks) {
+            write_sparse(&file, offset, in_cells.iter().map(|(&cell, point)| (cell, (field.value)(point))))?;
+        }
+        places.parted.map_or(Ok(()), |offset| write_sparse(&file, offset, parted.iter().map(|&cell| (cell, 1u8))))?;
+        let fields = (step.displacement.clone(), stresses.clone());
+        Invitation::hold(file, draft, |invitation| together!(write_body, (invitation, places, fields)))
+    };
+    hdf::write(&folder.join(SNAPSHOTS.name(step.record.step)), format_version(mesh), describe, fill)?;
     Ok(counts)
 }
 
@@ -156,29 +187,60 @@ pub fn counts(folder: &Path, step: usize) -> Result<Counts, OutputError> {
     })
 }
 
-fn add_body(body: &Group, mesh: &Mesh, step: &Step, in_cells: &[(u32, SurfacePoint)]) -> hdf5::Result<()> {
-    add(body, "displacement", "m", 3, step.displacement.as_flattened())?;
-    let mut values = vec![0.0; step.stress.len()];
-    for field in &CRACK_FIELDS {
-        for (cell, point) in in_cells {
-            values[*cell as usize] = (field.value)(point);
-        }
-        add(body, field.name, field.unit, 1, &values)?;
+/// Where the fields of the body begin in a snapshot.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct BodyPlaces {
+    is_solid: bool,
+    displacement: u64,
+    stresses: Vec<u64>,
+    of_cracks: Vec<u64>,
+    parted: Option<u64>,
+}
+
+impl BodyPlaces {
+    fn new(model: &Model, body: &Group, gaps: &Gaps) -> hdf5::Result<Self> {
+        let (mesh, on_cells) = (&*model.mesh, [model.mesh.cells.len(), 1]);
+        let real = |name: &str, unit: &str| gaps.add::<f64>(body, name, unit, on_cells);
+        Ok(Self {
+            is_solid: mesh.is_solid(),
+            displacement: gaps.add::<f64>(body, "displacement", "m", [mesh.nodes.len(), 3])?,
+            stresses: stress_fields(mesh).iter().map(|it| real(it.name, it.unit)).collect::<Result<_, _>>()?,
+            of_cracks: CRACK_FIELDS.iter().map(|it| real(it.name, it.unit)).collect::<Result<_, _>>()?,
+            parted: has_shards(model).then(|| gaps.add::<u8>(body, "parted", "1", on_cells)).transpose()?,
+        })
     }
-    for field in stress_fields(mesh) {
-        values.clear();
-        values.extend(step.stress.iter().map(field.value));
-        add(body, field.name, field.unit, 1, &values)?;
+}
+
+/// Writes a value for each of some rising cells. The file reads as zeros between them.
+fn write_sparse<T: Pod>(file: &File, offset: u64, values: impl Iterator<Item = (u32, T)>) -> io::Result<()> {
+    for near in Vec::from_iter(values).chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
+        let (first, last) = (near[0].0, near[near.len() - 1].0);
+        let mut run = bytemuck::zeroed_vec::<T>((last - first) as usize + 1);
+        near.iter().for_each(|&(cell, value)| run[(cell - first) as usize] = value);
+        file.write_all_at(bytemuck::cast_slice(&run), offset + u64::from(first) * size_of::<T>() as u64)?;
     }
     Ok(())
 }
 
+fn write_body(
+    team: &Team,
+    (invitation, places, (displacement, stresses)): (Invitation, BodyPlaces, (Displacement, Stresses)),
+) -> Result<(), String> {
+    const REAL: u64 = size_of::<f64>() as u64;
+    let mut file = SharedFile::open(team, &invitation);
+    let (first, rows) = file.run(&displacement.part.nodes, displacement.own());
+    file.write(places.displacement + 3 * REAL * first, rows.as_flattened());
+    let (first, rows) = file.run(&stresses.part.cells, stresses.own());
+    let fields = if places.is_solid { &SOLID_STRESSES[..] } else { &SECTION_STRESSES };
+    for (field, offset) in fields.iter().zip(places.stresses) {
+        file.write(offset + REAL * first, &Vec::from_iter(rows.iter().map(field.value)));
+    }
+    file.close()
+}
+
 /// The triangles have the fields of their cells, so that they can stand in for them.
-fn add_shards(file: &Group, step: &Step, in_cells: &[(u32, SurfacePoint)]) -> hdf5::Result<()> {
+fn add_shards(file: &Group, step: &Step, stresses: &[CellStress], in_cell: &BTreeMap<u32, SurfacePoint>) -> hdf5::Result<()> {
     let (group, shards) = (file.create_group("parted")?, &step.shards);
-    let mut is_parted = vec![0u8; step.stress.len()];
-    shards.iter().for_each(|shard| is_parted[shard.cell as usize] = 1);
-    add(&file.group("body")?, "parted", "1", 1, &is_parted)?;
     let [points, moved] =
         [0, 1].map(|kind| Vec::from_iter(shards.iter().flat_map(|it| it.corners.map(|corner| corner[kind]))));
     add(&group, "points", "m", 2, points.as_flattened())?;
@@ -186,10 +248,9 @@ fn add_shards(file: &Group, step: &Step, in_cells: &[(u32, SurfacePoint)]) -> hd
     add(&group, "triangles", "1", 3, &Vec::from_iter(0..points.len() as u32))?;
     add(&group, "cell", "1", 1, &Vec::from_iter(shards.iter().map(|shard| shard.cell)))?;
     for field in &SECTION_STRESSES {
-        let values = shards.iter().map(|shard| (field.value)(&step.stress[shard.cell as usize]));
-        add(&group, field.name, field.unit, 1, &Vec::from_iter(values))?;
+        add(&group, field.name, field.unit, 1, &Vec::from_iter(stresses.iter().map(field.value)))?;
     }
-    let in_cell: FxHashMap<u32, SurfacePoint> = in_cells.iter().copied().collect();
+    
     for field in &CRACK_FIELDS {
         let values = shards.iter().map(|shard| in_cell.get(&shard.cell).map_or(0.0, field.value));
         add(&group, field.name, field.unit, 1, &Vec::from_iter(values))?;

@@ -133,7 +133,7 @@ pub struct Execution {
     pub peak_memory_bytes: u64,
     /// Only on several ranks, and only since the last resume.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub communication: Option<crate::linear::Traffic>,
+    pub communication: Option<crate::ranks::Traffic>,
     pub seconds: Seconds,
 }
 

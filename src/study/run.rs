@@ -3,10 +3,11 @@
 use super::stop::Stop;
 use crate::analysis::model::Model;
 use crate::analysis::step::Halt;
-use crate::analysis::{Analysis, Body, SetupError, Strategy};
+use crate::analysis::{Analysis, Body, Divided, SetupError, Strategy};
 use crate::job::{Built, Job};
-use crate::kernels::Backend;
-use crate::linear::{self, Phase};
+use crate::kernels::{Backend, Bulk};
+use crate::linear::Phase;
+use crate::ranks;
 use crate::output::files::OutputError;
 use crate::output::progress::{Progress, Verbosity, warn};
 use crate::output::summary::{Execution, Seconds, Summary};
@@ -27,8 +28,22 @@ pub struct Options {
 /// Runs a job into a folder. An analysis that stops, collapses or fails is `Ok` too: see the summary's status.
 pub fn run_job(job: &Job, folder: &Path, options: &Options) -> Result<Summary, SetupError> {
     let run = Run::prepare(job, folder, options)?;
-    let body = Phase::during("solving for the loads", || Body::new(run.model(), options.backend))?;
+    let body = Phase::during("solving for the loads", || {
+        let divided = Divided::new(run.model(), options.backend)?;
+        if ranks::ranks() > 1 {
+            // Without room on the disk the run needs more memory, but is as right.
+            page_out_model(run.model(), &divided.bulk, folder).ok();
+        }
+        divided.factor(run.model())
+    })?;
     run.solve(&body)
+}
+
+/// Once the ranks have their parts, rank 0 reads the whole body mostly along its cracks and its boundary.
+fn page_out_model(model: &Model, bulk: &Bulk, folder: &Path) -> std::io::Result<()> {
+    let (file, mut arrays) = (tempfile::tempfile_in(folder)?, model.arrays());
+    arrays.push(bytemuck::cast_slice(&bulk.cell_materials));
+    arrays.into_iter().try_for_each(|bytes| ranks::page_out(bytes, &file))
 }
 
 /// A checked job with its folder claimed. Nothing in the folder has changed yet.
@@ -47,7 +62,7 @@ impl<'a> Run<'a> {
         let (started, console) = (Instant::now(), Console::new(options.verbosity));
         let folder = Folder::claim(folder, options.existing).map_err(refused)?;
         let job = folder.job_to_go_on_with(job).map_err(refused)?;
-        let built = Phase::during("reading the mesh and placing the loads", || job.build(linear::ranks()))
+        let built = Phase::during("reading the mesh and placing the loads", || job.build(ranks::ranks()))
             .map_err(refused)?;
         history::check_headers(&built.model).map_err(refused)?;
         let resume = folder.resume_point(&job, &built.model).map_err(refused)?;
@@ -73,8 +88,8 @@ impl<'a> Run<'a> {
             strategy: strategy.into(),
             ranks: body.ranks(),
             threads: rayon::current_num_threads(),
-            peak_memory_bytes: linear::peak_memory(),
-            communication: linear::traffic(),
+            peak_memory_bytes: ranks::peak_memory(),
+            communication: ranks::traffic(),
             seconds: Seconds {
                 total: started.elapsed().as_secs_f64(),
                 mesh: built.mesh_seconds,

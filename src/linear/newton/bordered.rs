@@ -3,13 +3,11 @@
 //! The leading rows are frozen in panels. The trailing rows, the window, keep their Schur complement, so that they
 //! can be factored again with another diagonal at the cost of their own size alone.
 
-use crate::linear::dense::{by_columns, eliminate, ldlt, solve_lower, subtract_product};
+use super::panels::{PANEL, Panel, Panels};
+use crate::linear::dense::{eliminate, ldlt, subtract_product};
 use crate::linear::vectors;
 use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{Mat, MatMut, MatRef};
-
-/// Rows that are frozen together. Points of 2, 3 or 11 modes fill it without a rest.
-pub const PANEL: usize = 132;
 
 /// Rows of L, one after the other, each `stride` long.
 #[derive(Default)]
@@ -25,16 +23,9 @@ impl Rows {
     }
 }
 
-/// Frozen rows: their part of L left of the diagonal, and their square on it, by columns.
-struct Panel {
-    rows: Rows,
-    square: Vec<f64>,
-}
-
-#[derive(Default)]
 pub struct Bordered {
-    panels: Vec<Panel>,
-    /// D of the frozen rows.
+panels: Panels,
+/// D of the frozen rows.
     pivots: Vec<f64>,
     /// The window's rows of L under the frozen columns.
     arm: Rows,
@@ -45,6 +36,11 @@ pub struct Bordered {
 }
 
 impl Bordered {
+    pub fn new() -> Self {
+        let (pivots, arm, schur, window) = Default::default();
+        Self { panels: Panels::new(), pivots, arm, schur, window }
+    }
+
     pub fn frozen_rows(&self) -> usize {
         self.pivots.len()
     }
@@ -56,7 +52,7 @@ impl Bordered {
     /// Drops the window, and the panels that reach beyond the first `rows`.
     pub fn keep(&mut self, rows: usize) {
         self.panels.truncate(rows / PANEL);
-        self.pivots.truncate(self.panels.len() * PANEL);
+        self.pivots.truncate(rows / PANEL * PANEL);
         (self.arm, self.schur, self.window) = Default::default();
     }
 
@@ -64,14 +60,9 @@ impl Bordered {
     pub fn border(&mut self, mut new: Mat<f64>) {
         let (frozen, old, added) = (self.pivots.len(), self.arm.count, new.ncols());
         let (mut solved, mut trailing) = new.as_mut().split_at_row_mut(frozen);
-        by_columns(rayon::current_num_threads(), solved.rb_mut(), &|mut columns| {
-            for (start, panel) in (0..).step_by(PANEL).zip(&self.panels) {
-                let (before, rest) = columns.rb_mut().split_at_row_mut(start);
-                let mut own = rest.subrows_mut(0, PANEL);
-                subtract_product(own.rb_mut(), panel.rows.matrix(start), before.rb());
-                solve_lower(MatRef::from_column_major_slice(&panel.square, PANEL, PANEL), own);
-            }
-        });
+        let mut by_rows = vec![0.0; frozen * added];
+        MatMut::from_row_major_slice_mut(&mut by_rows, frozen, added).copy_from(solved.rb());
+        solved.copy_from(MatRef::from_row_major_slice(&self.panels.forward(by_rows, added), frozen, added));
         self.widen_arm(frozen);
         for column in 0..added {
             self.arm
@@ -133,7 +124,7 @@ impl Bordered {
             (0..PANEL).for_each(|column| values[frozen + column] = below[(row, column)]);
         }
         self.pivots.extend((0..PANEL).map(|k| factor[(k, k)]));
-        self.panels.push(Panel { rows: Rows { values, stride: frozen, count: PANEL }, square });
+        self.panels.push(Panel { rows: values, square });
         true
     }
 
@@ -148,27 +139,16 @@ impl Bordered {
         self.pivots.iter().chain(self.window.iter().step_by(self.arm.count + 1)).copied()
     }
 
-    pub fn solve(&self, x: &mut [f64]) {
-        let frozen = self.pivots.len();
-        let steps = || {
-            let panels = self
-                .panels
-                .iter()
-                .enumerate()
-                .map(|(index, panel)| (index * PANEL, &panel.rows, &panel.square));
-            panels.chain([(frozen, &self.arm, &self.window)])
-        };
-        for (start, rows, square) in steps() {
-            let (before, own) = x[..start + rows.count].split_at_mut(start);
-            vectors::subtract_rows(&rows.values, rows.stride, before, own);
-            vectors::sweep_forward(square, own);
-        }
-        x.iter_mut().zip(self.pivots()).for_each(|(x, pivot)| *x /= pivot);
-        for (start, rows, square) in steps().rev() {
-            let (before, own) = x[..start + rows.count].split_at_mut(start);
-            vectors::sweep_backward(square, own);
-            vectors::subtract_transposed(&rows.values, rows.stride, own, before);
-        }
+    pub fn solve(&self, mut x: Vec<f64>) -> Vec<f64> {
+        let Rows { values, stride, .. } = &self.arm;
+        let mut own = x.split_off(self.pivots.len());
+        let mut frozen = self.panels.forward(x, 1);
+        vectors::subtract_rows(values, *stride, &frozen, &mut own);
+        vectors::sweep_forward(&self.window, &mut own);
+        frozen.iter_mut().chain(&mut own).zip(self.pivots()).for_each(|(x, pivot)| *x /= pivot);
+        vectors::sweep_backward(&self.window, &mut own);
+        vectors::subtract_transposed(values, *stride, &own, &mut frozen);
+        [self.panels.backward(frozen), own].concat()
     }
 }
 

@@ -4,12 +4,14 @@
 //! a tip D hardly changes, so those rows keep the factor of an earlier D₀, and GMRES makes up the difference. It
 //! also makes up for friction and seepage, which are not symmetric, and which the factor leaves out.
 
-use super::bordered::{Bordered, PANEL};
+use super::bordered::Bordered;
+use super::listing::Listing;
+use super::panels::PANEL;
 use super::flexibility::Flexibility;
-use super::{Constraint, Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres, is_zero};
+use super::{Constraint, Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres};
 use crate::law::modes::{add_scaled, at_fixed_friction, block_product, norm};
 use crate::linear::{Clock, Inverse, LinearError, Work, both, share_work};
-use faer::Mat;
+
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -30,19 +32,20 @@ pub struct Condensed<'a> {
     clock: &'a Clock,
     coupling: Arc<Coupling>,
     flexibility: Flexibility,
-    /// The points that have opened, oldest first. The others have δζ = 0.
-    order: Vec<usize>,
+    listing: Listing,
     factor: Bordered,
-    /// A D₀⁻¹ for each point in `order`: the squares that the factor holds on its diagonal.
+    /// A D₀⁻¹ for each block of the listing: the squares that the factor holds on its diagonal.
     diagonal: Vec<f64>,
     /// GMRES iterations beyond the first few of each solve, since the whole factor was last renewed.
     wasted: usize,
 }
 
 impl<'a> Condensed<'a> {
-    pub fn new(elastic: &'a Inverse, clock: &'a Clock) -> Self {
-        let (coupling, flexibility, order, factor, diagonal) = Default::default();
-        Self { elastic, clock, coupling, flexibility, order, factor, diagonal, wasted: 0 }
+    /// Where cracks `may_grow`, it keeps what makes new points cheap.
+    pub fn new(elastic: &'a Inverse, clock: &'a Clock, may_grow: bool) -> Self {
+        let (coupling, listing, diagonal) = Default::default();
+        let (flexibility, factor) = (Flexibility::new(may_grow), Bordered::new());
+        Self { elastic, clock, coupling, flexibility, listing, factor, diagonal, wasted: 0 }
     }
 
     /// Work of one iteration, in operations of a matrix product that take as long.
@@ -55,26 +58,14 @@ impl<'a> Condensed<'a> {
         8.0 * (unknowns as f64).powi(2)
     }
 
-    fn enlist_opened(&mut self, system: &NewtonSystem) {
-        let modes = self.coupling.modes;
-        let mut listed = vec![false; self.coupling.points.len()];
-        self.order.iter().for_each(|&point| listed[point] = true);
-        let points = system.tangents.chunks_exact(modes * modes).zip(system.residual.chunks_exact(modes));
-        let moving =
-            points.enumerate().filter(|(_, (tangent, residual))| !(is_zero(tangent) && is_zero(residual)));
-        self.order.extend(moving.map(|(point, _)| point).filter(|&point| !listed[point]));
-    }
-
     /// Brings the factor up to date with the new points, and the window with `tangents`. False if it is singular.
-    fn refresh(&mut self, tangents: &[f64]) -> bool {
+    fn refresh(&mut self, tangents: &[f64], areas: &[f64]) -> bool {
         let (modes, frozen) = (self.coupling.modes, self.factor.frozen_rows());
         self.diagonal.truncate(modes * frozen);
         self.diagonal.extend(&tangents[modes * frozen..]);
         let squares = self.diagonal[modes * frozen..].chunks_exact_mut(modes * modes);
-        for (square, &point) in squares.zip(&self.order[frozen / modes..]) {
-            invert(square, modes, self.coupling.points[point].area);
-        }
-        let rows = modes * self.order.len();
+        squares.zip(areas[frozen..].chunks_exact(modes)).for_each(|(square, areas)| invert(square, areas));
+        let rows = areas.len();
         loop {
             let (frozen, window) = (self.factor.frozen_rows(), self.factor.window_rows());
             if window >= PANEL && rows - frozen >= WINDOW + PANEL {
@@ -82,69 +73,37 @@ impl<'a> Condensed<'a> {
                     return false;
                 }
             } else if frozen + window < rows {
-                self.border(frozen + window, rows.min(frozen + window + 2 * PANEL));
+                let unknowns = &self.listing.unknowns()[..rows.min(frozen + window + 2 * PANEL)];
+self.factor.border(self.flexibility.opposite_columns(unknowns, frozen + window));
             } else {
                 return self.factor.factor_window(&self.diagonal[modes * frozen..], modes);
             }
         }
     }
 
-    /// Adds the rows from `start` to `end` to the factor.
-    fn border(&mut self, start: usize, end: usize) {
-        let modes = self.coupling.modes;
-        let unknowns = Vec::from_iter((0..end).map(|row| (self.order[row / modes], row % modes)));
-        let entry =
-            |row: usize, column: usize| -self.flexibility.entry(unknowns[start + column], unknowns[row]);
-        self.factor.border(Mat::from_fn(end, end - start, entry));
-    }
-
-    /// The factor's answer to these forces.
-    fn respond(&self, mut forces: Vec<f64>) -> Vec<f64> {
-        self.factor.solve(&mut forces);
-        forces
-    }
-
-    /// The entries of the listed points, of which each has so many.
-    fn listed(&self, values: &[f64], each: usize) -> Vec<f64> {
-        let mut listed = Vec::with_capacity(each * self.order.len());
-        self.order.iter().for_each(|&point| listed.extend(&values[each * point..][..each]));
-        listed
-    }
-
-    /// The reverse for a vector, with zeros for the other points.
-    fn unlisted(&self, listed: &[f64]) -> Vec<f64> {
-        let mut values = vec![0.0; self.coupling.unknowns()];
-        for (&point, own) in self.order.iter().zip(listed.chunks_exact(self.coupling.modes)) {
-            values[self.coupling.of(point)].copy_from_slice(own);
-        }
-        values
-    }
-
-    /// (I − D(Γ + P)) δζ − D b δλ, on the listed points.
+    /// (I − D(Γ + P)) δζ − D b δλ, on the listed unknowns.
     fn product(&self, system: &NewtonSystem, step: &Direction) -> Vec<f64> {
-        let (modes, openings) = (self.coupling.modes, self.unlisted(&step.openings));
+        let (modes, openings) = (self.coupling.modes, self.listing.spread(&step.openings, vec![0.0; self.coupling.unknowns()]));
         let trials = self.coupling.over_areas(self.flexibility.product(&openings));
-        let mut trials = self.listed(&system.with_seepage(trials, &openings), modes);
+        let mut trials = self.listing.pick(&system.with_seepage(trials, &openings));
         system.constraint.iter().for_each(|constraint| add_scaled(&mut trials, step.load, constraint.drive));
         let mut product = step.openings.clone();
         add_scaled(&mut product, -1.0, &block_product(modes, system.tangents, &trials));
         product
     }
 
-    /// Solves for the listed points, to which `system` is already cut down. Also tells whether GMRES converged.
-    fn iterate(&mut self, system: &NewtonSystem) -> Result<(Direction, bool), LinearError> {
+    /// Solves for the listed unknowns, to which `system` is already cut down. Also tells whether GMRES converged.
+    fn iterate(&mut self, system: &NewtonSystem, areas: &[f64]) -> Result<(Direction, bool), LinearError> {
         let (modes, frozen) = (self.coupling.modes, self.factor.frozen_rows());
-        let area = |row: usize| self.coupling.points[self.order[row / modes]].area;
-        let areas: Vec<f64> = (0..system.residual.len()).map(area).collect();
-        let at_fixed_load = |v: &[f64]| self.respond(block_product(modes, &self.diagonal, v));
+        let at_fixed_load = |v: &[f64]| self.factor.solve(block_product(modes, &self.diagonal, v));
         let mut left = Vec::from_iter(system.residual.iter().map(|value| -value));
         let (first, per_load) = both(
-            frozen > 0 && share_work(),
+            frozen > 0 && crate::ranks::ranks() == 1 && share_work(),
             || at_fixed_load(&left),
             || {
-                let forces = |drive: &[f64]| drive.iter().zip(&areas).map(|(b, area)| area * b).collect();
+                let forces = |drive: &[f64]| drive.iter().zip(areas).map(|(b, area)| area * b).collect();
                 system.constraint.map(|constraint| match system.is_symmetric {
-                    true => self.respond(forces(constraint.drive)),
+                    true => self.factor.solve(forces(constraint.drive)),
                     false => at_fixed_load(&block_product(modes, system.tangents, constraint.drive)),
                 })
             },
@@ -183,20 +142,24 @@ impl<'a> Condensed<'a> {
     }
 
     fn direction(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
-        self.enlist_opened(system);
-        let modes = self.coupling.modes;
-        let listed = |values: &[f64], each: usize| self.listed(values, each);
-        let (residual, mut tangents) =
-            (listed(system.residual, modes), listed(system.tangents, modes * modes));
-        for (tangent, &point) in tangents.chunks_exact_mut(modes * modes).zip(&self.order) {
-            let least = SHUT / self.coupling.points[point].stiffness[0];
-            tangent.iter_mut().step_by(modes + 1).for_each(|compliance| *compliance += least);
-        }
-        let borders = system.constraint.map(|it| (it, listed(it.drive, modes), listed(it.row, modes)));
+        self.listing.add_moving(&self.coupling, system);
+        let (Self { listing, coupling, .. }, modes) = (&*self, self.coupling.modes);
+        let point = |&unknown: &usize| &coupling.points[unknown / modes];
+        let areas = Vec::from_iter(listing.unknowns().iter().map(|unknown| point(unknown).area));
+        let with_inverse = |tangents: &[f64]| {
+            let mut squares = listing.pick_squares(modes, tangents);
+            for (row, unknown) in listing.unknowns().iter().enumerate() {
+                squares[modes * row + row % modes] += SHUT / point(unknown).stiffness[0];
+            }
+            squares
+        };
+        let (residual, tangents) = (listing.pick(system.residual), with_inverse(system.tangents));
+        let symmetric = (!system.is_symmetric).then(|| with_inverse(&at_fixed_friction(modes, system.tangents)));
+        let borders = system.constraint.map(|it| (it, listing.pick(it.drive), listing.pick(it.row)));
         let constraint =
             borders.as_ref().map(|(constraint, drive, row)| Constraint { drive, row, ..*constraint });
         let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, constraint, ..*system };
-        let symmetric = (!system.is_symmetric).then(|| at_fixed_friction(modes, &tangents));
+        
 
         let mut renew = self.wasted > residual.len() / ROWS_AN_ITERATION;
         let found = loop {
@@ -204,8 +167,8 @@ impl<'a> Condensed<'a> {
                 self.factor.keep(0);
                 self.wasted = 0;
             }
-            if self.refresh(symmetric.as_ref().unwrap_or(&tangents))
-                && let (direction, true) = self.iterate(&cut_down)?
+            if self.refresh(symmetric.as_ref().unwrap_or(&tangents), &areas)
+                && let (direction, true) = self.iterate(&cut_down, &areas)?
             {
                 break direction;
             }
@@ -214,7 +177,9 @@ impl<'a> Condensed<'a> {
             }
             renew = true;
         };
-        Ok(Some(Direction { openings: self.unlisted(&found.openings), load: found.load }))
+        // Where D is zero, so is δζ + r.
+        let shut = system.residual.iter().map(|value| -value).collect();
+        Ok(Some(Direction { openings: self.listing.spread(&found.openings, shut), load: found.load }))
     }
 }
 
@@ -233,12 +198,9 @@ fn renumbering(earlier: &[PointCoupling], now: &[PointCoupling]) -> Vec<Option<u
 impl CrackSolver for Condensed<'_> {
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError> {
         let renumbered = renumbering(&self.coupling.points, &coupling.points);
-        if let Some(first) = self.order.iter().position(|&point| renumbered[point].is_none()) {
-            self.factor.keep(coupling.modes * first);
-        }
-        self.order = self.order.iter().filter_map(|&point| renumbered[point]).collect();
-        self.coupling = coupling.clone();
-        self.flexibility.follow(coupling, &renumbered, self.elastic, self.clock)
+        self.listing.renumber(coupling.modes, &renumbered).into_iter().for_each(|rows| self.factor.keep(rows));
+self.coupling = coupling.clone();
+        self.elastic.timed(|| self.flexibility.follow(coupling, &renumbered, self.elastic))
     }
 
     fn trials(&self, openings: &[f64]) -> Result<Vec<f64>, LinearError> {
@@ -247,7 +209,7 @@ impl CrackSolver for Condensed<'_> {
 
     fn negative_pivots(&self) -> Option<usize> {
         let is_whole =
-            self.factor.frozen_rows() + self.factor.window_rows() == self.coupling.modes * self.order.len();
+            self.factor.frozen_rows() + self.factor.window_rows() == self.listing.unknowns().len();
         is_whole.then(|| self.factor.pivots().filter(|&pivot| pivot < 0.0).count())
     }
 
@@ -256,9 +218,10 @@ impl CrackSolver for Condensed<'_> {
     }
 }
 
-/// Turns a square D into `factor` D⁻¹, by Gauss-Jordan elimination.
-fn invert(square: &mut [f64], size: usize, factor: f64) {
-    square.iter_mut().for_each(|value| *value /= factor);
+/// Turns a square D into A D⁻¹, by Gauss-Jordan elimination.
+fn invert(square: &mut [f64], areas: &[f64]) {
+    let size = areas.len();
+    square.iter_mut().zip(areas.iter().cycle()).for_each(|(value, area)| *value /= area);
     for k in 0..size {
         let inverse = 1.0 / std::mem::replace(&mut square[k * size + k], 1.0);
         square[k * size..][..size].iter_mut().for_each(|value| *value *= inverse);

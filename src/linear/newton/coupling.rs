@@ -5,7 +5,7 @@
 //! ```
 
 use crate::law::modes::{add_scaled, family, inner};
-use crate::linear::Solution;
+use crate::linear::{Field, Solution};
 use crate::mesh::geometry::{add, dot, scale};
 use crate::mesh::{NodalVector, Vector};
 
@@ -33,6 +33,8 @@ pub struct PointCoupling {
     pub neighbours: Vec<(usize, Vec<f64>)>,
     /// The cell that the point belongs to, if it couples to no other cell or point but through that cell's nodes.
     pub own_cell: Option<u32>,
+/// Whether only its first mode can ever move.
+pub is_keyed: bool,
 }
 
 impl PointCoupling {
@@ -48,8 +50,8 @@ impl PointCoupling {
     }
 
     /// Q for a unit of one mode.
-    pub(super) fn unit_forces(&self, modes: usize, mode: usize) -> NodalVector {
-        self.columns(modes).map(|(node, forces)| (node, forces[mode])).collect()
+    pub(super) fn unit_forces(&self, modes: usize, mode: usize) -> impl Iterator<Item = (u32, Vector)> {
+self.columns(modes).map(move |(node, forces)| (node, forces[mode]))
     }
 }
 
@@ -71,10 +73,6 @@ impl Coupling {
     /// Where a point's modes stand in such a vector.
     pub fn of(&self, point: usize) -> std::ops::Range<usize> {
         self.modes * point..self.modes * (point + 1)
-    }
-
-    pub(super) fn places(&self, point: usize) -> &[u32] {
-        &self.places[point]
     }
 
     /// Qζ: the nodal forces through which these openings act on the uncracked body.
@@ -107,8 +105,9 @@ impl Coupling {
     }
 
     /// Qᵀu, for the displacement of every node.
-    pub fn work_of_field(&self, field: &[Vector]) -> Vec<f64> {
-        self.work(|place| field[self.nodes[place] as usize])
+pub fn work_of_field(&self, field: &Field) -> Vec<f64> {
+let moved = field.at(&self.nodes);
+self.work(|place| moved[place])
     }
 
     /// Qᵀu, for one column of a solution on [`Self::nodes`].

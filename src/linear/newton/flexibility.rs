@@ -1,151 +1,188 @@
 //! The dense, symmetric matrix S = QᵀK⁻¹Q + gA − Kz: how the opening of each crack point loads every other.
 
 use super::Coupling;
+use super::rows::Rows;
 use crate::law::modes::add_scaled;
-use crate::linear::{Clock, Inverse, LinearError, Phase, Work, vectors};
-use rayon::prelude::*;
+use crate::linear::reduction::Reduction;
+use crate::linear::{Inverse, LinearError, Phase};
+use crate::ranks::{self, Each, Leading, Team, together};
+use faer::Mat;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// Columns of one sparse solve: enough for matrix routines to run at speed, with bounded memory.
-const COLUMNS_A_SOLVE: usize = 132;
-/// The least size at which a product is worth several threads.
-const SHARED_FROM: usize = 700;
+/// Rows that are formed at once, for each rank and in all. Each batch reads all of Y, and takes a row's memory for each.
+const ROWS_A_RANK: usize = 396;
+const MOST_ROWS: usize = 4 * ROWS_A_RANK;
+
+/// What one rank holds.
+#[derive(Default)]
+struct Share {
+    rows: Rows,
+    /// Of the first `reduced` slots.
+    reduction: Reduction,
+    reduced: usize,
+    /// Batches are dealt to the ranks in turn.
+    batches: usize,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Shares(Each<RwLock<Share>>);
+
+impl Shares {
+    fn read(&self) -> RwLockReadGuard<'_, Share> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, Share> {
+        self.0.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 /// The points are stored oldest first, so that growth changes only the last rows.
-#[derive(Default)]
 pub struct Flexibility {
     modes: usize,
-    /// For each slot its rows, as far as its own square on the diagonal.
-    rows: Vec<Vec<f64>>,
     /// The point in each slot, and the slot of each point.
     points: Vec<usize>,
     slots: Vec<usize>,
+    shares: Shares,
+    /// Whether Y is worth keeping for later points.
+    may_grow: bool,
+}
+
+/// What the ranks are told of a change of the points.
+#[derive(Serialize, Deserialize)]
+struct Change {
+    modes: usize,
+    /// For each earlier slot.
+    stays: Vec<bool>,
+    /// Where each batch of new slots ends.
+    ends: Vec<usize>,
+    may_grow: bool,
+}
+
+fn empty(team: &Team, (): ()) -> Shares {
+    Shares(team.keep(RwLock::default()))
 }
 
 impl Flexibility {
+    pub fn new(may_grow: bool) -> Self {
+        Self { modes: 0, points: Vec::new(), slots: Vec::new(), shares: together!(empty, ()), may_grow }
+    }
+
     /// Goes over to `coupling`. `renumbered` gives the new index of each earlier point that is still the same.
     pub fn follow(
         &mut self,
         coupling: &Coupling,
         renumbered: &[Option<usize>],
         elastic: &Inverse,
-        clock: &Clock,
     ) -> Result<(), LinearError> {
+        let stays = self.points.iter().map(|&old| renumbered[old].is_some()).collect();
+        let mut change = Change { modes: coupling.modes, stays, ends: Vec::new(), may_grow: self.may_grow };
         self.modes = coupling.modes;
-        self.retain(renumbered);
-        self.slots = vec![usize::MAX; coupling.points.len()];
-        self.points.iter().enumerate().for_each(|(slot, &point)| self.slots[point] = slot);
-        for point in 0..coupling.points.len() {
-            if self.slots[point] == usize::MAX {
-                self.slots[point] = self.points.len();
-                self.points.push(point);
-            }
-        }
-        let lacking = self.points.len() - self.rows.len();
-        let phase = Phase::begin("forming the cracks' flexibility", Some(lacking as f64));
-        while self.rows.len() < self.points.len() {
-            let (start, left) = (self.rows.len(), self.points.len() - self.rows.len());
-            let solves = (left * self.modes).div_ceil(COLUMNS_A_SOLVE);
-            self.border(coupling, start + left.div_ceil(solves), elastic, clock)?;
-            phase.advance((self.rows.len() - start) as f64);
-        }
-        Ok(())
-    }
-
-    fn retain(&mut self, renumbered: &[Option<usize>]) {
-        let (modes, stays) =
-            (self.modes, Vec::from_iter(self.points.iter().map(|&old| renumbered[old].is_some())));
-        let first = stays.iter().position(|stays| !stays).unwrap_or(stays.len());
-        for (slot, rows) in (first..).zip(self.rows.split_off(first)).filter(|&(slot, _)| stays[slot]) {
-            let squares = rows.chunks_exact(modes).zip(stays[..=slot].iter().cycle());
-            self.rows.push(
-                squares.filter(|(_, stays)| **stays).flat_map(|(entries, _)| entries).copied().collect(),
-            );
-        }
         self.points = self.points.iter().filter_map(|&old| renumbered[old]).collect();
+        let mut is_new = vec![true; coupling.points.len()];
+        self.points.iter().for_each(|&point| is_new[point] = false);
+        let new = Vec::from_iter((0..is_new.len()).filter(|&point| is_new[point]));
+        // Each batch takes points from everywhere, so that all ranks have work in it.
+        let batches = (new.len() * self.modes).div_ceil(MOST_ROWS.min(ROWS_A_RANK * ranks::ranks()));
+        for batch in 0..batches {
+            self.points.extend(new[batch..].iter().step_by(batches));
+            change.ends.push(self.points.len());
+        }
+        self.slots = vec![0; self.points.len()];
+        self.points.iter().enumerate().for_each(|(slot, &point)| self.slots[point] = slot);
+        together!(follow, (self.shares.clone(), elastic.clone(), change, (&*self, coupling).into()))
     }
 
-    /// Adds the rows of the slots before `end`.
-    fn border(
-        &mut self,
-        coupling: &Coupling,
-        end: usize,
-        elastic: &Inverse,
-        clock: &Clock,
-    ) -> Result<(), LinearError> {
-        let (modes, start, Self { points, slots, .. }) = (self.modes, self.rows.len(), &*self);
-        let unit_forces =
-            |&point: &usize| (0..modes).map(move |mode| coupling.points[point].unit_forces(modes, mode));
-        let forces: Vec<_> = points[start..end].iter().flat_map(unit_forces).collect();
-        // Only the nodes of the points so far are solved for.
-        let (mut indices, mut wanted) = (vec![usize::MAX; coupling.nodes.len()], Vec::new());
-        for &place in points[..end].iter().flat_map(|&point| coupling.places(point)) {
-            if indices[place as usize] == usize::MAX {
-                indices[place as usize] = wanted.len();
-                wanted.push(coupling.nodes[place as usize]);
+    /// Adds gA − Kz to the rows of the slots from `start` to `end`, each as long as the last.
+    fn add_local_part(&self, coupling: &Coupling, (start, end): (usize, usize), rows: &mut [f64]) {
+        let (modes, length) = (self.modes, self.modes * end);
+        for (&point, rows) in self.points[start..end].iter().zip(rows.chunks_exact_mut(modes * length)) {
+            let neighbours = coupling.points[point].neighbours.iter();
+            for (other, square) in neighbours.filter(|(other, _)| self.slots[*other] < end) {
+                for (row, entries) in rows.chunks_exact_mut(length).zip(square.chunks_exact(modes)) {
+                    add_scaled(&mut row[modes * self.slots[*other]..], 1.0, entries);
+                }
             }
         }
-        let (solution, width) = (elastic.solve(&forces, &wanted)?, forces.len());
-        let work_on = |&point: &usize| {
-            let mut sums = vec![0.0; modes * width];
-            for (&place, forces) in
-                coupling.places(point).iter().zip(coupling.points[point].forces.chunks(modes))
-            {
-                for (sums, force) in sums.chunks_exact_mut(width).zip(forces) {
-                    for axis in (0..3).filter(|&axis| force[axis] != 0.0) {
-                        add_scaled(sums, force[axis], solution.row(indices[place as usize], axis));
-                    }
-                }
-            }
-            sums
-        };
-        let new_rows: Vec<_> = clock.time(Work::Condensed, || {
-            let works: Vec<Vec<f64>> = points[..end].par_iter().with_min_len(64).map(work_on).collect();
-            let rows_of = |slot: usize| {
-                let (length, first) = (modes * (slot + 1), modes * (slot - start));
-                let mut rows = Vec::with_capacity(modes * length);
-                for column in first..first + modes {
-                    rows.extend(works[..=slot].iter().flat_map(|sums| sums[column..].iter().step_by(width)));
-                }
-                let neighbours = coupling.points[points[slot]].neighbours.iter();
-                for (other, square) in neighbours.filter(|(other, _)| slots[*other] <= slot) {
-                    for (row, entries) in rows.chunks_exact_mut(length).zip(square.chunks_exact(modes)) {
-                        add_scaled(&mut row[modes * slots[*other]..], 1.0, entries);
-                    }
-                }
-                rows
-            };
-            (start..end).into_par_iter().with_min_len(8).map(rows_of).collect()
-        });
-        self.rows.extend(new_rows);
-        Ok(())
     }
 
-    /// The entry that couples a mode of one point to a mode of another.
-    #[inline]
-    pub fn entry(&self, (point, mode): (usize, usize), (other, other_mode): (usize, usize)) -> f64 {
-        let (first, second) = ((self.slots[point], mode), (self.slots[other], other_mode));
-        let (row, column) = if second.0 <= first.0 { (first, second) } else { (second, first) };
-        self.rows[row.0][self.modes * (row.1 * (row.0 + 1) + column.0) + column.1]
+    /// The columns of −S for the `unknowns` from `first` on, on the rows of all of them.
+    pub fn opposite_columns(&self, unknowns: &[usize], first: usize) -> Mat<f64> {
+        let row = |&unknown: &usize| (self.modes * self.slots[unknown / self.modes] + unknown % self.modes) as u32;
+        let values = together!(columns, (self.shares.clone(), unknowns.iter().map(row).collect(), first));
+        Mat::from_fn(unknowns.len(), unknowns.len() - first, |row, column| -values[column * unknowns.len() + row])
     }
 
     /// Sζ.
     pub fn product(&self, openings: &[f64]) -> Vec<f64> {
-        let modes = self.modes;
+        if openings.iter().all(|&opening| opening == 0.0) {
+            return openings.to_vec();
+        }
         let reordered = |values: &[f64], order: &[usize]| {
             let mut reordered = Vec::with_capacity(values.len());
-            order.iter().for_each(|&index| reordered.extend(&values[modes * index..][..modes]));
+            order.iter().for_each(|&index| reordered.extend(&values[self.modes * index..][..self.modes]));
             reordered
         };
         let openings = reordered(openings, &self.points);
-        let shares = if openings.len() < SHARED_FROM { 1 } else { rayon::current_num_threads() };
-        let share = |share: usize| {
-            let mut sum = vec![0.0; openings.len()];
-            vectors::add_symmetric(self.rows.iter().skip(share).step_by(shares), modes, &openings, &mut sum);
-            sum
-        };
-        let mut sums: Vec<_> = (0..shares).into_par_iter().map(share).collect();
-        let mut total = sums.remove(0);
-        sums.iter().for_each(|sum| add_scaled(&mut total, 1.0, sum));
-        reordered(&total, &self.slots)
+        reordered(&together!(product, (self.shares.clone(), openings.into())), &self.slots)
     }
+}
+
+fn follow(
+    team: &Team,
+    (shares, elastic, change, Leading(leader)): (Shares, Inverse, Change, Leading<(&Flexibility, &Coupling)>),
+) -> Result<(), LinearError> {
+    let (Change { modes, stays, ends, may_grow }, factored) = (change, elastic.own());
+    let Share { rows, reduction, reduced, batches } = &mut *shares.write();
+    rows.retain(modes, &stays);
+    let (mut numbers, mut start) = (0.., stays.iter().filter(|&&stays| stays).count());
+    let columns = stays.iter().flat_map(|&stays| std::iter::repeat_n(stays, modes));
+    reduction.renumber(&Vec::from_iter(columns.map(|stays| stays.then(|| numbers.next()).flatten())));
+    *reduced = start.min(*reduced);
+    let Some(&last) = ends.last() else { return Ok(()) };
+
+    let phase = Phase::begin("forming the cracks' flexibility", Some(2.0 * (last - start) as f64));
+    let forces = leader.into_iter().flat_map(|(flexibility, coupling)| {
+        let unit_forces = move |column: usize| {
+            let point = &coupling.points[flexibility.points[column / modes]];
+            point.unit_forces(modes, column % modes).map(move |force| (column as u32, force))
+        };
+        (modes * *reduced..modes * last).flat_map(unit_forces)
+    });
+    let mut entries = Vec::new();
+    team.stream(forces, |(column, force)| {
+        factored.part.share(force).into_iter().for_each(|own| factored.add_entries(&mut entries, column, own))
+    });
+    reduction.extend(factored, entries);
+    *reduced = last;
+    phase.advance((last - start) as f64);
+    for end in ends {
+        let mut sums = reduction.products(team, factored, modes * start..modes * end)?;
+        leader.inspect(|(flexibility, coupling)| flexibility.add_local_part(coupling, (start, end), &mut sums));
+        let owner = *batches % team.size();
+        team.sum(owner, &mut sums);
+        if owner == team.rank() {
+            rows.append(start..end, &sums);
+        }
+        phase.advance((end - start) as f64);
+        (start, *batches) = (end, *batches + 1);
+    }
+    if !may_grow {
+        (*reduction, *reduced) = Default::default();
+    }
+    Ok(())
+}
+
+fn columns(team: &Team, (shares, rows, first): (Shares, Vec<u32>, usize)) -> Vec<f64> {
+    let mut values = shares.read().rows.columns(&rows, first);
+    team.sum(0, &mut values);
+    values
+}
+
+fn product(team: &Team, (shares, openings): (Shares, Cow<[f64]>)) -> Vec<f64> {
+    let mut sums = shares.read().rows.product(&openings);
+    team.sum(0, &mut sums);
+    sums
 }

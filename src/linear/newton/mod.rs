@@ -16,7 +16,10 @@ mod condensed;
 mod coupling;
 mod flexibility;
 mod gmres;
+mod listing;
+mod panels;
 mod refactor;
+mod rows;
 
 pub use condensed::Condensed;
 pub use coupling::{Coupling, PointCoupling};

@@ -1,5 +1,6 @@
 //! The sketch of a section: its outline and its cracks, thinned, step by step.
 
+use crate::analysis::fields::Stresses;
 use super::outline::rings;
 use super::sketch::{GRID, LEVELS};
 use super::tiles::Tiles;
@@ -113,8 +114,8 @@ impl Sketcher {
         Self { section, nodes, tiles }
     }
 
-    pub fn frame(&self, step: &Step, with_field: bool) -> Frame {
-        let moves = self.nodes.iter().map(|&node| in_plane(step.displacement[node as usize]));
+    pub fn frame(&self, step: &Step, stresses: Option<&Stresses>) -> Frame {
+        let moves = step.displacement.at(&self.nodes).into_iter().map(in_plane);
         let opened = || step.cracks.iter().flat_map(|crack| &crack.segments).filter(|segment| segment.opened);
         let unit = unit_of(moves.clone());
         let opening_unit = opened().map(|segment| segment.opening).fold(0.0, f64::max) / LEVELS;
@@ -146,16 +147,16 @@ impl Sketcher {
             opening_unit,
             moves,
             cracks: cracks.map(piece).collect(),
-            field: with_field.then(|| self.field(step, unit)),
+            field: stresses.map(|stresses| self.field(step, stresses, unit)),
         }
     }
 
-    fn field(&self, step: &Step, unit_of_moves: f64) -> Field {
-        let moved = |&node: &u32| whole(in_plane(step.displacement[node as usize]), unit_of_moves);
-        let stresses = self.tiles.stresses(step);
+    fn field(&self, step: &Step, stresses: &Stresses, unit_of_moves: f64) -> Field {
+        let moved = step.displacement.at(&self.tiles.nodes).into_iter();
+        let stresses = self.tiles.stresses(stresses);
         let unit = unit_of(stresses.clone());
         Field {
-            moves: self.tiles.nodes.iter().map(moved).collect(),
+            moves: moved.map(|it| whole(in_plane(it), unit_of_moves)).collect(),
             unit,
             stresses: stresses.map(|it| whole(it, unit)).collect(),
         }

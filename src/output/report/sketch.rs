@@ -147,16 +147,16 @@ impl SketchFile {
     }
 
     fn line(&mut self, step: &Step, with_field: bool) -> Result<String, OutputError> {
-        let with_field = with_field && !step.stress.is_empty();
+        let stresses = step.stresses.as_ref().filter(|_| with_field);
         let line = match &mut self.sketcher {
-            Sketcher::Section(sketcher) => serde_json::to_string(&sketcher.frame(step, with_field)),
+            Sketcher::Section(sketcher) => serde_json::to_string(&sketcher.frame(step, stresses)),
             Sketcher::Solid(sketcher) => {
                 // The first step brings the cracks. Frames of other cracks would not fit them.
                 if sketcher.follow_cracks(step) {
                     self.layout.body = Body::Solid(sketcher.solid.clone());
                     (self.file, self.provisional) = (create(&self.path, &self.layout, Vec::new())?, None);
                 }
-                serde_json::to_string(&sketcher.frame(step, with_field))
+                serde_json::to_string(&sketcher.frame(step, stresses))
             }
         };
         Ok(line.writing(&self.path)? + "\n")

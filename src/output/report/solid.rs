@@ -1,5 +1,6 @@
 //! The sketch of a solid: its skin and the surfaces of its cracks, thinned, with their values step by step.
 
+use crate::analysis::fields::Stresses;
 use super::sketch::{GRID, LEVELS};
 use super::thinning::{Thinned, Tile, thin};
 use crate::analysis::model::Model;
@@ -186,7 +187,7 @@ impl Sketcher {
         std::mem::replace(&mut self.solid.cracks, cracks) != self.solid.cracks
     }
 
-    pub fn frame(&self, step: &Step, with_field: bool) -> Frame {
+    pub fn frame(&self, step: &Step, of_cells: Option<&Stresses>) -> Frame {
         let shown = surfaces(step).zip(&self.crack_points).map(|((_, surface), (_, points))| {
             Vec::from_iter(points.iter().map(|&point| surface.points[point as usize]))
         });
@@ -204,14 +205,14 @@ impl Sketcher {
             shear: values(&points, |point| point.traction[1]),
             pressure: values(&points, |point| point.water_pressure),
         };
-        let of_tiles = self.cells.iter().map(|&cell| &step.stress[cell as usize]);
+        
         Frame {
             step: step.record.step,
-            moves: Values::of(self.nodes.iter().flat_map(|&node| step.displacement[node as usize])),
+            moves: Values::of(step.displacement.at(&self.nodes).into_iter().flatten()),
             cracks: shown.clone().map(state).collect(),
-            field: with_field.then(|| Field {
-                principal: Values::of(of_tiles.clone().map(|stress| stress.principal)),
-                vertical: Values::of(of_tiles.map(|stress| stress.mean[self.solid.up])),
+            field: of_cells.map(|it| it.at(&self.cells)).map(|of_tiles| Field {
+                principal: Values::of(of_tiles.iter().map(|stress| stress.principal)),
+                vertical: Values::of(of_tiles.iter().map(|stress| stress.mean[self.solid.up])),
                 cracks: shown.map(stresses).collect(),
             }),
         }

@@ -1,6 +1,6 @@
 //! The cells as the report colours them. A large mesh is thinned by drawing near corners together.
 
-use crate::analysis::step::Step;
+use crate::analysis::fields::Stresses;
 use crate::mesh::Mesh;
 use crate::mesh::geometry::bounds;
 use rustc_hash::FxHashMap;
@@ -56,10 +56,7 @@ impl Tiles {
     }
 
     /// The largest principal and the vertical stress of each.
-    pub fn stresses<'a>(&'a self, step: &'a Step) -> impl Iterator<Item = [f64; 2]> + Clone + 'a {
-        self.cells
-            .iter()
-            .map(|&cell| &step.stress[cell as usize])
-            .map(|stress| [stress.principal, stress.mean[1]])
+    pub fn stresses(&self, stresses: &Stresses) -> impl Iterator<Item = [f64; 2]> + Clone {
+        stresses.at(&self.cells).into_iter().map(|stress| [stress.principal, stress.mean[1]])
     }
 }

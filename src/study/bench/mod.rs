@@ -105,13 +105,13 @@ pub fn measure(plan: &Plan) -> Result<Findings, SetupError> {
         format_version: FORMAT_VERSION,
         version,
         machine: Machine::here(),
-        ranks: linear::ranks(),
+        ranks: ranks::ranks(),
         rows,
     })
 }
 
 fn build(job: &Job) -> Result<Model, SetupError> {
-    job.build(linear::ranks()).map(|built| built.model).map_err(|error| SetupError::Input(error.to_string()))
+    job.build(ranks::ranks()).map(|built| built.model).map_err(|error| SetupError::Input(error.to_string()))
 }
 
 fn on_threads(

@@ -65,7 +65,7 @@ impl<'a> FirstRun<'a> {
     pub fn vary(&self, model: &Model) -> Result<Trial, TrialError> {
         let courses = || self.courses.lock().unwrap_or_else(PoisonError::into_inner);
         let known: Vec<Arc<Course>> = courses().clone();
-        if !known.is_empty() && !self.body.serves(model) {
+        if known.first().is_some_and(|first| !model.has_body_of(&first.model)) {
             let body = Body::new(model, self.solver.backend)?;
             return Ok(Trial { points: self.solve(model, &body, None)?.0, shared_stages: 0 });
         }

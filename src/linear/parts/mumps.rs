@@ -41,23 +41,14 @@ pub fn load() -> Result<(), LinearError> {
 }
 
 /// One rank's entries of a symmetric matrix, numbered from one. Those of all ranks add up.
-#[derive(Default)]
-pub struct Triplets {
+struct Triplets {
     unknowns: Vec<i32>,
     /// The lower triangle on these unknowns, by columns.
     values: Vec<f64>,
-    pub diagonal: Vec<f64>,
+    
 }
 
 impl Triplets {
-    /// A lower triangle on these unknowns, column by column.
-    pub fn lower(values: Vec<f64>, unknowns: &[u32]) -> Self {
-        let heights = (1..=unknowns.len()).rev();
-        let starts = heights.scan(0, |end, height| Some(std::mem::replace(end, *end + height)));
-        let diagonal = starts.map(|start| values[start]).collect();
-        Self { unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(), values, diagonal }
-    }
-
     fn rows_and_columns(&self) -> [Vec<i32>; 2] {
         let [mut rows, mut columns] = [(); 2].map(|()| Vec::with_capacity(self.values.len()));
         for (column, &unknown) in self.unknowns.iter().enumerate() {
@@ -66,11 +57,6 @@ impl Triplets {
         }
         [rows, columns]
     }
-}
-
-pub enum Failure {
-    Singular,
-    Other(LinearError),
 }
 
 pub struct Mumps {
@@ -83,13 +69,15 @@ pub struct Mumps {
 unsafe impl Send for Mumps {}
 
 impl Mumps {
-    /// Rank 0 alone gives `runs`, as in [`Split::runs`](super::split::Split::runs).
-    pub fn factor(triplets: Triplets, runs: &[u32], definite: bool) -> Result<Self, Failure> {
+    /// Each rank gives a lower triangle on its `unknowns`, column by column, and rank 0 alone the `runs` of
+    /// [`Split::runs`](super::split::Split::runs). None if the sum is singular.
+    pub fn factor(values: Vec<f64>, unknowns: &[u32], runs: &[u32], definite: bool) -> Result<Option<Self>, LinearError> {
+        let triplets = Triplets { unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(), values };
         // SAFETY: the library is loaded.
         let mut mumps = Self { solver: unsafe { cicatrix_mumps_start(definite.into()) }, triplets };
         match mumps.factor_triplets(runs) {
-            -6 | -10 | -40 => Err(Failure::Singular),
-            status => mumps.check(status).map(|()| mumps).map_err(Failure::Other),
+            -6 | -10 | -40 => Ok(None),
+            status => mumps.check(status).map(|()| Some(mumps)),
         }
     }
 

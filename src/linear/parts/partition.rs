@@ -16,15 +16,6 @@ const CLUSTERS_A_RANK: usize = 48;
 /// METIS fails on a graph with hardly more vertices than parts.
 const FEWEST_CLUSTERS_A_RANK: usize = 4;
 
-/// The size of rank 0's part beside another's. It also holds the whole mesh and its fields, which in memory come
-/// to what a part does on about eight ranks.
-fn leader_weight(ranks: usize) -> f32 {
-    match ranks {
-        ..=2 => 1.0,
-        _ => (1.0 - ranks as f32 / 8.0).max(0.0),
-    }
-}
-
 /// The rank of each cell. A rank may get no cells, or cells that do not touch.
 pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
     let outcomes = dissections(mesh).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
@@ -47,15 +38,12 @@ fn partition_along(mesh: &Mesh, ranks: usize, root: &Part, cells: &[u32]) -> Res
     let mut clusters = Vec::new();
     collect_clusters(root, cells, cells.len() / (CLUSTERS_A_RANK * ranks), &mut clusters);
 
-    let weights = (0..ranks as u32).map(|rank| (rank, if rank == 0 { leader_weight(ranks) } else { 1.0 }));
-    let busy =
-        weights.filter(|&(_, weight)| weight > 0.0).take((clusters.len() / FEWEST_CLUSTERS_A_RANK).max(1));
-    let (takers, weights): (Vec<u32>, Vec<f32>) = busy.unzip();
-    let parts = if takers.len() > 1 { cut(mesh, &clusters, &weights)? } else { vec![0; clusters.len()] };
+    let busy = ranks.min(clusters.len() / FEWEST_CLUSTERS_A_RANK);
+    let parts = if busy > 1 { cut(mesh, &clusters, busy)? } else { vec![0; clusters.len()] };
 
     let mut owners = vec![0; cells.len()];
     for (cluster, part) in clusters.into_iter().zip(parts) {
-        cluster.iter().for_each(|&cell| owners[cell as usize] = takers[part as usize]);
+        cluster.iter().for_each(|&cell| owners[cell as usize] = part as u32);
     }
     Ok(owners)
 }
@@ -88,15 +76,15 @@ fn borders(mesh: &Mesh, clusters: &[&[u32]]) -> Vec<BTreeMap<i32, i32>> {
     borders
 }
 
-/// The part of each cluster, for parts whose sizes are in the ratio of `weights`.
-fn cut(mesh: &Mesh, clusters: &[&[u32]], weights: &[f32]) -> Result<Vec<i32>, LinearError> {
+/// The part of each cluster, for so many equal parts.
+fn cut(mesh: &Mesh, clusters: &[&[u32]], parts: usize) -> Result<Vec<i32>, LinearError> {
     let mut graph = Graph::default();
     clusters
         .iter()
         .zip(borders(mesh, clusters))
         .for_each(|(cells, border)| graph.add_vertex(cells.len() as i32, border));
     // The best of 8 tries, each within 2% of balance.
-    graph.cut(weights, 8, 20)
+    graph.cut(parts, 8, 20)
 }
 
 #[cfg(test)]
@@ -104,16 +92,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn parts_have_the_sizes_asked_for() {
+    fn parts_are_equal() {
         let mesh = Mesh::grid(90, 60, |[x, y]| [x * (3.0 - 2.0 * y), 2.0 * y]);
         for ranks in [2, 3, 4, 9] {
             let owners = partition(&mesh, ranks).unwrap();
-            let share = mesh.cells.len() as f32 / (leader_weight(ranks) + (ranks - 1) as f32);
+            let share = mesh.cells.len() as f32 / ranks as f32;
             for rank in 0..ranks {
                 let cells = owners.iter().filter(|&&owner| owner as usize == rank).count() as f32;
-                let weight = if rank == 0 { leader_weight(ranks) } else { 1.0 };
+                
                 assert!(
-                    (cells - weight * share).abs() < 0.1 * share,
+                    (cells - share).abs() < 0.1 * share,
                     "{cells} cells on rank {rank} of {ranks}"
                 );
             }

@@ -1,5 +1,6 @@
 //! The thread pool, and when work is worth sharing.
 
+use std::sync::OnceLock;
 use super::default_threads;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -13,6 +14,12 @@ pub fn start_threads(threads: Option<usize>) -> Result<(), String> {
     // With the caller as one of the threads, handing over a task needs no sleep and wake-up.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
     pool.build_global().map_err(|error| format!("cannot start {threads} threads: {error}"))
+}
+
+/// For a rank that may be asked again.
+pub fn start_threads_once(threads: Option<usize>) -> Result<(), String> {
+    static STARTED: OnceLock<Result<(), String>> = OnceLock::new();
+    STARTED.get_or_init(|| start_threads(threads)).clone()
 }
 
 /// Whether there are threads to share short tasks with. If so, keeps them awake for the tasks that follow.

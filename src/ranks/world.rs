@@ -1,18 +1,6 @@
-//! The start and the end of MPI, and all that needs it.
+//! The start and the end of MPI.
 
-mod factored;
-mod leader;
-mod link;
-mod mumps;
-mod partition;
-mod protocol;
-mod share;
-mod split;
-mod worker;
-
-pub use leader::Distributed;
-
-use super::{Launch, PLACE, Place};
+use super::{Launch, PLACE, Place, call, link, usage};
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
@@ -60,18 +48,27 @@ pub fn run(launch: Launch, program: impl FnOnce() -> ExitCode) -> Result<ExitCod
     let node = world.split_shared(world.rank());
     let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let sharers = sharers_of_cores(&node);
+    let (rank, mut first_of_node) = (world.rank() as usize, 0);
+    node.all_reduce_into(&world.rank(), &mut first_of_node, SystemOperation::min());
     PLACE.get_or_init(|| Place {
+        rank,
         ranks,
-        cores: NonZeroUsize::new(cores / sharers).unwrap_or(NonZeroUsize::MIN),
+        node: mpi::environment::processor_name().unwrap_or_default(),
+        turn: node.rank() as usize,
+        is_with_leader: first_of_node == 0,
+        cores: Some(NonZeroUsize::new(cores / sharers).unwrap_or(NonZeroUsize::MIN)),
     });
-    link::open(sharers > cores);
+    if ranks > 1 {
+        link::open(sharers > cores);
+    }
     let work = AssertUnwindSafe(|| {
-        if world.rank() > 0 {
-            worker::serve(world.rank() as usize, node.rank() as usize);
+        if rank > 0 {
+            usage::catch_signals().expect("these signals can be caught");
+            link::lock().inspect(|link| call::serve(link));
             return ExitCode::SUCCESS;
         }
         let status = program();
-        link::lock().command(&protocol::Command::Finish);
+        link::lock().inspect(|link| call::dismiss(link));
         status
     });
     // After a panic the other ranks would wait for ever.

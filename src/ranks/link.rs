@@ -1,19 +1,13 @@
-//! Messages between rank 0 and the workers. Arrays travel as they lie in memory.
+//! Messages between two ranks.
 
-use super::protocol::Command;
-use crate::linear::distributed::usage::usage;
-use crate::linear::ranks;
+use super::count_traffic;
+use super::team::Word;
 use bytemuck::Pod;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Equivalence, Source};
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use std::ops::Range;
+
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-
-/// MPI counts to 2³¹ only, so messages are counted in words.
-type Word = u32;
 
 const LONGEST_NAP: Duration = Duration::from_millis(2);
 
@@ -32,25 +26,25 @@ pub fn open(crowded: bool) {
     });
 }
 
-pub fn lock() -> MutexGuard<'static, Link> {
-    LINK.get().expect("MPI has started").lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub fn workers() -> Range<usize> {
-    1..ranks()
+/// None on a single rank.
+pub fn lock() -> Option<MutexGuard<'static, Link>> {
+    Some(LINK.get()?.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
 impl Link {
-    pub fn send<T: Pod>(&self, rank: usize, values: &[T]) {
+    /// Does `meanwhile` while the values are on their way.
+    pub fn send<T: Pod, R>(&self, rank: usize, values: &[T], meanwhile: impl FnOnce() -> R) -> R {
         let (world, words) = (SimpleCommunicator::world(), bytemuck::cast_slice::<T, Word>(values));
+        count(words);
         mpi::request::scope(|scope| {
             let mut request = Some(world.process_at_rank(rank as i32).immediate_send(scope, words));
+            let result = meanwhile();
             self.wait(|| {
                 request = request.take()?.test().err();
                 request.is_none().then_some(())
             });
-        });
-        count(words);
+            result
+        })
     }
 
     pub fn receive<T: Pod>(&self, rank: usize) -> Vec<T> {
@@ -62,25 +56,6 @@ impl Link {
         message.matched_receive_into(words);
         count(words);
         values
-    }
-
-    /// Sends something small that is no plain array.
-    pub fn tell(&self, rank: usize, message: &impl Serialize) {
-        let mut text = serde_json::to_vec(message).expect("messages are plain data");
-        text.resize(text.len().next_multiple_of(size_of::<Word>()), b' ');
-        self.send(
-            rank,
-            &text.as_chunks().0.iter().map(|&bytes| Word::from_ne_bytes(bytes)).collect::<Vec<_>>(),
-        );
-    }
-
-    pub fn hear<T: DeserializeOwned>(&self, rank: usize) -> T {
-        serde_json::from_slice(bytemuck::cast_slice(&self.receive::<Word>(rank)))
-            .expect("all ranks run the same version of cicatrix")
-    }
-
-    pub fn command(&self, command: &Command) {
-        workers().for_each(|rank| self.tell(rank, command));
     }
 
     /// MPI's own waits spin. This one naps, for so small a share of the time waited that little is lost by it.
@@ -100,7 +75,8 @@ impl Link {
 }
 
 fn count(words: &[Word]) {
-    let traffic = &mut usage().traffic;
-    traffic.messages += 1;
-    traffic.bytes += size_of_val(words) as u64;
+    count_traffic(|traffic| {
+traffic.messages += 1;
+traffic.bytes += size_of_val(words) as u64;
+});
 }

@@ -1,0 +1,63 @@
+//! Moves arrays that stay as they are from memory to a file, from which the system fetches the pages that are read.
+
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
+use std::os::fd::AsRawFd;
+
+/// A multiple of every system's page. Arrays smaller than this stay in memory.
+const GRAIN: usize = 64 << 10;
+
+/// Appends most of these bytes to `file`, and maps them from there. They keep their address and their values.
+///
+/// The file must have no name, so that nothing else changes it. On failure the bytes stay in memory.
+pub fn page_out(bytes: &[u8], mut file: &File) -> io::Result<()> {
+    let skipped = (bytes.as_ptr() as usize).wrapping_neg() % GRAIN;
+    let pages = bytes.get(skipped..).unwrap_or_default().as_chunks::<GRAIN>().0.as_flattened();
+    if pages.is_empty() {
+        return Ok(());
+    }
+    let offset = file.seek(SeekFrom::End(0))?;
+    file.write_all(pages)?;
+    // A full disk may show only now, and must not lose what the mapping is to read.
+    file.sync_data()?;
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_FIXED);
+    // SAFETY: whole pages that the borrow keeps unchanged are replaced, at once, by private ones with the same bytes.
+    // Their owner may write or free them as before.
+    let mapped = unsafe {
+        libc::mmap(pages.as_ptr() as *mut _, pages.len(), access, kind, file.as_raw_fd(), offset as libc::off_t)
+    };
+    if mapped == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    /// Of the mapping that holds this address, in kB.
+    fn anonymous_memory(address: usize) -> usize {
+        let maps = std::fs::read_to_string("/proc/self/smaps").unwrap();
+        let holds = |line: &str| {
+            let range = line.split(' ').next()?.split_once('-')?;
+            let [start, end] = [range.0, range.1].map(|end| usize::from_str_radix(end, 16).ok());
+            Some((start?..end?).contains(&address))
+        };
+        let mut lines = maps.lines().skip_while(|line| holds(line) != Some(true));
+        let line = lines.find_map(|line| line.strip_prefix("Anonymous:")).unwrap();
+        line.split_whitespace().next().unwrap().parse().unwrap()
+    }
+
+    #[test]
+    fn an_array_keeps_its_values_but_not_its_memory() {
+        let (file, count) = (tempfile::tempfile().unwrap(), 1_000_003u64);
+        for factor in [3, 7] {
+            let mut values = Vec::from_iter((0..count).map(|index| factor * index));
+            let middle = &raw const values[values.len() / 2] as usize;
+            assert!(anonymous_memory(middle) > 7000);
+            page_out(bytemuck::cast_slice(&values[1..]), &file).unwrap();
+            assert_eq!(values.iter().sum::<u64>(), factor * count * (count - 1) / 2);
+            assert_eq!(anonymous_memory(middle), 0);
+            values.fill(1);
+            assert_eq!(values.iter().sum::<u64>(), count);
+        }
+    }
+}
