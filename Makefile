@@ -3,7 +3,7 @@ MPI_PACKAGES = libopenmpi-dev openmpi-bin libclang-dev libmumps-dev libopenblas0
 TEST_PACKAGES = mesa-vulkan-drivers libvulkan1 slurm-wlm munge iproute2 chromium gmsh \
 	paraview python3-paraview xvfb xauth libgl1-mesa-dri python3-h5py python3-venv calculix-ccx
 PYTHON_TOOLS = ruff==0.17.8 mypy==2.5.0
-PEER_PACKAGES = python3-venv libblas3 liblapack3
+PEER_PACKAGES = python3-venv libblas3 liblapack3 calculix-ccx
 PEER_TOOLS = openseespy==3.7.1.2 numpy
 REFERENCE_TOOLS = numpy scipy
 
@@ -13,7 +13,7 @@ PEER_VENV = target/compare-venv
 REFERENCE_VENV = target/reference-venv
 PYTHON_FILES = $(shell find . -name '*.py' -not -path '*/target/*' -not -path './demo/*')
 
-.PHONY: demo test install-check soak compare ratios beam-reference lint test-packages rust
+.PHONY: demo test install-check soak compare ratios scaling beam-reference lint test-packages rust
 .NOTPARALLEL:
 
 # Solves the paper's self-healing dam into demo/.
@@ -47,15 +47,23 @@ lint: rust test-packages $(VENV)/ready
 	$(VENV)/bin/ruff check $(PYTHON_FILES)
 	$(VENV)/bin/mypy $(PYTHON_FILES)
 
-# Times the beam against OpenSees, which takes minutes. For the small beam alone, add ARGS="--case small".
+# Times the beam against OpenSees, and the arch dam against CalculiX, which is slow.
+# For a quick look, add ARGS="--case small" or ARGS="--case arch --bricks 28 8 2".
 compare: rust $(PEER_VENV)/ready
 	cargo build --release --locked
-	$(PEER_VENV)/bin/python -B benches/opensees.py $(ARGS)
+	$(PEER_VENV)/bin/python -B benches/compare.py $(ARGS)
 
-# Measures how time and memory grow, up to a million unknowns. For a quick look, add ARGS="--size 16".
+# Measures how time and memory grow, in a section and in a solid.
+# For a quick look, add ARGS="--case section --size 16" or ARGS="--case arch --bricks 28 8 2".
 ratios: rust
 	cargo build --release --locked
 	python3 -B benches/ratios.py $(ARGS)
+
+# Compares 1, 2 and 4 MPI ranks on a section. For the jointed arch dam, add ARGS=--solid.
+scaling: rust
+	@scripts/install-packages $(BUILD_PACKAGES) $(MPI_PACKAGES)
+	cargo build --release --locked --features mpi
+	python3 -B benches/scaling.py $(ARGS)
 
 # Computes the beam's reference curve again, and compares. To replace the stored one, add ARGS=--write.
 beam-reference: $(REFERENCE_VENV)/ready

@@ -172,6 +172,13 @@ def write(dam: Dam, folder: Path) -> Files:
     )
 
 
+def add_bricks_option(parser: argparse.ArgumentParser) -> None:
+    """For the scripts that time the dam on rigid rock."""
+    about = "of the arch dam; the default, 112 32 8, gives 374,000 unknowns"
+    names = "ACROSS", "UP", "THROUGH"
+    parser.add_argument("--bricks", type=int, nargs=3, default=[112, 32, 8], metavar=names, help=about)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("across", type=int, help="bricks from bank to bank")

@@ -1,6 +1,6 @@
 """Compares cicatrix with OpenSees on the notched beam: one thread, 60 steps, and as many unknowns.
 
-Run it with `make compare`. The large case takes OpenSees several minutes, and is run once.
+The large case takes OpenSees several minutes, and is run once.
 OpenSees is timed from building its model to its last step, and cicatrix as a whole process. Neither writes
 snapshots. Both are given the crack's path. The errors are against tests/data/beam_reference.csv.
 """
@@ -16,12 +16,12 @@ from pathlib import Path
 
 import timing
 
-BEAM = timing.REPOSITORY / "jobs/beam.toml"
+BEAM = timing.example("beam")
 REFERENCE = timing.REPOSITORY / "tests/data/beam_reference.csv"
 FIRST_LOADING = [f"--set=stage.{name}=none" for name in ("unload", "rest", "reload")] + [
     "--set=output.every=0"
 ]
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
 
 # cicatrix gets at least the unknowns of OpenSees, and if its mesher allows at most this many times as many.
 MOST_UNKNOWNS = 1.05
@@ -48,17 +48,17 @@ CASES = {"small": Case(4, 4, uniform=False), "large": Case(1, 1.7, uniform=True)
 def run_peer(case: Case) -> timing.Run:
     script = Path(__file__).with_name("opensees_beam.py")
     options = [str(case.peer_size), *["--uniform"] * case.uniform]
-    printed = timing.output_of([sys.executable, script, *options], **ONE_THREAD)
-    found = json.loads(next(line for line in printed.splitlines() if line.startswith("{")))
+    done = timing.execute([sys.executable, script, *options], OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    found = json.loads(next(line for line in done.printed.splitlines() if line.startswith("{")))
     summary = {"unknowns": found["unknowns"], "newton_iterations": found["iterations"]}
-    return timing.Run(found["seconds"], summary, found["forces"])
+    return timing.Run(found["seconds"], done.memory, summary, {"F_N": found["forces"]})
 
 
 def matching_mesh(binary: Path, case: Case, unknowns: int) -> list[str]:
     """The overrides of the smallest mesh found that has at least this many unknowns."""
     size, counts = case.size, {}
     for _ in range(20):
-        printed = timing.output_of([binary, "check", BEAM, *case.mesh(size)])
+        printed = timing.execute([binary, "check", BEAM, *case.mesh(size)]).printed
         count = int(re.findall(r"unknowns +(\d+)", printed)[0])
         counts[count] = case.mesh(size)
         if unknowns <= count <= MOST_UNKNOWNS * unknowns:
@@ -68,37 +68,21 @@ def matching_mesh(binary: Path, case: Case, unknowns: int) -> list[str]:
 
 
 def row(program: str, run: timing.Run) -> Sequence[object]:
-    reference = timing.column(REFERENCE, "load_N")
+    forces, reference = run.history["F_N"], timing.columns(REFERENCE)["load_N"]
     peak = max(reference)
-    gap = max(abs(found - expected) for found, expected in zip(run.forces, reference, strict=True))
-    counts = f"{run.summary['unknowns']:,}", len(run.forces), run.summary["newton_iterations"]
-    return program, *counts, f"{run.seconds:.3f}", f"{max(run.forces) / peak - 1:+.2%}", f"{gap / peak:.2%}"
+    gap = max(abs(found - expected) for found, expected in zip(forces, reference, strict=True))
+    counts = f"{run.summary['unknowns']:,}", len(forces), run.summary["newton_iterations"]
+    return program, *counts, f"{run.seconds:.3f}", f"{max(forces) / peak - 1:+.2%}", f"{gap / peak:.2%}"
 
 
-def main() -> None:
-    parser = timing.parser(__doc__)
-    parser.add_argument("--case", choices=CASES, help="default: both")
-    arguments = parser.parse_args()
-    print(f"{timing.hardware()}; openseespy {version('openseespy')}", flush=True)
-    for name in [arguments.case] if arguments.case else CASES:
-        case = CASES[name]
-        peer = timing.median(run_peer(case) for _ in range(1 if case.uniform else arguments.repeats))
-        mesh = matching_mesh(arguments.binary, case, peer.summary["unknowns"])
-        options = ["--threads=1", *FIRST_LOADING, *mesh]
-        ours = timing.median(timing.run(arguments.binary, "beam", *options) for _ in range(arguments.repeats))
-        header = (
-            "Program",
-            "Unknowns",
-            "Steps",
-            "Iterations",
-            "Seconds",
-            "Error of the peak",
-            "Largest gap / peak",
-        )
-        timing.print_table(header, [row("OpenSees", peer), row("cicatrix", ours)])
-        print(f"\nOpenSees over cicatrix, {name} beam: {peer.seconds / ours.seconds:.0f}")
-        print(f"Mesh: {' '.join(mesh)}")
-
-
-if __name__ == "__main__":
-    main()
+def compare(binary: Path, name: str, repeats: int) -> None:
+    case = CASES[name]
+    peer = timing.median(run_peer(case) for _ in range(1 if case.uniform else repeats))
+    mesh = matching_mesh(binary, case, peer.summary["unknowns"])
+    options = ["--threads=1", *FIRST_LOADING, *mesh]
+    ours = timing.median(timing.run(binary, BEAM, *options) for _ in range(repeats))
+    counts = "Unknowns", "Steps", "Iterations"
+    header = "Program", *counts, "Seconds", "Error of the peak", "Largest gap / peak"
+    timing.print_table(header, [row("OpenSees", peer), row("cicatrix", ours)])
+    print(f"\nOpenSees over cicatrix, {name} beam: {peer.seconds / ours.seconds:.0f}")
+    print(f"openseespy {version('openseespy')}; mesh: {' '.join(mesh)}")

@@ -1,108 +1,110 @@
 #!/usr/bin/env python3
-"""Compares time and memory of the dam of a million unknowns on 1, 2 and 4 MPI ranks of one thread each.
+"""Compares time and memory on 1, 2 and 4 MPI ranks of one thread each, and fails if a target is missed.
 
-cargo build --release --features mpi && benches/scaling.py
+Run it with `make scaling`, on an idle machine. It takes the section of a million unknowns, or with --solid
+the arch dam with six joints. Times include the start of MPI.
 """
 
 import argparse
-import json
 import shlex
-import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-LEAST_SPEED_UP_ON_2 = 1.4
-MOST_MEMORY_ON_4 = 0.45
-PHASES = ("mesh", "order", "assemble", "factorize", "solve", "condensed", "elements")
-COUNTS = ("interface_unknowns", "interface_factor_entries", "solves", "right_hand_sides", "messages", "bytes")
+import arch
+import timing
+
+Runs = dict[int, timing.Run]
 
 
 @dataclass
-class Run:
-    seconds: float
-    """Of the whole command, with the start of MPI."""
-    summary: dict[str, Any]
+class Targets:
+    """By the number of ranks, against one rank."""
 
-    @property
-    def memory(self) -> int:
-        return int(self.summary["peak_memory_bytes"])
+    least_speed_up: dict[int, float]
+    most_memory: dict[int, float]
+
+
+SECTION = Targets(least_speed_up={2: 1.4}, most_memory={4: 0.45})
+SOLID = Targets(least_speed_up={2: 1.5}, most_memory={2: 0.62, 4: 0.38})
 
 
 def parse_arguments() -> argparse.Namespace:
-    program = Path(__file__).resolve().parent.parent / "target/release/cicatrix"
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--program", type=Path, default=program)
+    parser = timing.parser(__doc__, repeats=1, counts="fastest")
     parser.add_argument("--launcher", default="mpirun --allow-run-as-root --oversubscribe")
-    parser.add_argument("--example", default="dam-large", help="a job of `cicatrix new`")
+    job = parser.add_mutually_exclusive_group()
+    job.add_argument("--example", default="dam-large", help="a job of `cicatrix new`")
+    job.add_argument("--solid", action="store_true", help="the arch dam, of as many bricks as --bricks says")
+    arch.add_bricks_option(parser)
     parser.add_argument("--ranks", type=int, nargs="+", default=[2, 4], help="to compare with one rank")
-    parser.add_argument("--repeats", type=int, default=1, help="the fastest counts")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="changes the job")
     return parser.parse_args()
 
 
-def execute(command: list[str], folder: Path) -> None:
-    outcome = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    if outcome.returncode != 0:
-        sys.exit(f"{shlex.join(command)} failed:\n{outcome.stderr}")
+def write_job(given: argparse.Namespace, folder: Path) -> Path:
+    if given.solid:
+        return arch.write(arch.Dam(*given.bricks), folder).jointed
+    timing.execute([given.binary.resolve(), "new", given.example], folder)
+    return folder / f"{given.example}.toml"
 
 
-def measure(arguments: argparse.Namespace, ranks: int, folder: Path) -> Run:
-    command = [*shlex.split(arguments.launcher), "-n", str(ranks), str(arguments.program.resolve())]
-    command += ["run", f"{arguments.example}.toml", "--out", "out", "--overwrite", "--quiet"]
-    command += ["--backend", "cpu", "--threads", "1", *(f"--set={change}" for change in arguments.set)]
-    start = time.monotonic()
-    execute(command, folder)
-    return Run(time.monotonic() - start, json.loads((folder / "out/summary.json").read_text()))
+def measure(given: argparse.Namespace, job: Path, ranks: int) -> timing.Run:
+    launcher = [*shlex.split(given.launcher), "-n", str(ranks)]
+    options = "--threads=1", *(f"--set={change}" for change in given.set)
+    tries = (
+        timing.run(given.binary, job, *options, launcher=launcher, within=job.parent)
+        for _ in range(given.repeats)
+    )
+    return min(tries, key=lambda run: run.seconds)
 
 
-def print_table(runs: dict[int, Run]) -> None:
-    def row(label: str, cells: list[str]) -> None:
-        print(f"{label:<26}" + "".join(f"{cell:>15}" for cell in cells))
-
-    serial = runs[1]
-    print(f"{serial.summary['unknowns']:,} unknowns, {serial.summary['cracked_elements']} cracked elements")
-    row("ranks", [str(ranks) for ranks in runs])
-    row("wall time, s", [f"{run.seconds:.2f}" for run in runs.values()])
-    for phase in PHASES:
-        row(f"  {phase}", [f"{run.summary['seconds'][phase]:.2f}" for run in runs.values()])
-    row("speed-up", [f"{serial.seconds / run.seconds:.2f}" for run in runs.values()])
-    row("largest rank's memory, MB", [f"{run.memory / 1e6:.0f}" for run in runs.values()])
-    row("  share of serial", [f"{run.memory / serial.memory:.0%}" for run in runs.values()])
-    for count in COUNTS:
-        counts = [run.summary.get("communication", {}).get(count, 0) for run in runs.values()]
-        row(count.replace("_", " "), [f"{value:,}" for value in counts])
+def largest_rank(run: timing.Run) -> int:
+    """In bytes. The launcher cannot tell it, since the ranks may be on other nodes."""
+    return int(run.summary["peak_memory_bytes"])
 
 
-def meets_targets(runs: dict[int, Run]) -> bool:
-    verdicts = []
-    if 2 in runs:
-        speed_up = runs[1].seconds / runs[2].seconds
-        text = f"2 ranks are {speed_up:.2f} times as fast as 1 (target: at least {LEAST_SPEED_UP_ON_2})"
-        verdicts.append((speed_up >= LEAST_SPEED_UP_ON_2, text))
-    if 4 in runs:
-        share = runs[4].memory / runs[1].memory
-        text = f"the largest of 4 ranks needs {share:.0%} of serial (target: at most {MOST_MEMORY_ON_4:.0%})"
-        verdicts.append((share <= MOST_MEMORY_ON_4, text))
-    for is_met, text in verdicts:
-        print(f"{'met' if is_met else 'MISSED'}: {text}")
-    return all(is_met for is_met, _ in verdicts)
+def rows(runs: Runs) -> Iterator[Sequence[str]]:
+    serial, every = runs[1], runs.values()
+    yield "Seconds", *(f"{run.seconds:.2f}" for run in every)
+    for part in serial.summary["seconds"]:
+        yield f"`{part}`", *(f"{run.summary['seconds'][part]:.2f}" for run in every)
+    yield "Speed-up", *(f"{serial.seconds / run.seconds:.2f}" for run in every)
+    yield "Largest rank's MB", *(f"{largest_rank(run) / 1e6:,.0f}" for run in every)
+    yield "Its share of one rank's", *(f"{largest_rank(run) / largest_rank(serial):.0%}" for run in every)
+    counts = [run.summary.get("communication") or {} for run in every]
+    for name in counts[-1]:
+        yield f"`{name}`", *(f"{count.get(name, 0):,}" for count in counts)
+
+
+def verdicts(runs: Runs, targets: Targets) -> Iterator[tuple[bool, str]]:
+    for ranks, run in runs.items():
+        if least := targets.least_speed_up.get(ranks):
+            speed_up = runs[1].seconds / run.seconds
+            text = f"{ranks} ranks are {speed_up:.2f} times as fast as 1 (target: at least {least})"
+            yield speed_up >= least, text
+        if most := targets.most_memory.get(ranks):
+            share = largest_rank(run) / largest_rank(runs[1])
+            text = f"the largest of {ranks} ranks needs {share:.0%} of serial (target: at most {most:.0%})"
+            yield share <= most, text
 
 
 def main() -> None:
-    arguments = parse_arguments()
-    runs = {}
-    with tempfile.TemporaryDirectory(dir=".") as name:
-        folder = Path(name).resolve()
-        execute([str(arguments.program.resolve()), "new", arguments.example], folder)
-        for ranks in sorted({1, *arguments.ranks}):
-            tries = [measure(arguments, ranks, folder) for _ in range(arguments.repeats)]
-            runs[ranks] = min(tries, key=lambda run: run.seconds)
-    print_table(runs)
-    sys.exit(0 if meets_targets(runs) else 1)
+    given = parse_arguments()
+    # In the working folder, since other nodes do not see this one's temporary files.
+    with tempfile.TemporaryDirectory(dir=Path.cwd()) as folder:
+        job = write_job(given, Path(folder))
+        runs = {ranks: measure(given, job, ranks) for ranks in sorted({1, *given.ranks})}
+    serial = runs[1].summary
+    print(timing.hardware())
+    print(f"{serial['unknowns']:,} unknowns, {serial['cracked_elements']:,} cracked elements")
+    timing.print_table(("Ranks", *map(str, runs)), rows(runs))
+    print()
+    found = list(verdicts(runs, SOLID if given.solid else SECTION))
+    for is_met, text in found:
+        print(f"{'met' if is_met else 'MISSED'}: {text}")
+    sys.exit(0 if all(is_met for is_met, _ in found) else 1)
 
 
 if __name__ == "__main__":

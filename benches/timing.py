@@ -5,7 +5,9 @@ import csv
 import json
 import os
 import platform
+import shlex
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
@@ -17,51 +19,79 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 
 
 @dataclass
-class Run:
-    """One `cicatrix run`. Its seconds are the whole process's, from start to exit."""
+class Process:
+    """A command that has ended. Its seconds run from start to exit, and its memory is the peak in bytes."""
 
     seconds: float
+    memory: int
+    printed: str
+
+
+@dataclass
+class Run:
+    """One analysis: its time and memory as a process, its summary, and the columns of its steps."""
+
+    seconds: float
+    memory: int
     summary: dict[str, Any]
-    forces: list[float]
+    history: dict[str, list[float]]
 
 
-def parser(description: str | None) -> argparse.ArgumentParser:
+def parser(description: str | None, repeats: int = 3, counts: str = "median") -> argparse.ArgumentParser:
     """The options that all scripts share."""
     options = argparse.ArgumentParser(description=description)
-    options.add_argument("--binary", type=Path, default=REPOSITORY / "target/release/cicatrix")
-    options.add_argument(
-        "--repeats", type=int, default=3, help="runs of each case; the median counts (default 3)"
-    )
+    options.add_argument("--binary", "--program", type=Path, default=REPOSITORY / "target/release/cicatrix")
+    about = f"runs of each case; the {counts} counts (default {repeats})"
+    options.add_argument("--repeats", type=int, default=repeats, help=about)
     return options
 
 
-def output_of(command: Sequence[str | Path], **variables: str) -> str:
-    """What a command prints. If it fails, the script ends with its message."""
-    try:
-        done = subprocess.run(
-            command, capture_output=True, text=True, env=os.environ | variables, check=False
-        )
-    except OSError as error:
-        raise SystemExit(f"{error}. Build the program first: cargo build --release") from error
-    if done.returncode:
-        raise SystemExit(f"{' '.join(map(str, command))} ended with status {done.returncode}:\n{done.stderr}")
-    return done.stdout
-
-
-def column(path: Path, name: str) -> list[float]:
-    with path.open(newline="") as file:
-        return [float(row[name]) for row in csv.DictReader(file)]
-
-
-def run(binary: Path, example: str, *options: str) -> Run:
-    """Runs an example on the CPU, into a folder that is removed again."""
-    with tempfile.TemporaryDirectory() as name:
-        job, folder = REPOSITORY / "jobs" / f"{example}.toml", Path(name)
+def execute(command: Sequence[str | Path], folder: Path | None = None, **variables: str) -> Process:
+    """Runs a command. If it fails, the script ends with its message."""
+    with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        output_of([binary, "run", job, "--out", folder, "--quiet", "--backend=cpu", *options])
+        try:
+            child = subprocess.Popen(
+                command, cwd=folder, stdout=printed, stderr=errors, env=os.environ | variables
+            )
+        except OSError as error:
+            raise SystemExit(f"{error}. Build or install it first, as the Makefile does.") from error
+        # Only wait4 tells the memory of this one child.
+        _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
+        printed.seek(0)
+        errors.seek(0)
+        if child.returncode:
+            message = errors.read() or printed.read()
+            words = shlex.join(map(str, command))
+            raise SystemExit(f"{words} ended with status {child.returncode}:\n{message}")
+        return Process(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), printed.read())
+
+
+def columns(path: Path) -> dict[str, list[float]]:
+    """The numbers of a CSV file."""
+    with path.open(newline="") as file:
+        texts = zip(*csv.reader(file), strict=True)
+        return {name: list(map(float, values)) for name, *values in texts if name != "stage"}
+
+
+def example(name: str) -> Path:
+    return REPOSITORY / "jobs" / f"{name}.toml"
+
+
+def run(
+    binary: Path, job: Path, *options: str, launcher: Sequence[str] = (), within: Path | None = None
+) -> Run:
+    """Runs a job on the CPU, into a folder that is removed again."""
+    with tempfile.TemporaryDirectory(dir=within) as name:
+        folder = Path(name)
+        done = execute(
+            [*launcher, binary.resolve(), "run", job, "--out", folder, "--quiet", "--backend=cpu", *options]
+        )
         summary = json.loads((folder / "summary.json").read_text())
-        return Run(seconds, summary, column(folder / "history.csv", "F_N")[1:])
+        steps = {name: values[1:] for name, values in columns(folder / "history.csv").items()}
+        return Run(done.seconds, done.memory, summary, steps)
 
 
 def median(runs: Iterable[Run]) -> Run:
