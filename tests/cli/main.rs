@@ -8,6 +8,8 @@ mod gpu;
 mod mesh;
 #[cfg(feature = "mpi")]
 mod mpi;
+#[cfg(all(feature = "mpi", target_os = "linux"))]
+mod namespaces;
 mod new;
 mod output;
 mod readme;
