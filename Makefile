@@ -23,8 +23,10 @@ demo: rust
 	rm -rf demo && mkdir demo
 	cd demo && ../$(CICATRIX) new dam-model && ../$(CICATRIX) run dam-model.toml
 
+# With the same features, the benchmarks link the library that the tests built. Criterion then runs each once.
 test: lint
 	cargo test --release --locked --features mpi,internals
+	cargo test --release --locked --features mpi,internals --bench hot_paths
 	python3 tests/soak/soak.py 26
 	python3 tests/soak/soak.py 12 --solids
 
