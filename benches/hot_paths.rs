@@ -3,8 +3,8 @@
 //! Run `cargo bench --features internals`, and set `RAYON_NUM_THREADS` to choose the threads.
 
 use cicatrix::internals::{
-    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, GaussValues, Model, Strategy, Work,
-    dam, pair, write_step,
+    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, Forces, GaussValues, Model, Strategy,
+    Work, dam, pair, write_step,
 };
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use faer::Side;
@@ -92,12 +92,14 @@ fn factorization(criterion: &mut Criterion) {
 }
 
 fn solves(criterion: &mut Criterion) {
-    let inverse = bulk_work().system.factor(&[]).unwrap();
+    let system = bulk_work().system;
+    let inverse = system.factor(&[]).unwrap();
     let everywhere: Vec<_> = (0..DAM.mesh.nodes.len() as u32).map(|node| (node, [1.0, -1.0, 0.0])).collect();
+    let everywhere = Forces::new(&system.part, &everywhere);
     let cell = DAM.mesh.quad(DAM.mesh.cells.len() as u32 / 2);
     let on_cell = cell.map(|node| vec![(node, [1.0, 0.0, 0.0])]);
     let mut group = criterion.benchmark_group("solve");
-    group.bench_function("whole", |bencher| bencher.iter(|| inverse.field(everywhere.clone()).unwrap()));
+    group.bench_function("whole", |bencher| bencher.iter(|| inverse.field(&everywhere).unwrap()));
     group.bench_function("eight forces on one cell", |bencher| {
         bencher.iter(|| inverse.solve(&on_cell, &cell).unwrap());
     });

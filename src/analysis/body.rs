@@ -45,15 +45,25 @@ fn energy(unit_energies: &[Vec<f64>], loads: &[f64]) -> f64 {
 
 impl Divided {
     pub fn new(model: &Model, backend: Backend) -> Result<Self, SetupError> {
-        let device = Device::open(backend, 0).map_err(|error| SetupError::Input(error.0))?;
+        let device = Device::open(backend, 0, 0).map_err(|error| SetupError::Input(error.0))?;
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let system = System::new(bulk.clone(), restraints::unknowns(model), &device, clock.clone())?;
         let unit_loads = model.loads.iter().map(|load| UnitLoad::new(model, load, &system.part)).collect();
         let held = |first: &Load, second: &Load| {
-            first.warming().zip(second.warming()).map_or(0.0, |(first, second)| first.energy_with(model, second))
+            first
+                .warming()
+                .zip(second.warming())
+                .map_or(0.0, |(first, second)| first.energy_with(model, second))
         };
         let row = |first| model.loads.iter().map(|second| held(first, second)).collect();
-        Ok(Self { device, bulk, system, clock, unit_loads, held_energies: model.loads.iter().map(row).collect() })
+        Ok(Self {
+            device,
+            bulk,
+            system,
+            clock,
+            unit_loads,
+            held_energies: model.loads.iter().map(row).collect(),
+        })
     }
 
     pub fn factor(self, model: &Model) -> Result<Body, SetupError> {
@@ -63,7 +73,9 @@ impl Divided {
         // The stress of an imposed movement or strain does no work on the field of a force.
         let energy = |i: usize, j: usize| {
             let (first, second) = (&unit_loads[i], &unit_loads[j]);
-            let on = |drive: &UnitLoad, other: &UnitLoad| other.field.as_ref().map_or(0.0, |it| it.work(&drive.forces));
+            let on = |drive: &UnitLoad, other: &UnitLoad| {
+                other.field.as_ref().map_or(0.0, |it| it.work(&drive.forces))
+            };
             match (&first.warming, &second.warming) {
                 _ if first.is_imposed != second.is_imposed => 0.0,
                 (None, None) => on(first, second),
@@ -75,7 +87,11 @@ impl Divided {
         let loads = || 0..unit_loads.len();
         let unit_energies = loads().map(|i| loads().map(|j| energy(i, j)).collect()).collect();
         // A GPU holds only the part of its rank.
-        let kernels = if ranks::ranks() == 1 { system.part.kernels().clone() } else { Device::Cpu.bulk(bulk.clone())? };
+        let kernels = if ranks::ranks() == 1 {
+            system.part.kernels().clone()
+        } else {
+            Device::Cpu.bulk(bulk.clone())?
+        };
         Ok(Body { device, bulk, kernels, system, elastic, clock, unit_loads, unit_energies, held_energies })
     }
 }

@@ -1,12 +1,12 @@
 //! The extra equation that makes a load an unknown.
 
 use super::body::Body;
-use super::unit_load::UnitLoad;
 use super::cracked::{Cracked, Position};
 use super::gauge::Sensor;
 use super::loads::Load;
 use super::model::Model;
 use super::step::Halt;
+use super::unit_load::UnitLoad;
 use crate::jumps::CrackMesh;
 use crate::law::modes::{add_scaled, inner};
 use crate::linear::{Field, Forces, LinearError, work};
@@ -15,8 +15,8 @@ use crate::mesh::Vector;
 /// The displacement under a gauge's weights taken as forces. By reciprocity it reads the gauge from any forces.
 pub struct Influence {
     field: Field,
-/// The same on the faces that water stands on.
-under_water: Box<dyn Fn(u32) -> Vector + Send + Sync>,
+    /// The same on the faces that water stands on.
+    under_water: Box<dyn Fn(u32) -> Vector + Send + Sync>,
     sensor: Sensor,
     /// The reading for a unit of each linear load.
     unit_readings: Vec<f64>,

@@ -1,6 +1,5 @@
 //! The cracked body as a function of its loads and openings.
 
-use super::unit_load::UnitLoad;
 use super::Strategy;
 use super::body::Body;
 use super::deformed::Deformed;
@@ -9,6 +8,7 @@ use super::loads::Load;
 use super::model::Model;
 use super::seepage::{Flow, Waterways};
 use super::step::Halt;
+use super::unit_load::UnitLoad;
 use super::water::{Pressure, Wet, wet_points};
 use crate::crack::{Medium, Network};
 use crate::jumps::CrackMesh;
@@ -125,7 +125,8 @@ impl<'a> Cracked<'a> {
             return Ok(());
         }
         let coupling = &mesh.coupling;
-        let unit_trials = |(load, unit): (&Load, &UnitLoad)| { let Some(field) = &unit.field else { return Vec::new() };
+        let unit_trials = |(load, unit): (&Load, &UnitLoad)| {
+            let Some(field) = &unit.field else { return Vec::new() };
             let mut forces = coupling.work_of_field(field);
             add_scaled(&mut forces, 1.0, &load.direct_forces(self.model, &mesh, 1.0));
             coupling.over_areas(forces)

@@ -30,7 +30,11 @@ impl Deformed<'_> {
 
     pub fn loading(&self) -> Loading {
         let Position { loads, openings, .. } = self.position;
-        Loading { loads: loads.clone(), of_water: self.water_forces(), crack_strains: self.cracks.strains(openings) }
+        Loading {
+            loads: loads.clone(),
+            of_water: self.water_forces(),
+            crack_strains: self.cracks.strains(openings),
+        }
     }
 
     pub fn displacement_of(&self, nodes: &[u32]) -> Result<Vec<Vector>, Halt> {

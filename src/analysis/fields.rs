@@ -57,7 +57,13 @@ impl Answers {
     }
 
     /// The `column` must answer the forces of the cracks and the water. Stresses need every node.
-    pub fn fields(&self, body: &Body, column: usize, loading: Loading, with_stress: bool) -> Result<Fields, LinearError> {
+    pub fn fields(
+        &self,
+        body: &Body,
+        column: usize,
+        loading: Loading,
+        with_stress: bool,
+    ) -> Result<Fields, LinearError> {
         let arguments = (self.clone(), column, body.unit_loads[..].into(), loading, with_stress);
         body.clock.time(Work::Elements, || together!(fields, arguments))
     }
@@ -68,7 +74,8 @@ fn answer(
     (elastic, forces, nodes): (Inverse, Vec<NodalVector>, Option<Vec<u32>>),
 ) -> Result<Answers, LinearError> {
     let part = elastic.own().part.clone();
-    let nodes = nodes.map(|nodes| Vec::from_iter(nodes.into_iter().filter_map(|node| part.nodes.local(node))));
+    let nodes =
+        nodes.map(|nodes| Vec::from_iter(nodes.into_iter().filter_map(|node| part.nodes.local(node))));
     let forces = Vec::from_iter(forces.iter().map(|forces| part.shares(forces)));
     let solution = elastic.own().solve(team, &forces, nodes.as_deref())?;
     Ok(Answers(team.keep(OnPart { part, solution, nodes })))
@@ -76,7 +83,8 @@ fn answer(
 
 impl OnPart {
     fn displacement(&self, column: usize, units: &[UnitLoad], loads: &[f64]) -> Vec<Vector> {
-        let fields = units.iter().zip(loads).filter_map(|(unit, &value)| Some((unit.field.as_ref()?.own(), value)));
+        let fields =
+            units.iter().zip(loads).filter_map(|(unit, &value)| Some((unit.field.as_ref()?.own(), value)));
         let (fields, count) = (Vec::from_iter(fields), self.part.bulk().mesh.nodes.len());
         let whole = |index: usize, node: usize| {
             let elastic = fields.iter().map(|&(field, value)| scale(field[node], value)).fold([0.0; 3], add);
@@ -92,7 +100,11 @@ impl OnPart {
 }
 
 /// The strain that cracks and temperature take up in a part.
-fn free_strains(part: &Part, units: &[UnitLoad], Loading { loads, crack_strains, .. }: &Loading) -> GaussValues {
+fn free_strains(
+    part: &Part,
+    units: &[UnitLoad],
+    Loading { loads, crack_strains, .. }: &Loading,
+) -> GaussValues {
     let mut own = GaussValues::default();
     for (cell, strain) in crack_strains.iter() {
         part.cells.local(cell).into_iter().for_each(|cell| own.add(cell, 1.0, strain));
@@ -107,26 +119,31 @@ fn fields(
     (Answers(own), column, units, loading, with_stress): (Answers, usize, Cow<[UnitLoad]>, Loading, bool),
 ) -> Result<Fields, LinearError> {
     let (part, displacement) = (&own.part, own.displacement(column, &units, &loading.loads));
-    let deformation = Deformation { displacement: &displacement, free: &free_strains(part, &units, &loading) };
+    let deformation =
+        Deformation { displacement: &displacement, free: &free_strains(part, &units, &loading) };
     let on_cells = || {
         let stresses = with_stress.then(|| part.kernels().stress(deformation)).transpose()?;
         Ok::<_, DeviceError>((stresses, restraint_forces(part, deformation)?))
     };
-    let (stresses, mut lacking) = team.agree(on_cells().map_err(|error| LinearError::from(error).located(team)))?;
+    let (stresses, mut lacking) =
+        team.agree(on_cells().map_err(|error| LinearError::from(error).located(team)))?;
 
     let mut sums = [stresses.iter().flatten().map(|stress| stress.energy).sum(), 0.0];
     let is_restrained = |&(node, _): &(u32, Vector)| part.unknowns().restrains(&[node]);
     let of_water = part.shares(&loading.of_water);
     let applied = units.iter().zip(&loading.loads).filter(|(unit, _)| !unit.is_imposed);
-    for (forces, value) in applied.map(|(unit, &value)| (unit.forces.own(), value)).chain([(&of_water, 1.0)]) {
+    for (forces, value) in applied.map(|(unit, &value)| (unit.forces.own(), value)).chain([(&of_water, 1.0)])
+    {
         sums[1] += value * work(forces, |node| displacement[node as usize]);
-        lacking.extend(forces.iter().map(|&(node, force)| (node, scale(force, -value))).filter(is_restrained));
+        lacking
+            .extend(forces.iter().map(|&(node, force)| (node, scale(force, -value))).filter(is_restrained));
     }
     for (unit, kelvin) in units.iter().zip(&loading.loads).filter(|(unit, _)| unit.warming.is_some()) {
         sums[1] -= kelvin * work(unit.forces.own(), |node| displacement[node as usize]);
     }
     team.sum(0, &mut sums);
-    let lacking = lacking.into_iter().filter(is_restrained).map(|(node, force)| (part.nodes.global(node), force));
+    let lacking =
+        lacking.into_iter().filter(is_restrained).map(|(node, force)| (part.nodes.global(node), force));
     Ok(Fields {
         lacking: team.gather(lacking.collect()),
         displacement: Field::new(team, part, displacement),

@@ -1,9 +1,9 @@
 //! Gauges: a movement or a stress at a place.
 
-use crate::linear::work;
 use crate::element::{GaussValues, components, largest_stress};
 use crate::kernels::Bulk;
 use crate::law::modes::{inner, resized};
+use crate::linear::work;
 use crate::mesh::{NodalVector, Shape, Vector};
 use nalgebra::{DMatrix, DVector};
 

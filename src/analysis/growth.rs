@@ -74,10 +74,19 @@ impl Cracked<'_> {
             self.model.cracking.initiate && !mesh.is_solid() && self.medium.laws.iter().any(Option::is_some);
         if can_start && outcome.is_ok() && self.network.pieces.len() == before {
             let fields = self.deformed(position).fields()?;
-            let strengths = self.medium.laws.iter().map(|law| law.map_or(f64::INFINITY, |law| law.concrete.strength));
-            let stressed = fields.stresses.map(|stresses| stresses.above(strengths.collect())).unwrap_or_default();
+            let strengths =
+                self.medium.laws.iter().map(|law| law.map_or(f64::INFINITY, |law| law.concrete.strength));
+            let stressed =
+                fields.stresses.map(|stresses| stresses.above(strengths.collect())).unwrap_or_default();
             let displacement = |nodes: &[u32]| fields.displacement.at(nodes);
-            outcome = crack::initiate(&self.medium, &mut self.network, displacement, &thermal, &stressed, singular_points);
+            outcome = crack::initiate(
+                &self.medium,
+                &mut self.network,
+                displacement,
+                &thermal,
+                &stressed,
+                singular_points,
+            );
         }
         let has_grown = self.network.pieces.len() > before;
         if has_grown {

@@ -31,11 +31,14 @@ pub fn crack_lines(model: &Model, settled: &Settled, displacement: &dyn Fn(u32) 
     settled.cracks.cracks.iter().enumerate().map(line).collect()
 }
 
-fn crack_surface(settled: &Settled, displacement: &dyn Fn(u32) -> Vector, surface: &MeshedSurface) -> CrackSurface {
+fn crack_surface(
+    settled: &Settled,
+    displacement: &dyn Fn(u32) -> Vector,
+    surface: &MeshedSurface,
+) -> CrackSurface {
     let point = |&SurfaceVertex { place, point, ref weights, jump_share }: &SurfaceVertex| {
-        let moved = weights
-            .iter()
-            .fold([0.0; 3], |sum, &(node, weight)| add(sum, scale(displacement(node), weight)));
+        let moved =
+            weights.iter().fold([0.0; 3], |sum, &(node, weight)| add(sum, scale(displacement(node), weight)));
         let Some(index) = point else { return SurfacePoint { place, moved, ..SurfacePoint::default() } };
         let [opening, sliding, normal, shear, water_pressure, healing_degree, healed] =
             values_at(settled, &[(index, 1.0)]);

@@ -1,14 +1,14 @@
 //! A checked problem, in SI, with every place resolved to nodes.
 
-use bytemuck::cast_slice;
 use super::gauge::Gauge;
-use super::loads::Load;
+use super::loads::{Action, Load};
 use crate::crack::{CrackSpec, Cracking, Medium};
 use crate::element::{Elasticity, Element, Plane};
 use crate::kernels::Bulk;
 use crate::law::CohesiveLaw;
 use crate::mesh::geometry::{cross, dot, in_plane, sub, vector_product};
 use crate::mesh::{Face, Mesh, Shape, Topology, Vector};
+use crate::ranks::Array;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -107,16 +107,26 @@ impl Model {
     /// Whether `other` has the same mesh, elasticity, restraints and loads, so that one factored body serves both.
     pub fn has_body_of(&self, other: &Self) -> bool {
         let (own, its) = (self.bulk(), other.bulk());
-        (own.materials, own.cell_materials, own.thickness) == (its.materials, its.cell_materials, its.thickness)
+        (own.materials, own.cell_materials, own.thickness)
+            == (its.materials, its.cell_materials, its.thickness)
             && (&self.mesh, &self.restraints, &self.loads) == (&other.mesh, &other.restraints, &other.loads)
     }
 
     /// The arrays that are as large as the body.
-    pub fn arrays(&self) -> Vec<&[u8]> {
-        let mut arrays = vec![cast_slice(&self.mesh.nodes), cast_slice(&self.cell_materials), self.topology.array()];
+    pub fn arrays(&self) -> Vec<Array<'_>> {
+        let mut arrays =
+            vec![Array::of(&self.mesh.nodes), Array::of(&self.cell_materials), self.topology.array()];
         arrays.extend(self.mesh.cells.arrays());
-        arrays.extend(self.mesh.groups.values().flat_map(|group| [&group.cells, &group.nodes].map(|it| cast_slice(it))));
-        arrays.extend(self.loads.iter().filter_map(Load::warming).flat_map(|warming| warming.arrays()));
+        arrays.extend(
+            self.mesh.groups.values().flat_map(|group| [&group.cells, &group.nodes].map(|it| Array::of(it))),
+        );
+        for load in &self.loads {
+            match &load.action {
+                Action::Gravity { forces, .. } => arrays.push(Array::of(forces)),
+                Action::Temperature(warming) => arrays.extend(warming.arrays()),
+                _ => {}
+            }
+        }
         arrays
     }
 

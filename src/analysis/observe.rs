@@ -1,10 +1,9 @@
 //! What can be seen of an equilibrium: fields, reactions and energies.
 
 use super::body::Body;
+use super::deformed::Deformed;
 use super::fields::{Answers, Fields};
 use super::gauge::Gauge;
-use super::temperature::warmings;
-use super::deformed::Deformed;
 use super::lines::crack_lines;
 use super::loads::Load;
 use super::model::Model;
@@ -12,6 +11,7 @@ use super::restraints::reactions;
 use super::state::State;
 use super::step::{Halt, Record, Step};
 use super::substep::Settled;
+use super::temperature::warmings;
 
 use crate::law::modes::{add_scaled, inner};
 use crate::mesh::geometry::{add, distance};
@@ -47,9 +47,13 @@ impl StepEnd<'_> {
             answers.fields(self.body, column, loading, with_stress)?;
         let (reaction, load_reactions) = self.reactions(lacking);
         let work_on_bulk = self.work_on_bulk(work, &load_reactions);
-        let in_bulk =
-            if with_stress { energy + deformed.cracks.hidden_energy(&position.openings) } else { work_on_bulk };
-        let nodes = model.gauges.iter().flat_map(Gauge::nodes).chain(deformed.cracks.nodes_drawn(&model.mesh));
+        let in_bulk = if with_stress {
+            energy + deformed.cracks.hidden_energy(&position.openings)
+        } else {
+            work_on_bulk
+        };
+        let nodes =
+            model.gauges.iter().flat_map(Gauge::nodes).chain(deformed.cracks.nodes_drawn(&model.mesh));
         let moved = displacement.near(nodes.collect());
         let free_strain = |cell: u32| {
             let mut sum = crack_strains.of(cell).to_vec();
@@ -87,7 +91,15 @@ impl StepEnd<'_> {
             0 => Vec::new(),
             _ => deformed.cracks.shards(&model.mesh, &moved, &self.settled.histories.openings),
         };
-        Ok(Step { record, displacement, stresses, cracks, shards, state: self.state, warnings: self.warnings })
+        Ok(Step {
+            record,
+            displacement,
+            stresses,
+            cracks,
+            shards,
+            state: self.state,
+            warnings: self.warnings,
+        })
     }
 
     /// The sum over the supports, and the force along each load.

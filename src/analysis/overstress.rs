@@ -53,8 +53,10 @@ impl<'a> Overstress<'a> {
         let strengths = Vec::from_iter(
             materials.iter().map(|it| it.law.map_or(f64::INFINITY, |law| law.concrete.strength)),
         );
-        let above = step.stresses.as_ref()?.above(strengths.iter().map(|strength| WELL_ABOVE * strength).collect());
-        let ratio = |(cell, stress): (u32, f64)| (cell, stress / strengths[cell_materials[cell as usize] as usize]);
+        let above =
+            step.stresses.as_ref()?.above(strengths.iter().map(|strength| WELL_ABOVE * strength).collect());
+        let ratio =
+            |(cell, stress): (u32, f64)| (cell, stress / strengths[cell_materials[cell as usize] as usize]);
         let mut cells = Vec::from_iter(above.into_iter().map(ratio));
         cells.sort_by(|a, b| b.1.total_cmp(&a.1));
         let is_clear = |&(cell, _): &(u32, f64)| {

@@ -1,9 +1,9 @@
 //! What the analysis hands over at the end of each requested step.
 
-use super::resultants::Resultants;
 use super::fields::Stresses;
-use crate::linear::Field;
+use super::resultants::Resultants;
 use crate::jumps::Shard;
+use crate::linear::Field;
 use crate::mesh::{Point, Vector};
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ pub struct Step {
     /// Without snapshots it may be zero inside the body, away from cracks.
     pub displacement: Field,
     /// Without snapshots there may be none.
-pub stresses: Option<Stresses>,
+    pub stresses: Option<Stresses>,
     /// The named cracks in the job's order, then those that started by themselves.
     pub cracks: Vec<CrackLine>,
     /// The parts of the cells that `continuous` cracks have opened. Without snapshots it is empty.

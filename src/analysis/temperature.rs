@@ -1,14 +1,14 @@
 //! A change of temperature, as a strain that the material takes up free of stress.
 
-use std::borrow::Cow;
-use crate::ranks::Team;
-use crate::linear::Part;
 use super::model::Model;
 use crate::element::{Element, GaussValues, components};
 use crate::kernels::Bulk;
 use crate::law::modes::{add_scaled, inner};
+use crate::linear::Part;
 use crate::mesh::NodalVector;
 use crate::mesh::geometry::add;
+use crate::ranks::{Array, Team};
+use std::borrow::Cow;
 
 /// What one kelvin of a temperature load does.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,15 +43,16 @@ impl Warming {
 
     /// The strain of rank 0's `whole` on a rank's part, without the forces.
     pub fn on_part(team: &Team, part: &Part, whole: Option<&Self>) -> Self {
-        let (mut stretches, cells) = (GaussValues::default(), whole.into_iter().flat_map(|it| it.stretches.iter()));
+        let (mut stretches, cells) =
+            (GaussValues::default(), whole.into_iter().flat_map(|it| it.stretches.iter()));
         team.stream(cells.map(|(cell, own)| (cell, Cow::from(own))), |(cell, own)| {
             part.cells.local(cell).into_iter().for_each(|cell| stretches.add(cell, 1.0, &own));
         });
         Self { stretches, dimension: part.bulk().mesh.dimension(), forces: Vec::new() }
     }
 
-    pub fn arrays(&self) -> [&[u8]; 3] {
-        self.stretches.arrays()
+    pub fn arrays(&self) -> impl Iterator<Item = Array<'_>> {
+        self.stretches.arrays().into_iter().chain([Array::of(&self.forces)])
     }
 
     fn as_strain(&self, stretches: &[f64]) -> Vec<f64> {

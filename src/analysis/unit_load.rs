@@ -24,7 +24,8 @@ pub struct UnitLoad {
 impl UnitLoad {
     /// Still without its field.
     pub fn new(model: &Model, load: &Load, part: &Each<Part>) -> Self {
-        let forces = if load.is_linear() { load.forces(&model.mesh, model.thickness, 1.0) } else { Vec::new() };
+        let forces =
+            if load.is_linear() { load.forces(&model.mesh, model.thickness, 1.0) } else { Vec::new() };
         let warming = load.warming().map(|whole| together!(share_warming, (part.clone(), whole.into())));
         Self { forces: Forces::new(part, &forces), is_imposed: load.is_imposed(), warming, field: None }
     }

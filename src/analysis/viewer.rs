@@ -1,7 +1,7 @@
 //! Turns the ends of steps into what users see, a few steps at a time.
 
-use super::fields::Answers;
 use super::body::Body;
+use super::fields::Answers;
 use super::gauge::Gauge;
 use super::loads::Action;
 use super::model::Model;
@@ -26,10 +26,11 @@ fn nodes_seen(model: &Model) -> Option<Vec<u32>> {
         return None;
     }
     let unknowns = super::unknowns(model);
-    let mut nodes = Vec::from_iter(model.mesh.cells.iter().filter(|it| unknowns.restrains(it)).flatten().copied());
+    let mut nodes =
+        Vec::from_iter(model.mesh.cells.iter().filter(|it| unknowns.restrains(it)).flatten().copied());
     nodes.extend(model.topology.boundary.iter().flat_map(|&face| model.mesh.face_nodes(face)));
     nodes.extend(model.gauges.iter().flat_map(Gauge::nodes));
-for load in &model.loads {
+    for load in &model.loads {
         match &load.action {
             Action::Gravity { .. } | Action::Temperature(_) => return None,
             Action::Force { forces, .. } => nodes.extend(forces.iter().map(|&(node, _)| node)),

@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::print;
 use super::run_args::{DeviceArgs, thread_count};
 use crate::kernels::Backend;
-use crate::linear;
+use crate::ranks;
 use crate::study::bench::{self, Plan};
 use crate::study::stop::Stop;
 use clap::builder::{PossibleValuesParser, TypedValueParser};

@@ -4,8 +4,8 @@ use super::tracking::Tip;
 use super::{Medium, Network};
 use crate::element::Voigt;
 use crate::element::quad8::{gauss_place, gauss_point};
-use crate::mesh::{Mesh, Point, Vector};
 use crate::mesh::geometry::{distance, in_plane};
+use crate::mesh::{Mesh, Point, Vector};
 use std::collections::BTreeMap;
 
 /// Radius of the Gaussian weights, in element sizes.
@@ -54,7 +54,8 @@ impl Survey {
         thermal: impl Fn(u32) -> [Voigt; 4],
     ) -> Self {
         let sample = |(index, &number): (usize, &u32)| {
-            let (cell, displacement) = (medium.bulk.cell(number), displacement.as_chunks().0[index].map(in_plane));
+            let (cell, displacement) =
+                (medium.bulk.cell(number), displacement.as_chunks().0[index].map(in_plane));
             let thermal = thermal(number);
             let samples = std::array::from_fn(|q| {
                 let gauss = gauss_point(&cell.points, q);

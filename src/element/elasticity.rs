@@ -1,7 +1,7 @@
 //! Isotropic linear elasticity.
 
-use serde::{Deserialize, Serialize};
 use super::Real;
+use serde::{Deserialize, Serialize};
 
 /// In a section: the components xx, yy and xy. A strain holds the engineering shear γxy = 2εxy.
 pub type Voigt<R = f64> = [R; 3];

@@ -1,8 +1,8 @@
 //! Values at the Gauss points of some cells.
 
-use bytemuck::cast_slice;
-use serde::{Deserialize, Serialize};
 use crate::law::modes::add_scaled;
+use crate::ranks::Array;
+use serde::{Deserialize, Serialize};
 
 /// The cells rise. A cell that is left out has zeros.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -57,7 +57,7 @@ impl GaussValues {
         sum
     }
 
-    pub fn arrays(&self) -> [&[u8]; 3] {
-[cast_slice(&self.cells), cast_slice(&self.ends), cast_slice(&self.values)]
-}
+    pub fn arrays(&self) -> [Array<'_>; 3] {
+        [Array::of(&self.cells), Array::of(&self.ends), Array::of(&self.values)]
+    }
 }

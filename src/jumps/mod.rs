@@ -298,7 +298,8 @@ impl CrackMesh {
     pub fn nodes_drawn(&self, mesh: &Mesh) -> impl Iterator<Item = u32> {
         let chords = self.cracks.iter().flat_map(|crack| &crack.chords).map(|chord| chord.cell);
         let cells = chords.chain(self.divisions.iter().map(|&(cell, _)| cell));
-        let vertices = self.cracks.iter().flat_map(|crack| &crack.surface).flat_map(|surface| &surface.vertices);
+        let vertices =
+            self.cracks.iter().flat_map(|crack| &crack.surface).flat_map(|surface| &surface.vertices);
         let of_vertices = vertices.flat_map(|vertex| &vertex.weights).map(|&(node, _)| node);
         cells.flat_map(|cell| mesh.quad(cell)).chain(of_vertices)
     }
@@ -309,8 +310,11 @@ impl CrackMesh {
         for &(cell, ref division) in
             self.divisions.iter().filter(|(_, it)| it.unknowns().any(|row| openings[row] != 0.0))
         {
-            let triangles =
-                division.triangles(&mesh.cell_points(cell), &mesh.quad(cell).map(|node| in_plane(displacement(node))), openings);
+            let triangles = division.triangles(
+                &mesh.cell_points(cell),
+                &mesh.quad(cell).map(|node| in_plane(displacement(node))),
+                openings,
+            );
             shards.extend(triangles.into_iter().map(|corners| Shard { cell, corners }));
         }
         shards

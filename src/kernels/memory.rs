@@ -22,7 +22,8 @@ pub fn discard(values: &mut [f64]) {
 fn advise<T: bytemuck::Zeroable>(values: &mut [T], advice: libc::c_int) {
     const HUGE_PAGE: usize = 2 << 20;
     let range = values.as_mut_ptr_range();
-    let (start, end) = ((range.start as usize).next_multiple_of(HUGE_PAGE), range.end as usize / HUGE_PAGE * HUGE_PAGE);
+    let (start, end) =
+        ((range.start as usize).next_multiple_of(HUGE_PAGE), range.end as usize / HUGE_PAGE * HUGE_PAGE);
     if start < end {
         // SAFETY: the range lies within the values, which are ours alone and at most become zeros.
         unsafe { libc::madvise(start as *mut libc::c_void, end - start, advice) };

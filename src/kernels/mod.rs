@@ -1,22 +1,23 @@
 //! Element work in batches: one interface, on rayon and on wgpu.
 
+mod choice;
 mod cpu;
 pub mod dispatch;
 mod gpu;
 mod memory;
 mod scatter;
 
+pub use choice::DeviceChoice;
 pub(crate) use dispatch::vectorised;
-#[cfg(feature = "mpi")]
-pub use gpu::named_devices;
+
 pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
 pub use memory::{discard, keep_freed_memory, return_freed_memory, zeroed};
 pub use scatter::{Patch, Scatter, Slot};
 
-use serde::{Deserialize, Serialize};
 use crate::element::{CellStress, CutMode, Elasticity, Element, GaussValues, Offset, Stiffness, quad8};
 use crate::law::{Event, Histories, LocalProblem};
 use crate::mesh::{Mesh, Vector};
+use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -2,7 +2,7 @@
 //!
 //! The shapes here are thin, and come in quick succession. faer's own threading gains little on them.
 
-use super::threads::share_work;
+use crate::ranks::share_work;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::{LdltError, cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{self, BlockStructure};

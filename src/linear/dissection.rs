@@ -45,7 +45,11 @@ pub fn dissections(mesh: &Mesh) -> Vec<Dissection> {
     }
     let topology = Topology::new(mesh);
     let cubes = |centres: Vec<Vector>| {
-        let cube = |(cell, centre): (u32, Vector)| Extent { cell, centre: centre.map(|it| it as f32), reach: [1.0; 3] };
+        let cube = |(cell, centre): (u32, Vector)| Extent {
+            cell,
+            centre: centre.map(|it| it as f32),
+            reach: [1.0; 3],
+        };
         dissect(mesh, (0..).zip(centres).map(cube).collect())
     };
     let (straight, by_graph) = rayon::join(
@@ -143,8 +147,9 @@ fn shorter_cut(extents: &[Extent], dimension: usize) -> usize {
 
 /// Splits near the median where the centres leave the widest gap, so that the cut runs between two rows of a grid.
 fn cut_at_gap(extents: &mut [Extent], axis: usize, dimension: usize) -> usize {
- let order = |a: &Extent, b: &Extent| a.centre[axis].total_cmp(&b.centre[axis]);
-    let layer = if dimension == 2 { extents.len().isqrt() } else { (extents.len() as f64).cbrt().powi(2) as usize };
+    let order = |a: &Extent, b: &Extent| a.centre[axis].total_cmp(&b.centre[axis]);
+    let layer =
+        if dimension == 2 { extents.len().isqrt() } else { (extents.len() as f64).cbrt().powi(2) as usize };
     let (middle, margin) = (extents.len() / 2, layer.min(extents.len() / 4));
     let (low, high) = (middle - margin, middle + margin);
     extents.select_nth_unstable_by(low, order);

@@ -38,8 +38,13 @@ impl Solution {
 
 impl Factored {
     /// The `corrections` name cells of the whole body.
-    pub(super) fn new(team: &Team, part: Each<Part>, corrections: &[Correction]) -> Result<Self, LinearError> {
-        let own = corrections.iter().filter_map(|(cell, change)| Some((part.cells.local(*cell)?, change.clone())));
+    pub(super) fn new(
+        team: &Team,
+        part: Each<Part>,
+        corrections: &[Correction],
+    ) -> Result<Self, LinearError> {
+        let own =
+            corrections.iter().filter_map(|(cell, change)| Some((part.cells.local(*cell)?, change.clone())));
         let definite = corrections.is_empty();
         let eliminated = part.subdomain.eliminate(own.collect(), definite);
         let (inside, interface) = part.subdomain.clock.time(Work::Factorize, || {
@@ -50,7 +55,12 @@ impl Factored {
     }
 
     /// The displacements of the `wanted` nodes, or of all, under the forces of all ranks.
-    pub fn solve(&self, team: &Team, forces: &[NodalVector], wanted: Option<&[u32]>) -> Result<Solution, LinearError> {
+    pub fn solve(
+        &self,
+        team: &Team,
+        forces: &[NodalVector],
+        wanted: Option<&[u32]>,
+    ) -> Result<Solution, LinearError> {
         let (unknowns, width, mut entries) = (self.part.unknowns(), forces.len(), Vec::new());
         let (size, nodes) = (unknowns.size, unknowns.nodes());
         for (column, forces) in (0..).zip(forces) {
@@ -68,9 +78,9 @@ impl Factored {
         let values = self.inside.backward(width, swept.as_deref(), &border, blocks.as_deref());
         let mut solution = Solution { size, width, values };
         match wanted {
-            Some(wanted) => {
-                (0..).zip(wanted).for_each(|(index, &node)| self.leave_frame(&mut solution, index, node, count))
-            }
+            Some(wanted) => (0..)
+                .zip(wanted)
+                .for_each(|(index, &node)| self.leave_frame(&mut solution, index, node, count)),
             None => (unknowns.frames.iter())
                 .for_each(|frame| self.leave_frame(&mut solution, frame.node as usize, frame.node, count)),
         }
@@ -78,7 +88,12 @@ impl Factored {
         Ok(solution)
     }
 
-    pub(super) fn solve_interface(&self, team: &Team, width: usize, forces: &[f64]) -> Result<Vec<f64>, LinearError> {
+    pub(super) fn solve_interface(
+        &self,
+        team: &Team,
+        width: usize,
+        forces: &[f64],
+    ) -> Result<Vec<f64>, LinearError> {
         self.part.interface.solve(team, &self.interface, width, forces)
     }
 

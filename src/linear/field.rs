@@ -38,7 +38,7 @@ impl Field {
 
     /// The same as a function, which knows only these nodes.
     pub fn near(&self, mut nodes: Vec<u32>) -> impl Fn(u32) -> Vector + Send + Sync + use<> {
-nodes.sort_unstable();
+        nodes.sort_unstable();
         nodes.dedup();
         let values = self.at(&nodes);
         move |node| values[nodes.binary_search(&node).expect("the node was asked for")]

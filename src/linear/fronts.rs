@@ -1,10 +1,10 @@
 //! The elimination tree. A block is eliminated in the smallest part that holds all its cells.
 
-use rayon::prelude::*;
 use super::dissection::{Part, dissections};
 use super::trapezoid::Trapezoid;
 use super::{Unknowns, both};
 use crate::mesh::Mesh;
+use rayon::prelude::*;
 use std::ops::Range;
 
 /// One dense step of the elimination. Its rows are its pivots, then its boundary.

@@ -33,10 +33,10 @@ pub use conductance::{Conductance, Elimination};
 pub use conduction::conduct;
 pub use factored::Solution;
 pub use field::{Field, Forces, work};
-pub use parts::{Numbering, Part};
 pub use fronts::Footprint;
+pub use parts::{Numbering, Part};
 pub use phase::{Phase, PhaseStatus};
-pub use system::{Costs, Inverse, System};
+pub use system::{Inverse, System};
 pub use unknowns::{Frame, Unknowns};
 
 use crate::element::Stiffness;

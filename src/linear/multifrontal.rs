@@ -11,7 +11,6 @@ use crate::element::pair;
 use crate::kernels::{discard, return_freed_memory, zeroed};
 use crate::law::modes::inner;
 
-
 /// A pivot this small beside its diagonal entry is rounding error: something is free to move.
 const LOST_PIVOT: f64 = 1e-13;
 
@@ -156,7 +155,9 @@ impl<const B: usize> Elimination<'_, B> {
 
     fn fill_leaf(&self, front: &Front, leaf: usize, blocks: &[f64], work: &mut Workspace<B>) {
         let Subdomain { scatter, places, tree, .. } = self.subdomain;
-        for (&[row, column], block) in places[scatter.patches[leaf].blocks.clone()].iter().zip(blocks_of(blocks)) {
+        for (&[row, column], block) in
+            places[scatter.patches[leaf].blocks.clone()].iter().zip(blocks_of(blocks))
+        {
             work.add_block(row.into(), column.into(), block);
         }
         for &cell in &tree.cells[front.cells.clone()] {

@@ -59,7 +59,13 @@ impl Columns {
     }
 
     /// For each column of `factors`, adds its products with the columns before `length` to one of the `rows`.
-    fn add_products(&self, factors: MatRef<f64>, targets: impl Iterator<Item = usize>, rows: &mut [f64], length: usize) {
+    fn add_products(
+        &self,
+        factors: MatRef<f64>,
+        targets: impl Iterator<Item = usize>,
+        rows: &mut [f64],
+        length: usize,
+    ) {
         let count = self.within(&(0..length)).len();
         let mut opposite = Mat::zeros(count, factors.ncols());
         subtract_product(opposite.as_mut(), self.matrix().subcols(0, count).transpose(), factors);
@@ -100,9 +106,19 @@ impl Reduction {
     }
 
     /// This rank's term of these `rows` of FᵀK⁻¹F, each as long as the last.
-    pub fn products(&self, team: &Team, factored: &Factored, rows: Range<usize>) -> Result<Vec<f64>, LinearError> {
+    pub fn products(
+        &self,
+        team: &Team,
+        factored: &Factored,
+        rows: Range<usize>,
+    ) -> Result<Vec<f64>, LinearError> {
         let (mut sums, width, border) = (zeroed(rows.len() * rows.end), rows.len(), &self.border);
-        self.inside.add_products(&factored.part.subdomain.tree.root, &factored.inside.panels, &rows, &mut sums);
+        self.inside.add_products(
+            &factored.part.subdomain.tree.root,
+            &factored.inside.panels,
+            &rows,
+            &mut sums,
+        );
 
         let mut forces = vec![0.0; border.height() * width];
         for index in border.within(&rows) {
@@ -155,7 +171,11 @@ impl Branch {
         for (child, left) in handed {
             for (&number, column) in left.numbers.iter().zip(left.values.chunks_exact(left.height().max(1))) {
                 let (index, forces) = (index_of(number), column.chunks_exact(size));
-                child.parent_rows.iter().zip(forces).for_each(|(&row, force)| add(index, row as usize, force));
+                child
+                    .parent_rows
+                    .iter()
+                    .zip(forces)
+                    .for_each(|(&row, force)| add(index, row as usize, force));
             }
         }
         own.iter().for_each(|it| add(index_of(it.column), front.row_of(it.position), &it.force[..size]));
@@ -178,19 +198,24 @@ impl Branch {
         // A front has all the columns of its children.
         if self.own.numbers.last().is_some_and(|&last| numbers[last as usize] != Some(last)) {
             self.own.renumber(numbers);
-            self.children.iter_mut().flat_map(|both| both.iter_mut()).for_each(|child| child.renumber(numbers));
+            self.children
+                .iter_mut()
+                .flat_map(|both| both.iter_mut())
+                .for_each(|child| child.renumber(numbers));
         }
     }
 
     fn add_products(&self, front: &Front, panels: &[f64], rows: &Range<usize>, sums: &mut [f64]) {
-        let (own, [first_panels, second_panels, panel]) = (self.own.within(rows), split_panels(front, panels));
+        let (own, [first_panels, second_panels, panel]) =
+            (self.own.within(rows), split_panels(front, panels));
         if own.is_empty() {
             return;
         }
         if front.pivots > 0 {
             let inverses = Vec::from_iter(front.panel().diagonal(panel).map(f64::recip));
             let columns = self.own.matrix().subcols(own.start, own.len());
-            let scaled = Mat::from_fn(inverses.len(), own.len(), |row, column| inverses[row] * columns[(row, column)]);
+            let scaled =
+                Mat::from_fn(inverses.len(), own.len(), |row, column| inverses[row] * columns[(row, column)]);
             let targets = self.own.numbers[own].iter().map(|&number| number as usize - rows.start);
             self.own.add_products(scaled.as_ref(), targets, sums, rows.end);
         }

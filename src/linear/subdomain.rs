@@ -19,7 +19,7 @@ pub struct Subdomain {
     pub places: Vec<[u16; 2]>,
     /// Cells with a restrained node. They bypass the sparse matrix, so that the kernels need not know of restraints.
     pub restrained: Vec<u32>,
- pub kernels: Arc<dyn BulkKernels>,
+    pub kernels: Arc<dyn BulkKernels>,
     pub clock: Arc<Clock>,
 }
 
@@ -47,9 +47,10 @@ impl Subdomain {
     /// With these corrections: the factor, and the lower triangle of the Schur complement on the interface, column by column.
     pub fn eliminate(
         self: &Arc<Self>,
-        mut dense: Vec<Correction>, definite: bool) -> Result<(Factor, Vec<f64>), LinearError> {
+        mut dense: Vec<Correction>,
+        definite: bool,
+    ) -> Result<(Factor, Vec<f64>), LinearError> {
         let values = self.clock.time(Work::Assemble, || {
-            
             dense.extend(self.restrained.iter().copied().zip(self.kernels.stiffness(&self.restrained)?));
             dense.sort_by_key(|&(cell, _)| cell);
             let blocks = self.kernels.assemble(&self.scatter)?;

@@ -5,8 +5,8 @@ use super::fronts::Front;
 use super::subdomain::Subdomain;
 use super::{Entry, both, lanes, vectors};
 use crate::element::LANES;
-use faer::prelude::{Reborrow, ReborrowMut};
 use faer::MatMut;
+use faer::prelude::{Reborrow, ReborrowMut};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -26,13 +26,13 @@ impl Factor {
     /// The forward sweep; none if there are no forces.
     pub fn forward(&self, width: usize, mut entries: Vec<Entry>) -> Option<Box<Swept>> {
         let tree = &self.subdomain.tree;
-        
+
         entries.sort_by_key(|entry| entry.position);
         forward(&tree.root, &self.panels, width, &entries)
     }
 
     /// The forces that a forward sweep leaves on the interface: a row of `width` values for each unknown.
-    
+
     pub fn interface_forces<'a>(&self, width: usize, swept: &'a Swept) -> &'a [f64] {
         &swept.rows[self.subdomain.tree.root.shape().1 * width..]
     }
@@ -75,7 +75,7 @@ impl Factor {
 /// The panels of the first subtree, of the second, and of the front itself.
 pub(super) fn split_panels<'a>(front: &Front, panels: &'a [f64]) -> [&'a [f64]; 3] {
     let (own, below) = panels.split_at(front.panel().entries());
-let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
+    let (first, second) = below.split_at(front.children.as_ref().map_or(0, |children| children[0].entries));
     [first, second, own]
 }
 
@@ -86,10 +86,12 @@ fn forward(front: &Front, panels: &[f64], width: usize, entries: &[Entry]) -> Op
     }
     let ((height, _), stride) = (front.shape(), front.size * width);
     let [first_panels, second_panels, panel] = split_panels(front, panels);
-    let (below, own) = entries.split_at(entries.partition_point(|entry| entry.position < front.first_pivot()));
+    let (below, own) =
+        entries.split_at(entries.partition_point(|entry| entry.position < front.first_pivot()));
     let mut swept = Swept { rows: vec![0.0; height * width], children: [None, None] };
     if let Some(children @ [first, second]) = front.children.as_deref() {
-        let (early, late) = below.split_at(below.partition_point(|entry| entry.position < first.positions.end));
+        let (early, late) =
+            below.split_at(below.partition_point(|entry| entry.position < first.positions.end));
         swept.children = both(
             front.is_large() && !early.is_empty() && !late.is_empty(),
             || forward(first, first_panels, width, early),
@@ -188,7 +190,7 @@ fn backward(
     let (below, own) = wanted.split_at(wanted.partition_point(|&position| position < front.first_pivot()));
     let (solution_below, own_solution) = solution.split_at_mut(below.len() * stride);
     // At the root, blocks of the interface may be wanted too.
-if own.len() == front.pivots && own.last().is_none_or(|&last| last < front.positions.end) {
+    if own.len() == front.pivots && own.last().is_none_or(|&last| last < front.positions.end) {
         own_solution.copy_from_slice(&rows[..pivots * width]);
     } else {
         for (&position, block) in own.iter().zip(own_solution.chunks_exact_mut(stride)) {

@@ -88,7 +88,12 @@ impl Trapezoid {
         before: usize,
         strips: impl Iterator<Item = &'a mut [f64]>,
     ) -> impl Iterator<Item = Strip<'a>> {
-        let place = move |([start, height, width], values)| Strip { start: before + start, height, width, values };
+        let place = move |([start, height, width], values): ([usize; 3], _)| Strip {
+            start: before + start,
+            height,
+            width,
+            values,
+        };
         self.shapes().zip(strips).map(place)
     }
 }

@@ -1,7 +1,8 @@
 //! The nodes of each cell, for any mixture of shapes.
 
-use serde::{Deserialize, Serialize};
 use super::Shape;
+use crate::ranks::Array;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cells {
@@ -35,11 +36,11 @@ impl Cells {
         (0..self.len()).map(|cell| &self[cell])
     }
 
-    pub fn arrays(&self) -> [&[u8]; 2] {
-[bytemuck::cast_slice(&self.nodes), bytemuck::cast_slice(&self.ends)]
-}
+    pub fn arrays(&self) -> [Array<'_>; 2] {
+        [Array::of(&self.nodes), Array::of(&self.ends)]
+    }
 
-/// Cell after cell.
+    /// Cell after cell.
     pub fn all_nodes(&self) -> &[u32] {
         &self.nodes
     }

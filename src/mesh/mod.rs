@@ -42,8 +42,8 @@ pub struct Mesh {
     pub nodes: Vec<Vector>,
     pub cells: Cells,
     /// The part of a rank has none.
-#[serde(skip)]
-pub groups: BTreeMap<String, Group>,
+    #[serde(skip)]
+    pub groups: BTreeMap<String, Group>,
 }
 
 /// A named part of a mesh file. One name may hold several kinds.

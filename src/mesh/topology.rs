@@ -1,6 +1,7 @@
 //! Which cells share a face, and which faces are on the boundary.
 
 use super::{Mesh, Shape};
+use crate::ranks::Array;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -38,11 +39,11 @@ impl Topology {
         topology
     }
 
-    pub fn array(&self) -> &[u8] {
-bytemuck::cast_slice(&self.twins)
-}
+    pub fn array(&self) -> Array<'_> {
+        Array::of(&self.twins)
+    }
 
-fn unpack(&self, face: u32) -> Face {
+    fn unpack(&self, face: u32) -> Face {
         Face { cell: face / self.sides, side: (face % self.sides) as u8 }
     }
 

@@ -3,8 +3,8 @@
 //! The library lays a file out in memory, where it never meets a full disk, which it does not recover from. It leaves
 //! gaps for the datasets that are as large as the body, and those are written straight into the file.
 
-use super::layout::UNFINISHED;
 use super::files::{AtPath, OutputError, write_draft};
+use super::layout::UNFINISHED;
 use hdf5::dataset::{AllocTime, FillTime};
 use hdf5::types::VarLenUnicode;
 use hdf5::{File, Group, H5Type, Location};
@@ -26,7 +26,13 @@ pub(super) struct Gaps(RefCell<Vec<Range<u64>>>);
 
 impl Gaps {
     /// As [`add`], but only makes room, which reads as zeros. Gives where it begins.
-    pub fn add<T: H5Type>(&self, group: &Group, name: &str, unit: &str, shape: [usize; 2]) -> hdf5::Result<u64> {
+    pub fn add<T: H5Type>(
+        &self,
+        group: &Group,
+        name: &str,
+        unit: &str,
+        shape: [usize; 2],
+    ) -> hdf5::Result<u64> {
         let dataset = group.new_dataset::<T>().alloc_time(Some(AllocTime::Early)).fill_time(FillTime::Never);
         let dataset = dataset.shape(&shape[..shape[1].min(2)]).create(name)?;
         set_text(&dataset, "units", unit)?;
@@ -40,7 +46,11 @@ impl Gaps {
         let mut gaps = self.0.into_inner();
         gaps.sort_by_key(|gap| gap.start);
         let ends = gaps.iter().map(|gap| gap.start).chain([length]);
-        [0].into_iter().chain(gaps.iter().map(|gap| gap.end)).zip(ends).map(|(start, end)| start..end).collect()
+        [0].into_iter()
+            .chain(gaps.iter().map(|gap| gap.end))
+            .zip(ends)
+            .map(|(start, end)| start..end)
+            .collect()
     }
 }
 
@@ -59,7 +69,9 @@ pub(super) fn write<Places>(
         let file = match &scratch {
             Some(scratch) => options.with_fapl(|access| access.file_locking(false)).create(scratch)?,
             // The library tells files in memory apart by name, and looks for one of that name on the disk.
-            None => options.with_fapl(|access| access.core_options(1 << 16, false)).create(path.join("in memory"))?,
+            None => options
+                .with_fapl(|access| access.core_options(1 << 16, false))
+                .create(path.join("in memory"))?,
         };
         set_number(&file, "format_version", format_version)?;
         set_text(&file, "program", concat!("cicatrix ", env!("CARGO_PKG_VERSION")))?;
@@ -70,7 +82,8 @@ pub(super) fn write<Places>(
     let (places, image) = lay_out().writing(path)?;
     write_draft(path, |draft| {
         let file = std::fs::File::create(draft)?;
-        let length = scratch.as_ref().map_or(Ok(image.len() as u64), |it| it.path().metadata().map(|it| it.len()))?;
+        let length =
+            scratch.as_ref().map_or(Ok(image.len() as u64), |it| it.path().metadata().map(|it| it.len()))?;
         file.set_len(length)?;
         for Range { start, end } in gaps.between(length) {
             let mut bytes = vec![0; (end - start) as usize];
@@ -86,7 +99,8 @@ pub(super) fn write<Places>(
 
 /// In memory where the system has a folder for that, and else beside `path`.
 fn scratch_file(path: &Path) -> std::io::Result<tempfile::NamedTempFile> {
-    let create = |folder: &Path| tempfile::Builder::new().prefix("cicatrix-").suffix(UNFINISHED).tempfile_in(folder);
+    let create =
+        |folder: &Path| tempfile::Builder::new().prefix("cicatrix-").suffix(UNFINISHED).tempfile_in(folder);
     create(Path::new("/dev/shm")).or_else(|_| create(path.parent().unwrap_or(path)))
 }
 

@@ -35,7 +35,8 @@ impl Invitation {
     }
 
     fn open(&self) -> io::Result<File> {
-        let (file, mut mark) = (File::options().read(true).write(true).open(OsStr::from_bytes(&self.path))?, [0; 8]);
+        let (file, mut mark) =
+            (File::options().read(true).write(true).open(OsStr::from_bytes(&self.path))?, [0; 8]);
         file.read_exact_at(&mut mark, self.place)?;
         if mark == self.mark { Ok(file) } else { Err(io::Error::other("another program has replaced it")) }
     }
@@ -61,7 +62,8 @@ impl<'a> SharedFile<'a> {
     /// This rank's run of the rows of the whole body, from those that each has of its part. Also gives the first row.
     pub fn run<'b, T: Pod>(&self, numbering: &Numbering, own: &'b [T]) -> (u64, Cow<'b, [T]>) {
         let length = numbering.total.div_ceil(self.team.size()).next_multiple_of(PAGE / size_of::<f64>());
-        let rows = if self.team.size() == 1 { own.into() } else { numbering.runs(self.team, own, length).into() };
+        let rows =
+            if self.team.size() == 1 { own.into() } else { numbering.runs(self.team, own, length).into() };
         ((self.team.rank() * length) as u64, rows)
     }
 
@@ -78,7 +80,9 @@ impl<'a> SharedFile<'a> {
     }
 
     fn write_own(&mut self, offset: u64, values: &[f64]) {
-        if let Ok(Err(error)) = self.file.as_ref().map(|file| file.write_all_at(bytemuck::cast_slice(values), offset)) {
+        if let Ok(Err(error)) =
+            self.file.as_ref().map(|file| file.write_all_at(bytemuck::cast_slice(values), offset))
+        {
             self.file = Err(error);
         }
     }

@@ -1,23 +1,23 @@
 //! The HDF5 files: the mesh once, and the fields of each step.
 
-use std::collections::BTreeMap;
-use bytemuck::Pod;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::fs::File;
-use crate::ranks::{Team, together};
-use crate::linear::Field as Displacement;
-use crate::analysis::fields::Stresses;
-use super::shared_file::{Invitation, SharedFile};
 use super::files::{AtPath, OutputError};
 use super::hdf::{self, Gaps, PAGE, add, add_names, set_number, set_text};
 use super::layout::{AXES, MESH, SNAPSHOTS};
 use super::samples;
+use super::shared_file::{Invitation, SharedFile};
+use crate::analysis::fields::Stresses;
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step, SurfacePoint};
 use crate::element::CellStress;
+use crate::linear::Field as Displacement;
 use crate::mesh::geometry::in_space;
 use crate::mesh::{Mesh, Point, Shape};
+use crate::ranks::{Team, together};
+use bytemuck::Pod;
 use hdf5::Group;
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
@@ -90,7 +90,12 @@ pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
         add_names(file, "material_names", model.materials.iter().map(|material| material.name.as_str()))?;
         Ok([
             gaps.add::<f64>(file, "nodes", "m", [mesh.nodes.len(), dimension])?,
-            gaps.add::<u32>(file, "cells", "1", if mesh.is_solid() { [cells + members.len(), 1] } else { [cells, 8] })?,
+            gaps.add::<u32>(
+                file,
+                "cells",
+                "1",
+                if mesh.is_solid() { [cells + members.len(), 1] } else { [cells, 8] },
+            )?,
             gaps.add::<u32>(file, "material", "1", [cells, 1])?,
         ])
     };
@@ -104,7 +109,11 @@ pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
     })
 }
 
-fn write_at<T: Pod>(mut file: &File, offset: u64, rows: impl IntoIterator<Item = impl AsRef<[T]>>) -> io::Result<()> {
+fn write_at<T: Pod>(
+    mut file: &File,
+    offset: u64,
+    rows: impl IntoIterator<Item = impl AsRef<[T]>>,
+) -> io::Result<()> {
     file.seek(SeekFrom::Start(offset))?;
     let mut writer = BufWriter::with_capacity(256 * PAGE, file);
     rows.into_iter().try_for_each(|row| writer.write_all(bytemuck::cast_slice(row.as_ref())))?;
@@ -167,7 +176,9 @@ pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<Counts, O
         for (field, &offset) in CRACK_FIELDS.iter().zip(&places.of_cracks) {
             write_sparse(&file, offset, in_cells.iter().map(|(&cell, point)| (cell, (field.value)(point))))?;
         }
-        places.parted.map_or(Ok(()), |offset| write_sparse(&file, offset, parted.iter().map(|&cell| (cell, 1u8))))?;
+        places
+            .parted
+            .map_or(Ok(()), |offset| write_sparse(&file, offset, parted.iter().map(|&cell| (cell, 1u8))))?;
         let fields = (step.displacement.clone(), stresses.clone());
         Invitation::hold(file, draft, |invitation| together!(write_body, (invitation, places, fields)))
     };
@@ -204,7 +215,10 @@ impl BodyPlaces {
         Ok(Self {
             is_solid: mesh.is_solid(),
             displacement: gaps.add::<f64>(body, "displacement", "m", [mesh.nodes.len(), 3])?,
-            stresses: stress_fields(mesh).iter().map(|it| real(it.name, it.unit)).collect::<Result<_, _>>()?,
+            stresses: stress_fields(mesh)
+                .iter()
+                .map(|it| real(it.name, it.unit))
+                .collect::<Result<_, _>>()?,
             of_cracks: CRACK_FIELDS.iter().map(|it| real(it.name, it.unit)).collect::<Result<_, _>>()?,
             parted: has_shards(model).then(|| gaps.add::<u8>(body, "parted", "1", on_cells)).transpose()?,
         })
@@ -239,7 +253,12 @@ fn write_body(
 }
 
 /// The triangles have the fields of their cells, so that they can stand in for them.
-fn add_shards(file: &Group, step: &Step, stresses: &[CellStress], in_cell: &BTreeMap<u32, SurfacePoint>) -> hdf5::Result<()> {
+fn add_shards(
+    file: &Group,
+    step: &Step,
+    stresses: &[CellStress],
+    in_cell: &BTreeMap<u32, SurfacePoint>,
+) -> hdf5::Result<()> {
     let (group, shards) = (file.create_group("parted")?, &step.shards);
     let [points, moved] =
         [0, 1].map(|kind| Vec::from_iter(shards.iter().flat_map(|it| it.corners.map(|corner| corner[kind]))));
@@ -250,7 +269,7 @@ fn add_shards(file: &Group, step: &Step, stresses: &[CellStress], in_cell: &BTre
     for field in &SECTION_STRESSES {
         add(&group, field.name, field.unit, 1, &Vec::from_iter(stresses.iter().map(field.value)))?;
     }
-    
+
     for field in &CRACK_FIELDS {
         let values = shards.iter().map(|shard| in_cell.get(&shard.cell).map_or(0.0, field.value));
         add(&group, field.name, field.unit, 1, &Vec::from_iter(values))?;

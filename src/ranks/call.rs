@@ -44,7 +44,8 @@ struct Header {
 fn begin<'a>(link: &'a Link, name: Option<&str>, arguments: &impl Serialize) -> Team<'a> {
     static CALLS: AtomicU64 = AtomicU64::new(0);
     let (number, released) = (CALLS.fetch_add(1, Relaxed), each::take_released());
-    let (header, team) = (Header { name: name.map(String::from), number, released }, Team::new(Some(link), number));
+    let (header, team) =
+        (Header { name: name.map(String::from), number, released }, Team::new(Some(link), number));
     team.broadcast(0, &mut encode(&(&header, arguments)));
     each::drop_released(&header.released);
     team

@@ -92,9 +92,19 @@ impl<'de, T: Send + Sync + 'static> Deserialize<'de> for Each<T> {
 }
 
 /// What only rank 0 has.
-#[derive(Serialize, Deserialize)]
-#[serde(bound = "")]
-pub struct Leading<T>(#[serde(skip, default = "Option::default")] pub Option<T>);
+pub struct Leading<T>(pub Option<T>);
+
+impl<T> Serialize for Leading<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        ().serialize(serializer)
+    }
+}
+
+impl<'de, T> Deserialize<'de> for Leading<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <()>::deserialize(deserializer).map(|()| Self(None))
+    }
+}
 
 impl<T> From<T> for Leading<T> {
     fn from(value: T) -> Self {

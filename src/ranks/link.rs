@@ -76,7 +76,7 @@ impl Link {
 
 fn count(words: &[Word]) {
     count_traffic(|traffic| {
-traffic.messages += 1;
-traffic.bytes += size_of_val(words) as u64;
-});
+        traffic.messages += 1;
+        traffic.bytes += size_of_val(words) as u64;
+    });
 }

@@ -17,7 +17,7 @@ mod world;
 pub(crate) use call::together;
 pub use call::{Collective, lead_call, serve_call};
 pub use each::{Each, Leading};
-pub use paging::page_out;
+pub use paging::Array;
 pub use team::Team;
 pub use threads::{both, share_work, start_threads, start_threads_once};
 pub use usage::{Traffic, count_traffic, peak_memory, traffic};
@@ -42,7 +42,8 @@ struct Place {
 static PLACE: OnceLock<Place> = OnceLock::new();
 
 fn place() -> &'static Place {
-    static ALONE: Place = Place { rank: 0, ranks: 1, node: String::new(), turn: 0, is_with_leader: true, cores: None };
+    static ALONE: Place =
+        Place { rank: 0, ranks: 1, node: String::new(), turn: 0, is_with_leader: true, cores: None };
     PLACE.get().unwrap_or(&ALONE)
 }
 

@@ -1,32 +1,50 @@
 //! Moves arrays that stay as they are from memory to a file, from which the system fetches the pages that are read.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom};
+use std::marker::PhantomData;
 use std::os::fd::AsRawFd;
 
 /// A multiple of every system's page. Arrays smaller than this stay in memory.
 const GRAIN: usize = 64 << 10;
 
-/// Appends most of these bytes to `file`, and maps them from there. They keep their address and their values.
-///
-/// The file must have no name, so that nothing else changes it. On failure the bytes stay in memory.
-pub fn page_out(bytes: &[u8], mut file: &File) -> io::Result<()> {
-    let skipped = (bytes.as_ptr() as usize).wrapping_neg() % GRAIN;
-    let pages = bytes.get(skipped..).unwrap_or_default().as_chunks::<GRAIN>().0.as_flattened();
-    if pages.is_empty() {
-        return Ok(());
+/// The memory of a borrowed slice, whatever its type.
+pub struct Array<'a> {
+    start: usize,
+    end: usize,
+    borrowed: PhantomData<&'a ()>,
+}
+
+impl<'a> Array<'a> {
+    pub fn of<T: Copy>(values: &'a [T]) -> Self {
+        let range = values.as_ptr_range();
+        Self { start: range.start as usize, end: range.end as usize, borrowed: PhantomData }
     }
-    let offset = file.seek(SeekFrom::End(0))?;
-    file.write_all(pages)?;
-    // A full disk may show only now, and must not lose what the mapping is to read.
-    file.sync_data()?;
-    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_FIXED);
-    // SAFETY: whole pages that the borrow keeps unchanged are replaced, at once, by private ones with the same bytes.
-    // Their owner may write or free them as before.
-    let mapped = unsafe {
-        libc::mmap(pages.as_ptr() as *mut _, pages.len(), access, kind, file.as_raw_fd(), offset as libc::off_t)
-    };
-    if mapped == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(()) }
+
+    /// Appends most of it to `file`, and maps it from there. It keeps its address and its values.
+    ///
+    /// The file must have no name, so that nothing else changes it. On failure the array stays in memory.
+    pub fn page_out(&self, mut file: &File) -> io::Result<()> {
+        let (start, end) = (self.start.next_multiple_of(GRAIN), self.end / GRAIN * GRAIN);
+        if start >= end {
+            return Ok(());
+        }
+        let (offset, mut written) = (file.seek(SeekFrom::End(0))?, start);
+        while written < end {
+            // SAFETY: the range lies within the slice.
+            let count = unsafe { libc::write(file.as_raw_fd(), written as *const _, end - written) };
+            written += usize::try_from(count).map_err(|_| io::Error::last_os_error())?;
+        }
+        // A full disk may show only now, and must not lose what the mapping is to read.
+        file.sync_data()?;
+        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_FIXED);
+        // SAFETY: whole pages that the borrow keeps unchanged are replaced, at once, by private ones with the same
+        // bytes. Their owner may write or free them as before.
+        let mapped = unsafe {
+            libc::mmap(start as *mut _, end - start, access, kind, file.as_raw_fd(), offset as libc::off_t)
+        };
+        if mapped == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(()) }
+    }
 }
 
 #[cfg(all(test, target_os = "linux"))]
@@ -53,7 +71,7 @@ mod tests {
             let mut values = Vec::from_iter((0..count).map(|index| factor * index));
             let middle = &raw const values[values.len() / 2] as usize;
             assert!(anonymous_memory(middle) > 7000);
-            page_out(bytemuck::cast_slice(&values[1..]), &file).unwrap();
+            Array::of(&values[1..]).page_out(&file).unwrap();
             assert_eq!(values.iter().sum::<u64>(), factor * count * (count - 1) / 2);
             assert_eq!(anonymous_memory(middle), 0);
             values.fill(1);

@@ -168,6 +168,10 @@ impl<'a> Team<'a> {
 
     /// Says where a failure was, unless on rank 0.
     pub fn located(&self, message: String) -> String {
-        if self.leads() { message } else { format!("rank {} on {}: {message}", self.rank(), super::place().node) }
+        if self.leads() {
+            message
+        } else {
+            format!("rank {} on {}: {message}", self.rank(), super::place().node)
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The thread pool, and when work is worth sharing.
 
-use std::sync::OnceLock;
 use super::default_threads;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 

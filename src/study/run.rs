@@ -7,11 +7,11 @@ use crate::analysis::{Analysis, Body, Divided, SetupError, Strategy};
 use crate::job::{Built, Job};
 use crate::kernels::{Backend, Bulk};
 use crate::linear::Phase;
-use crate::ranks;
 use crate::output::files::OutputError;
 use crate::output::progress::{Progress, Verbosity, warn};
 use crate::output::summary::{Execution, Seconds, Summary};
 use crate::output::{Checkpoint, Console, Existing, Folder, Recorder, Writer, history, layout, report};
+use crate::ranks::{self, Array};
 use std::borrow::Cow;
 use std::path::Path;
 use std::time::Instant;
@@ -42,8 +42,8 @@ pub fn run_job(job: &Job, folder: &Path, options: &Options) -> Result<Summary, S
 /// Once the ranks have their parts, rank 0 reads the whole body mostly along its cracks and its boundary.
 fn page_out_model(model: &Model, bulk: &Bulk, folder: &Path) -> std::io::Result<()> {
     let (file, mut arrays) = (tempfile::tempfile_in(folder)?, model.arrays());
-    arrays.push(bytemuck::cast_slice(&bulk.cell_materials));
-    arrays.into_iter().try_for_each(|bytes| ranks::page_out(bytes, &file))
+    arrays.push(Array::of(&bulk.cell_materials));
+    arrays.into_iter().try_for_each(|array| array.page_out(&file))
 }
 
 /// A checked job with its folder claimed. Nothing in the folder has changed yet.

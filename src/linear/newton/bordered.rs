@@ -24,8 +24,8 @@ impl Rows {
 }
 
 pub struct Bordered {
-panels: Panels,
-/// D of the frozen rows.
+    panels: Panels,
+    /// D of the frozen rows.
     pivots: Vec<f64>,
     /// The window's rows of L under the frozen columns.
     arm: Rows,

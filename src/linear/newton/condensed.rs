@@ -5,9 +5,9 @@
 //! also makes up for friction and seepage, which are not symmetric, and which the factor leaves out.
 
 use super::bordered::Bordered;
+use super::flexibility::Flexibility;
 use super::listing::Listing;
 use super::panels::PANEL;
-use super::flexibility::Flexibility;
 use super::{Constraint, Coupling, CrackSolver, Direction, NewtonSystem, PointCoupling, gmres};
 use crate::law::modes::{add_scaled, at_fixed_friction, block_product, norm};
 use crate::linear::{Clock, Inverse, LinearError, Work, both, share_work};
@@ -74,7 +74,7 @@ impl<'a> Condensed<'a> {
                 }
             } else if frozen + window < rows {
                 let unknowns = &self.listing.unknowns()[..rows.min(frozen + window + 2 * PANEL)];
-self.factor.border(self.flexibility.opposite_columns(unknowns, frozen + window));
+                self.factor.border(self.flexibility.opposite_columns(unknowns, frozen + window));
             } else {
                 return self.factor.factor_window(&self.diagonal[modes * frozen..], modes);
             }
@@ -83,7 +83,8 @@ self.factor.border(self.flexibility.opposite_columns(unknowns, frozen + window))
 
     /// (I − D(Γ + P)) δζ − D b δλ, on the listed unknowns.
     fn product(&self, system: &NewtonSystem, step: &Direction) -> Vec<f64> {
-        let (modes, openings) = (self.coupling.modes, self.listing.spread(&step.openings, vec![0.0; self.coupling.unknowns()]));
+        let (modes, openings) =
+            (self.coupling.modes, self.listing.spread(&step.openings, vec![0.0; self.coupling.unknowns()]));
         let trials = self.coupling.over_areas(self.flexibility.product(&openings));
         let mut trials = self.listing.pick(&system.with_seepage(trials, &openings));
         system.constraint.iter().for_each(|constraint| add_scaled(&mut trials, step.load, constraint.drive));
@@ -154,12 +155,12 @@ self.factor.border(self.flexibility.opposite_columns(unknowns, frozen + window))
             squares
         };
         let (residual, tangents) = (listing.pick(system.residual), with_inverse(system.tangents));
-        let symmetric = (!system.is_symmetric).then(|| with_inverse(&at_fixed_friction(modes, system.tangents)));
+        let symmetric =
+            (!system.is_symmetric).then(|| with_inverse(&at_fixed_friction(modes, system.tangents)));
         let borders = system.constraint.map(|it| (it, listing.pick(it.drive), listing.pick(it.row)));
         let constraint =
             borders.as_ref().map(|(constraint, drive, row)| Constraint { drive, row, ..*constraint });
         let cut_down = NewtonSystem { tangents: &tangents, residual: &residual, constraint, ..*system };
-        
 
         let mut renew = self.wasted > residual.len() / ROWS_AN_ITERATION;
         let found = loop {
@@ -198,8 +199,11 @@ fn renumbering(earlier: &[PointCoupling], now: &[PointCoupling]) -> Vec<Option<u
 impl CrackSolver for Condensed<'_> {
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError> {
         let renumbered = renumbering(&self.coupling.points, &coupling.points);
-        self.listing.renumber(coupling.modes, &renumbered).into_iter().for_each(|rows| self.factor.keep(rows));
-self.coupling = coupling.clone();
+        self.listing
+            .renumber(coupling.modes, &renumbered)
+            .into_iter()
+            .for_each(|rows| self.factor.keep(rows));
+        self.coupling = coupling.clone();
         self.elastic.timed(|| self.flexibility.follow(coupling, &renumbered, self.elastic))
     }
 
@@ -208,8 +212,7 @@ self.coupling = coupling.clone();
     }
 
     fn negative_pivots(&self) -> Option<usize> {
-        let is_whole =
-            self.factor.frozen_rows() + self.factor.window_rows() == self.listing.unknowns().len();
+        let is_whole = self.factor.frozen_rows() + self.factor.window_rows() == self.listing.unknowns().len();
         is_whole.then(|| self.factor.pivots().filter(|&pivot| pivot < 0.0).count())
     }
 

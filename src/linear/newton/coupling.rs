@@ -33,8 +33,8 @@ pub struct PointCoupling {
     pub neighbours: Vec<(usize, Vec<f64>)>,
     /// The cell that the point belongs to, if it couples to no other cell or point but through that cell's nodes.
     pub own_cell: Option<u32>,
-/// Whether only its first mode can ever move.
-pub is_keyed: bool,
+    /// Whether only its first mode can ever move.
+    pub is_keyed: bool,
 }
 
 impl PointCoupling {
@@ -51,7 +51,7 @@ impl PointCoupling {
 
     /// Q for a unit of one mode.
     pub(super) fn unit_forces(&self, modes: usize, mode: usize) -> impl Iterator<Item = (u32, Vector)> {
-self.columns(modes).map(move |(node, forces)| (node, forces[mode]))
+        self.columns(modes).map(move |(node, forces)| (node, forces[mode]))
     }
 }
 
@@ -105,9 +105,9 @@ impl Coupling {
     }
 
     /// Qᵀu, for the displacement of every node.
-pub fn work_of_field(&self, field: &Field) -> Vec<f64> {
-let moved = field.at(&self.nodes);
-self.work(|place| moved[place])
+    pub fn work_of_field(&self, field: &Field) -> Vec<f64> {
+        let moved = field.at(&self.nodes);
+        self.work(|place| moved[place])
     }
 
     /// Qᵀu, for one column of a solution on [`Self::nodes`].

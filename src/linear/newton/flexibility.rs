@@ -110,9 +110,12 @@ impl Flexibility {
 
     /// The columns of −S for the `unknowns` from `first` on, on the rows of all of them.
     pub fn opposite_columns(&self, unknowns: &[usize], first: usize) -> Mat<f64> {
-        let row = |&unknown: &usize| (self.modes * self.slots[unknown / self.modes] + unknown % self.modes) as u32;
+        let row =
+            |&unknown: &usize| (self.modes * self.slots[unknown / self.modes] + unknown % self.modes) as u32;
         let values = together!(columns, (self.shares.clone(), unknowns.iter().map(row).collect(), first));
-        Mat::from_fn(unknowns.len(), unknowns.len() - first, |row, column| -values[column * unknowns.len() + row])
+        Mat::from_fn(unknowns.len(), unknowns.len() - first, |row, column| {
+            -values[column * unknowns.len() + row]
+        })
     }
 
     /// Sζ.
@@ -160,7 +163,8 @@ fn follow(
     phase.advance((last - start) as f64);
     for end in ends {
         let mut sums = reduction.products(team, factored, modes * start..modes * end)?;
-        leader.inspect(|(flexibility, coupling)| flexibility.add_local_part(coupling, (start, end), &mut sums));
+        leader
+            .inspect(|(flexibility, coupling)| flexibility.add_local_part(coupling, (start, end), &mut sums));
         let owner = *batches % team.size();
         team.sum(owner, &mut sums);
         if owner == team.rank() {

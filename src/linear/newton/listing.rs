@@ -15,7 +15,8 @@ impl Listing {
         let (modes, mut is_listed) = (coupling.modes, vec![false; coupling.points.len()]);
         self.0.iter().for_each(|&unknown| is_listed[unknown / modes] = true);
         let points = system.tangents.chunks_exact(modes * modes).zip(system.residual.chunks_exact(modes));
-        let moving = points.enumerate().filter(|(_, (tangent, residual))| !(is_zero(tangent) && is_zero(residual)));
+        let moving =
+            points.enumerate().filter(|(_, (tangent, residual))| !(is_zero(tangent) && is_zero(residual)));
         let (keyed, free): (Vec<_>, Vec<_>) = moving
             .map(|(point, _)| point)
             .filter(|&point| !is_listed[point])
@@ -49,7 +50,9 @@ impl Listing {
         for block in self.0.chunks_exact(modes) {
             for &row in block {
                 let (first, entries) = (row - row % modes, &squares[modes * row..][..modes]);
-                picked.extend(block.iter().map(|column| entries.get(column.wrapping_sub(first)).unwrap_or(&0.0)));
+                picked.extend(
+                    block.iter().map(|column| entries.get(column.wrapping_sub(first)).unwrap_or(&0.0)),
+                );
             }
         }
         picked

@@ -97,7 +97,8 @@ impl Panels {
 }
 
 fn push(team: &Team, (panels, Leading(mut panel)): (Panels, Leading<Panel>)) {
-    let (owner, mut own) = (panels.count % team.size(), panels.own.write().unwrap_or_else(PoisonError::into_inner));
+    let (owner, mut own) =
+        (panels.count % team.size(), panels.own.write().unwrap_or_else(PoisonError::into_inner));
     own.truncate(panels.count / team.size() + usize::from(team.rank() < owner));
     match panel.take_if(|_| owner > 0) {
         Some(Panel { rows, square }) => [rows, square].iter().for_each(|values| team.send(owner, values)),

@@ -24,7 +24,9 @@ impl Rows {
         let first = stays.iter().position(|stays| !stays).unwrap_or(stays.len());
         for (slot, rows) in (first..).zip(self.slots.split_off(first)).filter(|&(slot, _)| stays[slot]) {
             let squares = rows.chunks_exact(modes).zip(stays[..=slot].iter().cycle());
-            self.slots.push(squares.filter(|(_, stays)| **stays).flat_map(|(entries, _)| entries).copied().collect());
+            self.slots.push(
+                squares.filter(|(_, stays)| **stays).flat_map(|(entries, _)| entries).copied().collect(),
+            );
         }
     }
 

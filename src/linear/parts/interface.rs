@@ -30,7 +30,12 @@ fn rows_of(size: usize, blocks: &[u32]) -> impl Iterator<Item = usize> {
 impl Interface {
     pub(super) fn new(size: usize, places: &[u32], blocks: usize, split: Split) -> Self {
         count_traffic(|traffic| traffic.interface_unknowns = size * blocks);
-        Self { size, total: size * blocks, rows: rows_of(size, places).map(|row| row as u32).collect(), split }
+        Self {
+            size,
+            total: size * blocks,
+            rows: rows_of(size, places).map(|row| row as u32).collect(),
+            split,
+        }
     }
 
     /// Operations that this part's term would take to factor on its own.
@@ -39,7 +44,12 @@ impl Interface {
     }
 
     /// `schur` is this part's term: its lower triangle, column by column.
-    pub fn factor(&self, team: &Team, schur: Vec<f64>, definite: bool) -> Result<FactoredInterface, LinearError> {
+    pub fn factor(
+        &self,
+        team: &Team,
+        schur: Vec<f64>,
+        definite: bool,
+    ) -> Result<FactoredInterface, LinearError> {
         if self.total == 0 {
             return Ok(FactoredInterface(None));
         }

@@ -45,7 +45,6 @@ struct Triplets {
     unknowns: Vec<i32>,
     /// The lower triangle on these unknowns, by columns.
     values: Vec<f64>,
-    
 }
 
 impl Triplets {
@@ -71,8 +70,14 @@ unsafe impl Send for Mumps {}
 impl Mumps {
     /// Each rank gives a lower triangle on its `unknowns`, column by column, and rank 0 alone the `runs` of
     /// [`Split::runs`](super::split::Split::runs). None if the sum is singular.
-    pub fn factor(values: Vec<f64>, unknowns: &[u32], runs: &[u32], definite: bool) -> Result<Option<Self>, LinearError> {
-        let triplets = Triplets { unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(), values };
+    pub fn factor(
+        values: Vec<f64>,
+        unknowns: &[u32],
+        runs: &[u32],
+        definite: bool,
+    ) -> Result<Option<Self>, LinearError> {
+        let triplets =
+            Triplets { unknowns: unknowns.iter().map(|&unknown| unknown as i32 + 1).collect(), values };
         // SAFETY: the library is loaded.
         let mut mumps = Self { solver: unsafe { cicatrix_mumps_start(definite.into()) }, triplets };
         match mumps.factor_triplets(runs) {

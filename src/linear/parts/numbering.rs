@@ -71,7 +71,10 @@ impl Numbering {
             if shift > 0 {
                 (numbers, sent) = (team.exchange(to, &numbers, from), team.exchange(to, &sent, from));
             }
-            numbers.iter().zip(sent).for_each(|(&number, value)| run[number as usize - rank * length] = value);
+            numbers
+                .iter()
+                .zip(sent)
+                .for_each(|(&number, value)| run[number as usize - rank * length] = value);
         }
         run
     }

@@ -18,9 +18,13 @@ const FEWEST_CLUSTERS_A_RANK: usize = 4;
 
 /// The rank of each cell. A rank may get no cells, or cells that do not touch.
 pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
-    let outcomes = dissections(mesh).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
+    let outcomes =
+        dissections(mesh).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
     let outcomes = outcomes.collect::<Result<Vec<_>, _>>()?;
-    Ok(outcomes.into_iter().min_by_key(|owners| shared_nodes(mesh, owners)).expect("straight cuts always serve"))
+    Ok(outcomes
+        .into_iter()
+        .min_by_key(|owners| shared_nodes(mesh, owners))
+        .expect("straight cuts always serve"))
 }
 
 fn shared_nodes(mesh: &Mesh, owners: &[u32]) -> usize {
@@ -99,11 +103,8 @@ mod tests {
             let share = mesh.cells.len() as f32 / ranks as f32;
             for rank in 0..ranks {
                 let cells = owners.iter().filter(|&&owner| owner as usize == rank).count() as f32;
-                
-                assert!(
-                    (cells - share).abs() < 0.1 * share,
-                    "{cells} cells on rank {rank} of {ranks}"
-                );
+
+                assert!((cells - share).abs() < 0.1 * share, "{cells} cells on rank {rank} of {ranks}");
             }
         }
     }

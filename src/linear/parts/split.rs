@@ -69,7 +69,8 @@ impl Split {
 
     /// The blocks that several ranks touch, and those of rigid places.
     fn find_interface(&mut self, mesh: &Mesh, unknowns: &Unknowns, cells_of: &[Vec<u32>]) -> Shared {
-        let (mut last, mut shared) = (vec![None; unknowns.blocks], BTreeMap::<u32, (Vec<u32>, Vector)>::new());
+        let (mut last, mut shared) =
+            (vec![None; unknowns.blocks], BTreeMap::<u32, (Vec<u32>, Vector)>::new());
         for (rank, cells) in (0..).zip(cells_of) {
             for &cell in cells {
                 unknowns.visit_blocks(&mesh.cells[cell as usize], |block| {
@@ -112,7 +113,8 @@ fn extract(
     blocks.sort_unstable();
     (0..).zip(&blocks).for_each(|(number, &block)| numbers[block as usize] = number);
     let number = |&block: &u32| numbers[block as usize];
-    let (nodes, rigid) = blocks.split_at(blocks.partition_point(|&block| (block as usize) < unknowns.nodes()));
+    let (nodes, rigid) =
+        blocks.split_at(blocks.partition_point(|&block| (block as usize) < unknowns.nodes()));
     let mesh = Mesh {
         nodes: nodes.iter().map(|&node| bulk.mesh.nodes[node as usize]).collect(),
         cells: cells.iter().map(|&cell| bulk.mesh.cells[cell as usize].iter().map(number)).collect(),

@@ -4,7 +4,7 @@ use super::{body, fixed_bottom, noise, strip, system};
 use crate::element::pair;
 use crate::kernels::Bulk;
 use crate::law::tests::{largest_gap, peak};
-use crate::linear::{Correction, Frame, LinearError, Unknowns};
+use crate::linear::{Correction, Forces, Frame, LinearError, Unknowns};
 use crate::mesh::geometry::{AXES, add, dot, scale};
 use crate::mesh::{Mesh, NodalVector, Shape, Vector};
 use faer::Mat;
@@ -100,10 +100,11 @@ fn assert_matches_dense(bulk: &std::sync::Arc<Bulk>, corrections: impl Fn(&Bulk)
         let (unknowns, forces) = (restraints(bulk, is_mixed), force_sets(nodes));
         let expected = dense_fields(bulk, &unknowns, &corrections, &forces);
         let tolerance = |set: usize| 1e-8 * peak(expected[set].as_flattened());
-        let inverse = system(bulk, &unknowns).factor(&corrections).unwrap();
+        let system = system(bulk, &unknowns);
+        let inverse = system.factor(&corrections).unwrap();
         for set in 0..forces.len() {
-            let field = inverse.field(forces[set].clone()).unwrap();
-            assert!(largest_gap(field.as_flattened(), expected[set].as_flattened()) <= tolerance(set));
+            let field = inverse.field(&Forces::new(&system.part, &forces[set])).unwrap();
+            assert!(largest_gap(field.own().as_flattened(), expected[set].as_flattened()) <= tolerance(set));
         }
 
         let last = nodes as u32 - 1;

@@ -34,8 +34,7 @@ fn fixed_bottom(mesh: &Mesh) -> Vec<Frame> {
 }
 
 fn system(bulk: &Arc<Bulk>, unknowns: &Unknowns) -> System {
-    let kernels = Device::Cpu.bulk(bulk.clone()).unwrap();
-    System::new(bulk.clone(), Arc::new(unknowns.clone()), kernels, Arc::new(Clock::default())).unwrap()
+    System::new(bulk.clone(), unknowns.clone(), &Device::Cpu, Arc::new(Clock::default())).unwrap()
 }
 
 /// A number from −1 to 1 that shows no pattern in its seed.

@@ -33,6 +33,7 @@ fn crack_along(bulk: &Bulk, row: usize, first: usize) -> Vec<PointCoupling> {
                 .collect(),
             neighbours: Vec::new(),
             own_cell: Some(cell),
+            is_keyed: false,
         }
     };
     (first..COLUMNS).map(coupling).collect()
@@ -125,7 +126,8 @@ fn both_strategies_solve_the_newton_system_as_a_crack_grows_and_is_cut_back() {
     frames.extend(top.map(|node| crate::linear::Frame { node, ..frames[0] }).collect::<Vec<_>>());
     let system = system(&bulk, &Unknowns::new(2, bulk.mesh.nodes.len(), 0, frames));
     let (elastic, clock) = (system.factor(&[]).unwrap(), Clock::default());
-    let (mut condensed, mut refactor) = (Condensed::new(&elastic, &clock), Refactor::new(&system, &elastic));
+    let (mut condensed, mut refactor) =
+        (Condensed::new(&elastic, &clock, true), Refactor::new(&system, &elastic));
 
     let mut couplings = crack_along(&bulk, 2, 0);
     for (round, count) in [1, 9, 50, 51, 90, COLUMNS, COLUMNS].into_iter().enumerate() {

@@ -1,9 +1,9 @@
 //! The sketch of a section: its outline and its cracks, thinned, step by step.
 
-use crate::analysis::fields::Stresses;
 use super::outline::rings;
 use super::sketch::{GRID, LEVELS};
 use super::tiles::Tiles;
+use crate::analysis::fields::Stresses;
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step};
 use crate::mesh::geometry::{Point, bounds, distance, in_plane, sub};

@@ -1,8 +1,8 @@
 //! The sketch of a solid: its skin and the surfaces of its cracks, thinned, with their values step by step.
 
-use crate::analysis::fields::Stresses;
 use super::sketch::{GRID, LEVELS};
 use super::thinning::{Thinned, Tile, thin};
+use crate::analysis::fields::Stresses;
 use crate::analysis::model::Model;
 use crate::analysis::step::{CrackSurface, Step, SurfacePoint};
 use crate::mesh::geometry::{bounds, distance, sub};
@@ -205,7 +205,7 @@ impl Sketcher {
             shear: values(&points, |point| point.traction[1]),
             pressure: values(&points, |point| point.water_pressure),
         };
-        
+
         Frame {
             step: step.record.step,
             moves: Values::of(step.displacement.at(&self.nodes).into_iter().flatten()),

@@ -1,7 +1,7 @@
 //! The hardware that a benchmark ran on.
 
 use crate::job::memory;
-use crate::linear::{peak_memory, ranks};
+use crate::ranks::{peak_memory, ranks};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]

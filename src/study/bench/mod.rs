@@ -10,9 +10,10 @@ use crate::analysis::SetupError;
 use crate::analysis::model::Model;
 use crate::job::Job;
 use crate::kernels::{Backend, Deformation, Device};
-use crate::linear::{self, Work};
+use crate::linear::Work;
 use crate::output::progress::say;
 use crate::output::summary::{Seconds, Status};
+use crate::ranks;
 use machine::{Machine, with_peak_memory};
 use serde::Serialize;
 use std::path::Path;
@@ -181,7 +182,7 @@ fn rates(model: &Model, device: &Device) -> Result<Rates, SetupError> {
         assembled_elements_per_second: cells / assembly,
         stressed_elements_per_second: cells / stress,
         local_problems_per_second: CrackWork::POINTS as f64 / local,
-        factorization_flops_per_second: bulk.system.flops() / factorization,
+        factorization_flops_per_second: bulk.system.costs().flops / factorization,
     })
 }
 

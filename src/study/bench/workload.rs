@@ -31,8 +31,8 @@ impl BulkWork {
     pub fn new(model: &Model, device: &Device) -> Result<Self, SetupError> {
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let kernels = device.bulk(bulk.clone())?;
-        let unknowns = Arc::new(unknowns(model));
-        let system = System::on_all_ranks(bulk, unknowns, device, kernels.clone(), clock.clone())?;
+        let unknowns = unknowns(model);
+        let system = System::new(bulk, unknowns, device, clock.clone())?;
         let displacement =
             model.mesh.nodes.iter().map(|&[x, y, _]| [5e-5 * y * y, -1e-4 * x * y, 0.0]).collect();
         Ok(Self { kernels, system, clock, displacement })
