@@ -4,7 +4,7 @@ use super::loads::{Action, Load};
 use super::model::Model;
 use super::step::Timings;
 use super::{SetupError, restraints};
-use crate::kernels::{Backend, Bulk, BulkKernels, Deformation, Device, DeviceError};
+use crate::kernels::{Backend, Bulk, BulkKernels, Deformation, Device, DeviceError, GpuUse};
 use crate::law::modes::inner;
 use crate::linear::{self, Clock, Inverse, System, Work};
 use crate::mesh::geometry::{add, dot, scale};
@@ -168,6 +168,10 @@ impl Body {
     /// The adapter's name, saying so if it is a software one; none on the CPU.
     pub fn device(&self) -> Option<String> {
         self.device.adapter()
+    }
+
+    pub fn gpu_use(&self) -> Option<GpuUse> {
+        self.device.gpu_use()
     }
 
     pub fn ranks(&self) -> usize {

@@ -9,7 +9,7 @@ mod scatter;
 pub(crate) use dispatch::vectorised;
 #[cfg(feature = "mpi")]
 pub use gpu::named_devices;
-pub use gpu::{Adapter, adapters, allocation, name_devices, quiet_drivers};
+pub use gpu::{Adapter, GpuUse, Transfers, adapters, allocation, name_devices, quiet_drivers};
 pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Patch, Scatter, Slot};
 
@@ -130,6 +130,14 @@ impl Device {
         match self {
             Self::Cpu => None,
             Self::Gpu(gpu) => Some(gpu.name.clone()),
+        }
+    }
+
+    /// None until a GPU is opened.
+    pub fn gpu_use(&self) -> Option<GpuUse> {
+        match self {
+            Self::Cpu => None,
+            Self::Gpu(gpu) => Some(GpuUse { cells: true, crack_points: true, ..*gpu.used() }),
         }
     }
 

@@ -7,6 +7,7 @@ use super::joint_answer::JointAnswer;
 use super::layout::{AXES, SUMMARY};
 use crate::analysis::model::Model;
 use crate::analysis::step::{Step, Timings};
+use crate::kernels::GpuUse;
 use crate::mesh::Vector;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -127,6 +128,9 @@ pub struct CollapseState {
 pub struct Execution {
     pub backend: String,
     pub device: Option<String>,
+    /// Only where a GPU was opened; under MPI, that of rank 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gpu: Option<GpuUse>,
     pub strategy: String,
     pub ranks: usize,
     pub threads: usize,
@@ -152,6 +156,7 @@ impl Execution {
     pub(super) fn after(mut self, earlier: &Self) -> Self {
         let (now, then) = (self.seconds, earlier.seconds);
         self.peak_memory_bytes = self.peak_memory_bytes.max(earlier.peak_memory_bytes);
+        self.gpu = self.gpu.into_iter().chain(earlier.gpu).reduce(GpuUse::plus);
         self.seconds = Seconds {
             total: now.total + then.total,
             mesh: now.mesh + then.mesh,

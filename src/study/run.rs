@@ -70,6 +70,7 @@ impl<'a> Run<'a> {
         let execution = |strategy: &str| Execution {
             backend: body.backend().into(),
             device: body.device(),
+            gpu: body.gpu_use(),
             strategy: strategy.into(),
             ranks: body.ranks(),
             threads: rayon::current_num_threads(),

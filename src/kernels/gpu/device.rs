@@ -2,12 +2,12 @@
 
 use super::limits::Limits;
 use super::shaders::{BINDINGS, Kernel, WORKGROUP};
-use super::{Adapter, arithmetic};
+use super::{Adapter, GpuUse, arithmetic};
 use crate::kernels::DeviceError;
 use bytemuck::Pod;
 use rustc_hash::FxHashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use wgpu::BufferUsages;
 
 /// A binding cannot be empty, even where a kernel reads none of it.
@@ -24,6 +24,7 @@ pub struct Gpu {
     /// The first error that wgpu reported. Nothing is trusted after it.
     fault: Arc<OnceLock<String>>,
     workspace: Mutex<Workspace>,
+    used: Mutex<GpuUse>,
 }
 
 /// What the round trips reuse.
@@ -76,6 +77,7 @@ impl Store {
     fn fill<T: Pod>(&mut self, gpu: &Gpu, values: &[T]) {
         let buffer = self.reserve(gpu, size_of_val(values), BufferUsages::STORAGE);
         gpu.queue.write_buffer(buffer, 0, bytemuck::cast_slice(values));
+        gpu.used().transfers.bytes_up += size_of_val(values) as u64;
     }
 
     /// Only the part in use, so that the shader's `arrayLength` counts it.
@@ -130,14 +132,21 @@ impl Gpu {
             layout,
             fault,
             workspace: Mutex::default(),
+            used: Mutex::default(),
         };
         arithmetic::check(&gpu)?;
+        *gpu.used() = GpuUse::default();
         Ok(gpu)
     }
 
     pub(super) fn optional(mut self) -> Self {
         self.is_optional = true;
         self
+    }
+
+    /// Since it was opened and checked.
+    pub(in crate::kernels) fn used(&self) -> MutexGuard<'_, GpuUse> {
+        self.used.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Puts values on the device, to stay there.
@@ -223,6 +232,9 @@ impl Gpu {
         mapped.try_recv().map_err(|_| "it gave no answer")?.map_err(|error| error.to_string())?;
         take(bytemuck::cast_slice(&buffer.get_mapped_range(..bytes).map_err(|error| error.to_string())?));
         buffer.unmap();
+        let transfers = &mut self.used().transfers;
+        transfers.bytes_down += bytes;
+        transfers.round_trips += 1;
         Ok(())
     }
 

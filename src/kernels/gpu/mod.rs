@@ -11,6 +11,7 @@ mod records;
 mod shaders;
 #[cfg(test)]
 mod tests;
+mod transfers;
 
 #[cfg(feature = "mpi")]
 pub use adapters::named_devices;
@@ -18,3 +19,4 @@ pub use adapters::{Adapter, adapters, allocation, name_devices, open_any, open_i
 pub use bulk::GpuBulk;
 pub use cracks::GpuCracks;
 pub use device::Gpu;
+pub use transfers::{GpuUse, Transfers};
