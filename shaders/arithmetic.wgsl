@@ -1,7 +1,7 @@
 // Kernel: the operations whose precision no standard promises, for the host to check.
 
-@group(0) @binding(1) var<storage, read> arguments: array<vec2<f64>>;
-@group(0) @binding(3) var<storage, read_write> values: array<array<f64, 5>>;
+@group(0) @binding(0) var<storage, read> arguments: array<vec2<f64>>;
+@group(0) @binding(2) var<storage, read_write> values: array<array<f64, 5>>;
 
 @compute @workgroup_size(WORKGROUP)
 fn arithmetic(@builtin(global_invocation_id) id: vec3<u32>) {

@@ -12,10 +12,10 @@ struct Member {
     slots: array<u32, (NODES * (NODES + 1u) / 2u + 1u) / 2u>,
 }
 
-@group(0) @binding(1) var<storage, read> patches: array<Span>;
-@group(0) @binding(2) var<storage, read> members: array<Member>;
+@group(0) @binding(0) var<storage, read> patches: array<Span>;
+@group(0) @binding(1) var<storage, read> members: array<Member>;
 // Row by row.
-@group(0) @binding(3) var<storage, read_write> blocks: array<array<array<f64, D>, D>>;
+@group(0) @binding(2) var<storage, read_write> blocks: array<array<array<f64, D>, D>>;
 
 // K = Σq Vq BᵀC B. A block is λP + G Pᵀ + G tr(P) I, where P = Σq Vq ∇Na⊗∇Nb.
 fn add_stiffness(member: u32, first_block: u32) {

@@ -1,27 +1,29 @@
 // The elastic cell, for every shape: D dimensions, NODES nodes and POINTS Gauss points. Mirrors src/element/cell.rs.
 //
-// Consecutive cells of one shape stay on the device as a page. A mesh that outgrows one binding has several. A kernel
-// then runs once a page, and passes over the cells of the others.
+// Cells of one shape stay on the device as a page, with the places of their nodes. A mesh that outgrows one binding
+// has several. A kernel that is given cells then runs once a page, and passes over the cells of the others.
 
 alias Nodal = array<array<f64, D>, NODES>;
 
 struct Cell {
-    points: Nodal,
     lame: f64,
     shear: f64,
-    thickness: f64,
+    // Numbered within the page.
+    nodes: array<u32, NODES>,
 }
 
 struct Page {
     // The number of its first cell, among those of its shape.
     first: f64,
+    thickness: f64,
     // The shape's Gauss points: their weights, and the derivatives of the shape functions there.
     weights: array<f64, POINTS>,
     slopes: array<Nodal, POINTS>,
     cells: array<Cell>,
 }
 
-@group(0) @binding(0) var<storage, read> page: Page;
+@group(0) @binding(3) var<storage, read> page: Page;
+@group(0) @binding(4) var<storage, read> node_places: array<array<f64, D>>;
 
 // Where a cell is on this page. It is beyond the page for any other.
 fn place_of(number: u32) -> u32 {
@@ -42,14 +44,15 @@ struct GaussPoint {
 
 fn gauss_point(cell: u32, q: u32) -> GaussPoint {
     var jacobian = Matrix();
+    let origin = vector(node_places[page.cells[cell].nodes[0]]);
     for (var node = 1u; node < NODES; node++) {
         // Measured from node 0, so that survey coordinates cost no digits.
-        let offset = vector(page.cells[cell].points[node]) - vector(page.cells[cell].points[0]);
+        let offset = vector(node_places[page.cells[cell].nodes[node]]) - origin;
         jacobian += outer(offset, vector(page.slopes[q][node]));
     }
     let scaled = cofactors(jacobian);
     let measure = dot(jacobian[0], scaled[0]);
-    return GaussPoint(q, scaled * (1.0 / measure), measure * page.weights[q] * page.cells[cell].thickness);
+    return GaussPoint(q, scaled * (1.0 / measure), measure * page.weights[q] * page.thickness);
 }
 
 // ∇N.

@@ -14,8 +14,8 @@ struct CutMode {
     weighted_stress: array<Components, POINTS>,
 }
 
-@group(0) @binding(1) var<storage, read> offsets: array<Offset>;
-@group(0) @binding(3) var<storage, read_write> modes: array<CutMode>;
+@group(0) @binding(0) var<storage, read> offsets: array<Offset>;
+@group(0) @binding(2) var<storage, read_write> modes: array<CutMode>;
 
 // E = B nodal + a constant, and Q = Σq Vq BᵀC E.
 @compute @workgroup_size(WORKGROUP)

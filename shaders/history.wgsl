@@ -1,19 +1,9 @@
 // Kernel: the traction update, which carries each history past an event. Mirrors src/law/history.rs.
 
-struct Updated {
-    memory: Memory,
-    stored: f64,
-    dissipated: f64,
-    maturity: f64,
-    opening: List,
-    anchor: List,
-    earlier: array<Dose, DOSES>,
-}
-
-@group(0) @binding(3) var<storage, read_write> updated: array<Updated>;
+@group(0) @binding(2) var<storage, read_write> updated: array<History>;
 
 // The history of the point in hand.
-var<private> next: Updated;
+var<private> next: History;
 
 // Stands for no share.
 const NONE = 2.0lf;
@@ -114,13 +104,13 @@ fn slide(limit: f64) {
 
 @compute @workgroup_size(WORKGROUP)
 fn update(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= arrayLength(&items) {
+    if id.x >= arrayLength(&trials) {
         return;
     }
-    let problem = points[id.x].problem;
+    let problem = problems[id.x];
     solve_point(id.x);
     let z = norm(found.opening);
-    next = Updated(points[id.x].memory, 0.0lf, 0.0lf, 0.0lf, to_list(found.opening), items[id.x].anchor, points[id.x].earlier);
+    next = History(histories[id.x].memory, 0.0lf, 0.0lf, 0.0lf, to_list(found.opening), histories[id.x].anchor, histories[id.x].earlier);
     let before = softened(problem);
     if event.kind == ADVANCE {
         next.memory.largest = max(next.memory.largest, z);

@@ -41,16 +41,16 @@ struct Memory {
     solid: u32,
 }
 
-struct CrackPoint {
-    problem: LocalProblem,
+// A point after an event. The update writes what both kernels read, so that it can stay on the device.
+struct History {
     memory: Memory,
+    stored: f64,
+    dissipated: f64,
+    maturity: f64,
+    opening: List,
+    anchor: List,
     // The last is never used, but an array cannot be empty.
     earlier: array<Dose, DOSES>,
-}
-
-struct Item {
-    trial: List,
-    anchor: List,
 }
 
 struct Event {
@@ -65,10 +65,11 @@ struct Response {
     tangent: array<List, MODES>,
 }
 
-@group(0) @binding(0) var<storage, read> points: array<CrackPoint>;
-@group(0) @binding(1) var<storage, read> items: array<Item>;
-@group(0) @binding(2) var<storage, read> event: Event;
-@group(0) @binding(3) var<storage, read_write> responses: array<Response>;
+@group(0) @binding(0) var<storage, read> trials: array<List>;
+@group(0) @binding(1) var<storage, read> event: Event;
+@group(0) @binding(2) var<storage, read_write> responses: array<Response>;
+@group(0) @binding(3) var<storage, read> problems: array<LocalProblem>;
+@group(0) @binding(4) var<storage, read> histories: array<History>;
 
 fn earlier_doses(memory: Memory) -> u32 {
     return select(0u, max(memory.released, 1u) - 1u, HAS_CONTACT);
@@ -85,19 +86,19 @@ fn newest_factor(problem: LocalProblem, memory: Memory, seconds: f64) -> f64 {
 
 // b = μ p/β.
 fn friction_limit(item: u32) -> f64 {
-    return points[item].problem.friction * max(-items[item].trial[0], 0.0lf);
+    return problems[item].friction * max(-trials[item][0], 0.0lf);
 }
 
 // Finds the balance of one point, at the time of the event.
 fn solve_point(item: u32) {
-    let problem = points[item].problem;
-    let memory = points[item].memory;
+    let problem = problems[item];
+    let memory = histories[item].memory;
     let agent = problem.agent;
     let elapsed = select(0.0lf, event.seconds, event.kind == ADVANCE);
     springs[0] = spring(problem.concrete, memory.largest, 1.0lf, Short());
     let earlier = earlier_doses(memory);
     for (var number = 0u; number < earlier; number++) {
-        let dose = points[item].earlier[number];
+        let dose = histories[item].earlier[number];
         let factor = dose_factor(agent, number, dose.contact, dose.age + problem.ageing_speed * elapsed);
         springs[1u + number] = spring(agent.softening, dose.largest, factor, dose.anchor);
     }
@@ -106,11 +107,11 @@ fn solve_point(item: u32) {
     let factor = newest_factor(problem, memory, elapsed);
     if factor > 0.0 || earlier > 0u {
         springs[1u + earlier] = spring(agent.softening, memory.agent_largest, factor, Short());
-        anchor = from_list(items[item].anchor);
+        anchor = from_list(histories[item].anchor);
         central = Some(agent.in_place * (1u + earlier), 2u + earlier);
     }
 
-    var trial = from_list(items[item].trial);
+    var trial = from_list(trials[item]);
     if HAS_CONTACT && bool(problem.keyed) {
         trial = times(trial, unit_mode(0u));
     }
@@ -120,14 +121,14 @@ fn solve_point(item: u32) {
 
 @compute @workgroup_size(WORKGROUP)
 fn solve(@builtin(global_invocation_id) id: vec3<u32>) {
-    if id.x >= arrayLength(&items) {
+    if id.x >= arrayLength(&trials) {
         return;
     }
     solve_point(id.x);
     responses[id.x].opening = to_list(found.opening);
     // More pressure takes sliding back, but sliding opens nothing.
-    let by_normal = tangent_times(found.slip) * points[id.x].problem.friction;
-    for (var mode = 0u; mode < select(MODES, 1u, bool(points[id.x].problem.keyed)); mode++) {
+    let by_normal = tangent_times(found.slip) * problems[id.x].friction;
+    for (var mode = 0u; mode < select(MODES, 1u, bool(problems[id.x].keyed)); mode++) {
         responses[id.x].tangent[mode] = to_list(tangent_times(unit_mode(mode)));
         if HAS_CONTACT {
             responses[id.x].tangent[mode][0] += mode_of(by_normal, mode);

@@ -41,8 +41,7 @@ fn energy(unit_energies: &[Vec<f64>], loads: &[f64]) -> f64 {
 
 impl Body {
     pub fn new(model: &Model, backend: Backend) -> Result<Self, SetupError> {
-        let device =
-            Device::open(backend, model.mesh.cells.len(), 0).map_err(|error| SetupError::Input(error.0))?;
+        let device = Device::open(backend, 0).map_err(|error| SetupError::Input(error.0))?;
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let kernels = clock.time(Work::Assemble, || device.bulk(bulk.clone()))?;
         let unknowns = Arc::new(restraints::unknowns(model));

@@ -242,7 +242,7 @@ impl<'a> Cracked<'a> {
         if self.waterways.is_some() {
             self.histories.clone_from(histories);
         }
-        Ok(self.kernels.load(&self.problems, histories)?)
+        Ok(self.body.clock.time(Work::Elements, || self.kernels.load(&self.problems, histories))?)
     }
 
     /// The strain energy of the bulk, but for the part that is owed to water.

@@ -9,7 +9,9 @@ mod scatter;
 pub(crate) use dispatch::vectorised;
 #[cfg(feature = "mpi")]
 pub use gpu::named_devices;
-pub use gpu::{Adapter, GpuUse, Transfers, adapters, allocation, name_devices, quiet_drivers};
+pub use gpu::{
+    Adapter, GpuUse, SOFTWARE_LABEL, Transfers, adapters, allocation, name_devices, quiet_drivers,
+};
 pub use memory::{keep_freed_memory, zeroed};
 pub use scatter::{Patch, Scatter, Slot};
 
@@ -20,7 +22,7 @@ use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Backend {
-    /// A real GPU with f64 where the mesh is large enough to pay for it, else the CPU
+    /// The CPU, and a real GPU with f64 for work on which a short timing shows it to be faster
     #[default]
     Auto,
     Cpu,
@@ -104,40 +106,41 @@ pub trait CrackKernels: Send {
 pub enum Device {
     Cpu,
     Gpu(Arc<gpu::Gpu>),
+    /// The CPU, until a timing shows that this GPU pays.
+    Auto(Arc<gpu::Candidate>),
 }
 
 impl Device {
-    /// Opens the back end for a mesh of this many cells. `turn` spreads the ranks of one node over its GPUs.
-    pub fn open(backend: Backend, cells: usize, turn: usize) -> Result<Self, DeviceError> {
-        let gpu = match backend {
-            Backend::Auto => gpu::open_if_it_pays(cells, turn)?,
-            Backend::Cpu => None,
-            Backend::Gpu => Some(gpu::open_any(turn)?),
-        };
-        Ok(gpu.map_or(Self::Cpu, |gpu| Self::Gpu(Arc::new(gpu))))
+    /// `turn` spreads the ranks of one node over its GPUs.
+    pub fn open(backend: Backend, turn: usize) -> Result<Self, DeviceError> {
+        match backend {
+            Backend::Auto => gpu::open_auto(turn),
+            Backend::Cpu => Ok(Self::Cpu),
+            Backend::Gpu => Ok(Self::Gpu(Arc::new(gpu::open_any(turn)?))),
+        }
     }
 
-    /// "cpu" or "gpu".
+    /// "gpu" once a GPU has any of the work, and else "cpu".
     pub fn backend(&self) -> &'static str {
-        match self {
-            Self::Cpu => "cpu",
-            Self::Gpu(_) => "gpu",
-        }
+        if self.adapter().is_some() { "gpu" } else { "cpu" }
     }
 
-    /// The adapter's name, saying so if it is a software one; none on the CPU.
+    /// The name of the adapter that has any of the work, saying so if it is a software one.
     pub fn adapter(&self) -> Option<String> {
-        match self {
-            Self::Cpu => None,
-            Self::Gpu(gpu) => Some(gpu.name.clone()),
-        }
+        let (gpu, used) = self.opened()?;
+        (used.cells || used.crack_points).then(|| gpu.name.clone())
     }
 
     /// None until a GPU is opened.
     pub fn gpu_use(&self) -> Option<GpuUse> {
+        self.opened().map(|(_, used)| used)
+    }
+
+    fn opened(&self) -> Option<(&gpu::Gpu, GpuUse)> {
         match self {
             Self::Cpu => None,
-            Self::Gpu(gpu) => Some(GpuUse { cells: true, crack_points: true, ..*gpu.used() }),
+            Self::Gpu(gpu) => Some((gpu, GpuUse { cells: true, crack_points: true, ..*gpu.used() })),
+            Self::Auto(candidate) => candidate.opened().map(|gpu| (gpu, *gpu.used())),
         }
     }
 
@@ -145,6 +148,7 @@ impl Device {
         Ok(match self {
             Self::Cpu => Arc::new(cpu::CpuBulk(bulk)),
             Self::Gpu(gpu) => Arc::new(gpu::GpuBulk::new(gpu.clone(), bulk)?),
+            Self::Auto(candidate) => Arc::new(gpu::AutoBulk::new(candidate.clone(), bulk)),
         })
     }
 
@@ -153,6 +157,7 @@ impl Device {
         match self {
             Self::Cpu => Box::new(cpu::CpuCracks::new(modes)),
             Self::Gpu(gpu) => Box::new(gpu::GpuCracks::new(gpu.clone(), modes)),
+            Self::Auto(candidate) => Box::new(gpu::AutoCracks::new(candidate.clone(), modes)),
         }
     }
 }

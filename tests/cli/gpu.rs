@@ -7,7 +7,7 @@ const NO_DRIVERS: [(&str, &str); 2] = [("VK_DRIVER_FILES", "none.json"), ("VK_IC
 const LOWERED: [(&str, &str); 2] =
     [("CICATRIX_GPU_MAX_BYTES", "65536"), ("CICATRIX_GPU_MAX_WORKGROUPS", "1")];
 
-fn has_adapter(sandbox: &Sandbox) -> bool {
+pub fn has_adapter(sandbox: &Sandbox) -> bool {
     let usable = sandbox.cicatrix(&["devices"]).succeeds().stdout.contains("usable: yes");
     if !usable {
         skip("no GPU adapter has f64");
@@ -78,6 +78,27 @@ fn with_no_adapter_gpu_is_refused_and_auto_takes_the_cpu() {
         .says("--backend cpu");
     run(&sandbox, "auto", &[], &NO_DRIVERS).succeeds();
     assert_eq!(sandbox.json("auto/summary.json")["backend"], "cpu");
+    assert!(sandbox.json("auto/summary.json").get("gpu").is_none());
+}
+
+#[test]
+fn the_summary_counts_transfers_over_every_start() {
+    let sandbox = beam();
+    if !has_adapter(&sandbox) {
+        return;
+    }
+    let counts = |options: &[&str], status: i32| {
+        run(&sandbox, "out", options, &[]).exits(status);
+        let gpu = &sandbox.json("out/summary.json")["gpu"];
+        assert_eq!([&gpu["cells"], &gpu["crack_points"]], [true, true]);
+        ["bytes_up", "bytes_down", "round_trips"].map(|key| gpu[key].as_u64().unwrap())
+    };
+    // The second start only sets the run up again, which alone moves no more than the first did.
+    let [first, second] = [0; 2].map(|_| counts(&["--resume", "--time-limit", "0s", "--backend", "gpu"], 3));
+    let on_cpu = counts(&["--resume", "--backend", "cpu"], 0);
+    for count in 0..3 {
+        assert!(0 < on_cpu[count] && on_cpu[count] <= first[count] && first[count] < second[count]);
+    }
 }
 
 #[test]

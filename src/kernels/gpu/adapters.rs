@@ -1,13 +1,14 @@
 //! Finds the machine's adapters, and picks one.
 
 use super::Gpu;
+use super::auto::{Candidate, Rule};
 use super::choice::{self, AMD, Card, NVIDIA};
 use super::limits::Limits;
-use crate::kernels::DeviceError;
-use std::sync::OnceLock;
+use crate::kernels::{Device, DeviceError};
+use std::sync::{Arc, OnceLock};
 
-/// Below this many cells, starting a driver and compiling the shaders takes longer than all the element work.
-const CELLS_THAT_PAY: usize = 100_000;
+/// Ends the name of an adapter that is only a program on the CPU.
+pub const SOFTWARE_LABEL: &str = " (software adapter)";
 
 const CURE: &str = "Install the GPU's Vulkan driver (on Debian, `mesa-vulkan-drivers` also gives a software \
                     adapter), or use `--backend cpu`";
@@ -34,7 +35,7 @@ impl Adapter {
         let info = handle.get_info();
         let is_software = info.device_type == wgpu::DeviceType::Cpu;
         let card = Card {
-            name: format!("{}{}", info.name, if is_software { " (software adapter)" } else { "" }),
+            name: format!("{}{}", info.name, if is_software { SOFTWARE_LABEL } else { "" }),
             kind: info.device_type,
             vendor: info.vendor,
             address: info.device_pci_bus_id.clone(),
@@ -102,16 +103,21 @@ pub fn open_any(turn: usize) -> Result<Gpu, DeviceError> {
     open_best(adapters(), turn, Limits::from_environment()?)
 }
 
-/// The adapter that was named, or else a real GPU that works, if the mesh is large enough to pay for it.
-pub fn open_if_it_pays(cells: usize, turn: usize) -> Result<Option<Gpu>, DeviceError> {
+/// The adapter that was named; or else the CPU, with a real GPU to time against it if the machine may have one.
+pub fn open_auto(turn: usize) -> Result<Device, DeviceError> {
     if !named_devices().is_empty() {
-        return open_any(turn).map(|gpu| Some(gpu.optional()));
+        return Ok(Device::Gpu(Arc::new(open_any(turn)?.optional())));
     }
-    if cells < CELLS_THAT_PAY || !may_have_gpu() {
-        return Ok(None);
+    if !may_have_gpu() {
+        return Ok(Device::Cpu);
     }
-    let real = adapters().into_iter().filter(|adapter| !adapter.is_software()).collect();
-    Ok(open_best(real, turn, Limits::from_environment()?).ok().map(Gpu::optional))
+    let limits = Limits::from_environment()?;
+    Ok(Device::Auto(Arc::new(Candidate::new(Rule::USUAL, move || open_real(turn, limits).map(Arc::new)))))
+}
+
+/// The best adapter that works, unless that is software.
+pub(super) fn open_real(turn: usize, limits: Limits) -> Option<Gpu> {
+    open_best(adapters().into_iter().filter(|adapter| !adapter.is_software()).collect(), turn, limits).ok()
 }
 
 pub(super) fn open_best(adapters: Vec<Adapter>, turn: usize, limits: Limits) -> Result<Gpu, DeviceError> {

@@ -27,11 +27,12 @@ pub fn errors(gpu: &Gpu, arguments: &[[f64; 2]]) -> Result<[f64; 5], DeviceError
     for items in arguments.chunks(gpu.limits.batch::<[f64; 2], [f64; 5]>()) {
         let batch = Batch {
             kernel: Kernel::Arithmetic,
-            pages: &[],
+            pages: &[&[]],
             invocations: items.len(),
             items,
             extra: &[0u32],
             outputs: items.len(),
+            keep: None,
         };
         gpu.run(batch, |values: &[[f64; 5]]| {
             for (&[x, y], values) in items.iter().zip(values) {

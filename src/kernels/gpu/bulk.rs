@@ -4,22 +4,15 @@
 //! of its WGSL struct.
 
 use super::Gpu;
-use super::device::{Batch, Store};
+use super::device::Batch;
+use super::pages::{self, Family, Page, append_vectors, sizes};
 use super::shaders::{Kernel, WORKGROUP};
 use crate::element::{CellStress, CutMode, Offset, Stiffness, components, pair};
 use crate::kernels::{Bulk, BulkKernels, Deformation, DeviceError, Patch, Scatter, Slot, zeroed};
 use crate::law::modes::{add_scaled, resized};
 use crate::mesh::{Shape, Vector};
-use std::sync::Arc;
-
-/// For each shape a kernel, and how many numbers it takes for an item and gives for its answer.
-type Task = (fn(Shape) -> Kernel, fn(Shape) -> [usize; 2]);
-
-/// The cells of one shape.
-struct Family {
-    shape: Shape,
-    pages: Vec<Store>,
-}
+use bytemuck::Pod;
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub struct GpuBulk {
     gpu: Arc<Gpu>,
@@ -27,18 +20,9 @@ pub struct GpuBulk {
     families: Vec<Family>,
     /// Each cell's number among those of its shape.
     numbers: Vec<u32>,
-}
-
-/// How many numbers a vector at each node takes, and a strain at each Gauss point.
-fn sizes(shape: Shape) -> [usize; 2] {
-    [shape.dimension() * shape.nodes(), components(shape.dimension()).len() * shape.rule().points.len()]
-}
-
-fn append_vectors(numbers: &mut Vec<f64>, shape: Shape, vectors: impl IntoIterator<Item = Vector>) {
-    vectors
-        .into_iter()
-        .take(shape.nodes())
-        .for_each(|it| numbers.extend_from_slice(&it[..shape.dimension()]));
+    /// The cells whose internal force was asked for last. A run always asks for the same few, and on pages of their own
+    /// they need only their own nodes' displacements.
+    forced: Mutex<(Vec<u32>, Vec<Family>)>,
 }
 
 fn vectors(shape: Shape, numbers: &[f64]) -> Vec<Vector> {
@@ -47,96 +31,58 @@ fn vectors(shape: Shape, numbers: &[f64]) -> Vec<Vector> {
 
 impl GpuBulk {
     pub fn new(gpu: Arc<Gpu>, bulk: Arc<Bulk>) -> Result<Self, DeviceError> {
-        let (mesh, mut families) = (&bulk.mesh, Vec::new());
-        let mut numbers = vec![0; mesh.cells.len()];
-        for shape in Shape::OF_CELLS {
-            let cells =
-                Vec::from_iter((0..mesh.cells.len() as u32).filter(|&it| mesh.cells.shape(it) == shape));
-            (0..).zip(&cells).for_each(|(number, &cell)| numbers[cell as usize] = number);
-            let mut head = [&[0.0], &shape.rule().weights[..]].concat();
-            shape.rule().functions.iter().for_each(|it| append_vectors(&mut head, shape, it.slopes));
-            let mut pages = Vec::new();
-            for cells in cells.chunks((gpu.limits.fitting::<f64>() - head.len()) / (sizes(shape)[0] + 3)) {
-                let (mut page, mut values) = (Store::default(), head.clone());
-                values[0] = numbers[cells[0] as usize].into();
-                for &cell in cells {
-                    let element = bulk.element(cell);
-                    append_vectors(&mut values, shape, mesh.places(cell));
-                    values.extend([element.elasticity.lame, element.elasticity.shear, element.thickness]);
-                }
-                gpu.upload(&mut page, &values)?;
-                pages.push(page);
-            }
-            families.extend((!pages.is_empty()).then_some(Family { shape, pages }));
+        let mut numbers = vec![0; bulk.mesh.cells.len()];
+        let families = pages::upload(&gpu, &bulk, &Vec::from_iter(0..numbers.len() as u32))?;
+        for family in &families {
+            let cells = family.pages.iter().flat_map(|page| &page.cells);
+            (0..).zip(cells).for_each(|(number, &(index, _))| numbers[index] = number);
         }
-        Ok(Self { gpu, bulk, families, numbers })
+        Ok(Self { gpu, bulk, families, numbers, forced: Mutex::default() })
     }
 
-    /// Runs a kernel on each of these cells, and gives its answers in their order.
-    ///
-    ///  `write` appends the rest of an item after its cell, and
-    /// may append a strain to the further input, which starts with one of zeros.
-    fn each<T: Default>(
+    /// Runs a kernel whose items name their cells, which may lie on any page of the family.
+    fn on_any_page<Item: Pod>(
         &self,
-        (kernel, widths): Task,
-        cells: &[u32],
-        write: impl Fn(usize, Shape, &mut Vec<f64>, &mut Vec<f64>),
+        (family, kernel): (&Family, Kernel),
+        (invocations, outputs): (usize, usize),
+        (items, extra): (&[Item], &[u32]),
+        take: impl FnOnce(&[f64]),
+    ) -> Result<(), DeviceError> {
+        let geometries = Vec::from_iter(family.pages.iter().map(Page::geometry));
+        let pages = &Vec::from_iter(geometries.iter().map(|stores| &stores[..]));
+        self.gpu.run(Batch { kernel, pages, invocations, items, extra, outputs, keep: None }, take)
+    }
+
+    /// Runs a kernel on every cell of these families, and gives its answers in the order of their list.
+    ///
+    /// `task` gives a shape's kernel, and how many numbers an answer has.
+    fn each_deformed<T: Clone + Default>(
+        &self,
+        families: &[Family],
+        deformation: Deformation,
+        task: impl Fn(Shape) -> (Kernel, usize),
         read: impl Fn(Shape, &[f64]) -> T,
     ) -> Result<Vec<T>, DeviceError> {
-        let (limits, mut answers) = (self.gpu.limits, Vec::from_iter(cells.iter().map(|_| T::default())));
-        for &Family { shape, ref pages } in &self.families {
-            let own =
-                Vec::from_iter((0..cells.len()).filter(|&it| self.bulk.mesh.cells.shape(cells[it]) == shape));
-            let ([item, answer], [_, strain]) = (widths(shape), sizes(shape));
-            let fitting = limits.fitting::<f64>() / item.max(answer).max(strain) - 1;
-            for indices in own.chunks(fitting.min(limits.workgroups * WORKGROUP)) {
-                let (mut items, mut extra) = (Vec::with_capacity(item * indices.len()), vec![0.0; strain]);
-                for &index in indices {
-                    items.push(self.numbers[cells[index] as usize].into());
-                    write(index, shape, &mut items, &mut extra);
-                }
-                let (invocations, outputs) = (indices.len(), answer * indices.len());
-                let batch = Batch {
-                    kernel: kernel(shape),
-                    pages,
-                    invocations,
-                    items: &items,
-                    extra: &extra,
-                    outputs,
-                };
-                self.gpu.run(batch, |output: &[f64]| {
-                    let numbers = indices.iter().zip(output.chunks_exact(answer));
-                    numbers.for_each(|(&index, numbers)| answers[index] = read(shape, numbers));
-                })?;
-            }
+        let pages = || families.iter().flat_map(|it| it.pages.iter().map(|page| (it.shape, page)));
+        let mut answers = vec![T::default(); pages().map(|(_, page)| page.cells.len()).sum()];
+        for (shape, page) in pages() {
+            let (kernel, size) = task(shape);
+            page.deform(&self.gpu, (shape, kernel, size), deformation, |output| {
+                let numbers = page.cells.iter().zip(output.chunks_exact(size));
+                numbers.for_each(|(&(index, _), numbers)| answers[index] = read(shape, numbers));
+            })?;
         }
         Ok(answers)
-    }
-
-    fn each_deformed<T: Default>(
-        &self,
-        kernel: Task,
-        cells: &[u32],
-        Deformation { displacement, free }: Deformation,
-        read: impl Fn(Shape, &[f64]) -> T,
-    ) -> Result<Vec<T>, DeviceError> {
-        let write = |index: usize, shape: Shape, items: &mut Vec<f64>, strains: &mut Vec<f64>| {
-            let (own, nodes) = (free.of(cells[index]), &self.bulk.mesh.cells[cells[index] as usize]);
-            items.push(strains.len().checked_div(own.len()).unwrap_or(0) as f64);
-            strains.extend_from_slice(own);
-            append_vectors(items, shape, nodes.iter().map(|&node| displacement[node as usize]));
-        };
-        self.each(kernel, cells, write, read)
     }
 
     /// Adds the cells of one shape in these patches to their `values`.
     fn assemble_batch(
         &self,
-        &Family { shape, ref pages }: &Family,
+        family: &Family,
         (scatter, patches): (&Scatter, &[Patch]),
         values: &mut [f64],
     ) -> Result<(), DeviceError> {
-        let (mut spans, mut members, mut count) = (Vec::new(), Vec::new(), 0);
+        let (shape, mut spans, mut members, mut count) = (family.shape, Vec::new(), Vec::new(), 0);
         for patch in patches {
             let first = count;
             for entry in
@@ -153,9 +99,8 @@ impl GpuBulk {
         if members.is_empty() {
             return Ok(());
         }
-        let (kernel, invocations, outputs) = (Kernel::Assemble(shape), spans.len(), values.len());
-        let batch = Batch { kernel, pages, invocations, items: &spans, extra: &members, outputs };
-        self.gpu.run(batch, |output| add_scaled(values, 1.0, output))
+        let (task, counts) = ((family, Kernel::Assemble(shape)), (spans.len(), values.len()));
+        self.on_any_page(task, counts, (&spans, &members), |output| add_scaled(values, 1.0, output))
     }
 }
 
@@ -198,31 +143,46 @@ impl BulkKernels for GpuBulk {
     }
 
     fn internal_force(&self, cells: &[u32], deformation: Deformation) -> Result<Vec<Vector>, DeviceError> {
-        let widths = |shape| [2 + sizes(shape)[0], sizes(shape)[0]];
-        Ok(self.each_deformed((Kernel::InternalForce, widths), cells, deformation, vectors)?.concat())
+        let mut forced = self.forced.lock().unwrap_or_else(PoisonError::into_inner);
+        if forced.0 != cells {
+            *forced = (cells.into(), pages::upload(&self.gpu, &self.bulk, cells)?);
+        }
+        let task = |shape| (Kernel::InternalForce(shape), sizes(shape)[0]);
+        Ok(self.each_deformed(&forced.1, deformation, task, vectors)?.concat())
     }
 
     fn stress(&self, deformation: Deformation) -> Result<Vec<CellStress>, DeviceError> {
-        let widths = |shape: Shape| [2 + sizes(shape)[0], 2 + components(shape.dimension()).len()];
+        let task = |shape: Shape| (Kernel::Stress(shape), 2 + components(shape.dimension()).len());
         let read = |_, it: &[f64]| CellStress { principal: it[0], energy: it[1], mean: resized(&it[2..]) };
-        let cells = Vec::from_iter(0..self.numbers.len() as u32);
-        self.each_deformed((Kernel::Stress, widths), &cells, deformation, read)
+        self.each_deformed(&self.families, deformation, task, read)
     }
 
     fn cut_modes(&self, offsets: &[(u32, &Offset)]) -> Result<Vec<CutMode>, DeviceError> {
-        let widths = |shape: Shape| {
+        let (limits, mut modes) =
+            (self.gpu.limits, Vec::from_iter(offsets.iter().map(|_| CutMode::default())));
+        for family @ &Family { shape, .. } in &self.families {
+            let own = (0..offsets.len()).filter(|&it| self.bulk.mesh.cells.shape(offsets[it].0) == shape);
+            // An answer is larger than its item.
             let [nodal, strain] = sizes(shape);
-            [1 + components(shape.dimension()).len() + nodal, nodal + 2 * strain]
-        };
-        let write = |index: usize, shape: Shape, items: &mut Vec<f64>, _: &mut Vec<f64>| {
-            items.extend_from_slice(&offsets[index].1.integral[..components(shape.dimension()).len()]);
-            append_vectors(items, shape, offsets[index].1.nodal.iter().copied());
-        };
-        let read = |shape: Shape, numbers: &[f64]| {
-            let (forces, rest) = numbers.split_at(sizes(shape)[0]);
-            let (strain, stress) = rest.split_at(rest.len() / 2);
-            CutMode { strain: strain.into(), forces: vectors(shape, forces), weighted_stress: stress.into() }
-        };
-        self.each((Kernel::CutMode, widths), &Vec::from_iter(offsets.iter().map(|it| it.0)), write, read)
+            let answer = nodal + 2 * strain;
+            let a_batch = (limits.fitting::<f64>() / answer).min(limits.workgroups * WORKGROUP);
+            for indices in Vec::from_iter(own).chunks(a_batch) {
+                let mut items = Vec::new();
+                for (cell, offset) in indices.iter().map(|&index| offsets[index]) {
+                    items.push(self.numbers[cell as usize].into());
+                    items.extend_from_slice(&offset.integral[..components(shape.dimension()).len()]);
+                    append_vectors(&mut items, shape, offset.nodal.iter().copied());
+                }
+                let counts = (indices.len(), answer * indices.len());
+                self.on_any_page((family, Kernel::CutMode(shape)), counts, (&items, &[]), |output| {
+                    for (&index, numbers) in indices.iter().zip(output.chunks_exact(answer)) {
+                        let (forces, rest) = numbers.split_at(nodal);
+                        let (strain, weighted_stress) = (rest[..strain].into(), rest[strain..].into());
+                        modes[index] = CutMode { strain, forces: vectors(shape, forces), weighted_stress };
+                    }
+                })?;
+            }
+        }
+        Ok(modes)
     }
 }

@@ -1,7 +1,8 @@
-//! An open device: its buffers, its pipelines, and one round trip to it.
+//! An open device: its pipelines, and one round trip to it.
 
 use super::limits::Limits;
-use super::shaders::{BINDINGS, Kernel, WORKGROUP};
+use super::shaders::{BINDINGS, Kernel, OUTPUT_BINDING, WORKGROUP};
+use super::store::{BOUND, Store};
 use super::{Adapter, GpuUse, arithmetic};
 use crate::kernels::DeviceError;
 use bytemuck::Pod;
@@ -10,12 +11,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 use wgpu::BufferUsages;
 
-/// A binding cannot be empty, even where a kernel reads none of it.
-const SMALLEST_BUFFER: usize = 1024;
-
 pub struct Gpu {
     pub name: String,
-    /// Whether `auto` took it, so that a rank without one may use its CPU.
+    /// Whether it was named under `auto`, so that a rank without one may use its CPU.
     pub(crate) is_optional: bool,
     pub(super) limits: Limits,
     pub(super) device: wgpu::Device,
@@ -37,54 +35,18 @@ struct Workspace {
     readback: Store,
 }
 
-/// A buffer on the device that is replaced only when its contents outgrow it.
-#[derive(Default)]
-pub(super) struct Store {
-    buffer: Option<wgpu::Buffer>,
-    used: u64,
-}
-
 /// One round trip: a kernel runs on every item, once for each page.
 pub(super) struct Batch<'a, Item, Extra> {
     pub kernel: Kernel,
-    /// Data that is on the device already.
-    pub pages: &'a [Store],
+    /// Each is the buffers that are on the device already.
+    pub pages: &'a [&'a [&'a Store]],
     pub invocations: usize,
-    /// One record an invocation.
     pub items: &'a [Item],
     pub extra: &'a [Extra],
     /// How many values the kernel writes. They start as zeros.
     pub outputs: usize,
-}
-
-impl Store {
-    fn reserve(&mut self, gpu: &Gpu, bytes: usize, usage: BufferUsages) -> &wgpu::Buffer {
-        self.used = bytes as u64;
-        self.buffer.take_if(|buffer| buffer.size() < self.used);
-        self.buffer.get_or_insert_with(|| {
-            let size =
-                (bytes + bytes / 4).next_multiple_of(8).clamp(SMALLEST_BUFFER, gpu.limits.bytes).max(bytes);
-            let usage = usage | BufferUsages::COPY_DST;
-            gpu.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: size as u64,
-                usage,
-                mapped_at_creation: false,
-            })
-        })
-    }
-
-    fn fill<T: Pod>(&mut self, gpu: &Gpu, values: &[T]) {
-        let buffer = self.reserve(gpu, size_of_val(values), BufferUsages::STORAGE);
-        gpu.queue.write_buffer(buffer, 0, bytemuck::cast_slice(values));
-        gpu.used().transfers.bytes_up += size_of_val(values) as u64;
-    }
-
-    /// Only the part in use, so that the shader's `arrayLength` counts it.
-    fn binding(&self) -> Option<wgpu::BindingResource<'_>> {
-        let (buffer, size) = (self.buffer.as_ref()?, wgpu::BufferSize::new(self.used));
-        Some(wgpu::BindingResource::Buffer(wgpu::BufferBinding { buffer, offset: 0, size }))
-    }
+    /// Where they stay on the device, if they are to.
+    pub keep: Option<&'a mut Store>,
 }
 
 impl Gpu {
@@ -115,7 +77,7 @@ impl Gpu {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
             ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage { read_only: binding + 1 < BINDINGS },
+                ty: wgpu::BufferBindingType::Storage { read_only: binding != OUTPUT_BINDING },
                 has_dynamic_offset: false,
                 min_binding_size: None,
             },
@@ -149,9 +111,14 @@ impl Gpu {
         self.used.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn write(&self, buffer: &wgpu::Buffer, offset: usize, bytes: &[u8]) {
+        self.queue.write_buffer(buffer, offset as u64, bytes);
+        self.used().transfers.bytes_up += bytes.len() as u64;
+    }
+
     /// Puts values on the device, to stay there.
     pub(super) fn upload<T: Pod>(&self, store: &mut Store, values: &[T]) -> Result<(), DeviceError> {
-        self.guarded(|_| {
+        self.guarded(|| {
             store.fill(self, values);
             Ok(())
         })
@@ -166,21 +133,28 @@ impl Gpu {
         if batch.outputs == 0 {
             return Ok(());
         }
-        self.guarded(|Workspace { pipelines, items, extra, output, readback }| {
+        // One thread at a time.
+        let mut workspace = self.workspace.lock().unwrap_or_else(PoisonError::into_inner);
+        let Workspace { pipelines, items, extra, output, readback } = &mut *workspace;
+        let output = batch.keep.unwrap_or(output);
+        self.guarded(|| {
             let pipeline = pipelines.entry(batch.kernel).or_insert_with(|| self.compile(batch.kernel));
             let bytes = batch.outputs * size_of::<Out>();
             items.fill(self, batch.items);
             extra.fill(self, batch.extra);
-            let written = output.reserve(self, bytes, BufferUsages::STORAGE | BufferUsages::COPY_SRC).clone();
+            let written = output.reserve(self, bytes, BOUND).clone();
             let readback = readback.reserve(self, bytes, BufferUsages::MAP_READ);
 
             let mut encoder = self.device.create_command_encoder(&Default::default());
             encoder.clear_buffer(&written, 0, Some(bytes as u64));
             let mut pass = encoder.begin_compute_pass(&Default::default());
             pass.set_pipeline(pipeline);
-            // A kernel that reads no page still needs something in that binding.
-            for page in if batch.pages.is_empty() { std::slice::from_ref(&*extra) } else { batch.pages } {
-                pass.set_bind_group(0, &self.bind([page, items, extra, output]), &[]);
+            for page in batch.pages {
+                // A binding that the kernel does not read still needs a buffer.
+                let mut stores = [&*extra; BINDINGS as usize];
+                let given = [&[&*items, &*extra, &*output], *page].concat();
+                stores[..given.len()].copy_from_slice(&given);
+                pass.set_bind_group(0, &self.bind(stores), &[]);
                 pass.dispatch_workgroups(batch.invocations.div_ceil(WORKGROUP) as u32, 1, 1);
             }
             drop(pass);
@@ -238,12 +212,11 @@ impl Gpu {
         Ok(())
     }
 
-    /// Does work on the device, one thread at a time, and turns each of wgpu's ways to fail into an error.
-    fn guarded(&self, work: impl FnOnce(&mut Workspace) -> Result<(), String>) -> Result<(), DeviceError> {
-        let mut workspace = self.workspace.lock().unwrap_or_else(PoisonError::into_inner);
+    /// Does work on the device, and turns each of wgpu's ways to fail into an error.
+    pub(super) fn guarded(&self, work: impl FnOnce() -> Result<(), String>) -> Result<(), DeviceError> {
         if self.fault.get().is_none() {
             // wgpu panics if the device is lost while it waits.
-            let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut workspace)));
+            let outcome = catch_unwind(AssertUnwindSafe(work));
             if let Err(reason) = outcome.unwrap_or_else(|_| Err("its driver stopped".into())) {
                 self.fault.get_or_init(|| reason);
             }

@@ -89,7 +89,7 @@ impl From<&law::LocalProblem> for LocalProblem {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Memory {
+struct Memory {
     largest: f64,
     contact: f64,
     age: f64,
@@ -108,14 +108,6 @@ impl From<&law::Memory> for Memory {
             (memory.released() as u32, memory.contact.unwrap_or(0.0), memory.set.into());
         Self { largest, contact, age, agent_largest, agent_opening, agent_work, rubbing, released, solid }
     }
-}
-
-/// The start of a `CrackPoint`, before its earlier doses.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub struct CrackPoint {
-    pub problem: LocalProblem,
-    pub memory: Memory,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -137,7 +129,7 @@ impl From<law::Event> for Event {
     }
 }
 
-/// The start of an `Updated`, before its lists.
+/// The start of a `History`, before its lists.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct History {
@@ -145,6 +137,13 @@ pub struct History {
     stored: f64,
     dissipated: f64,
     maturity: f64,
+}
+
+impl From<&law::History> for History {
+    fn from(history: &law::History) -> Self {
+        let law::History { ref memory, stored, dissipated, maturity } = *history;
+        Self { memory: memory.into(), stored, dissipated, maturity }
+    }
 }
 
 /// A record's size in 64-bit numbers.

@@ -6,8 +6,9 @@ use crate::mesh::Shape;
 /// Invocations in a workgroup.
 pub const WORKGROUP: usize = 64;
 
-/// Every kernel binds a resident page, its items, one more input, and its output, in that order.
-pub const BINDINGS: u32 = 4;
+/// Every kernel binds its items, one more input, its output, and up to three buffers that stay on the device.
+pub const BINDINGS: u32 = 6;
+pub const OUTPUT_BINDING: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kernel {

@@ -131,7 +131,7 @@ impl Row {
     fn fill(&mut self, backend: Backend, dams: &[(f64, Job)], plan: &Plan) -> Result<(), SetupError> {
         if let Some((_, finest)) = dams.last() {
             let model = build(finest)?;
-            let device = Device::open(backend, model.mesh.cells.len(), 0)?;
+            let device = Device::open(backend, 0)?;
             self.device = device.adapter();
             self.rates = Some(rates(&model, &device)?);
         }

@@ -4,12 +4,13 @@ use super::{assert_agree, devices};
 use crate::element::{CutMode, Elasticity, GaussValues, Offset, Plane, components, pair};
 use crate::kernels::{Bulk, BulkKernels, Deformation, Device, Scatter, Slot};
 use crate::mesh::{Mesh, Shape};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Distorted cells of two materials, far from the origin: a section, tetrahedra, and bricks with wedges.
 ///
 /// Each takes several pages under the lowered limits, and no batch comes out even.
-fn bodies() -> [Arc<Bulk>; 3] {
+pub fn bodies() -> [Arc<Bulk>; 3] {
     let place = |[x, y, z]: [f64; 3]| [5e3 + 4.0 * x + 0.02 * (9.0 * y).sin(), 0.3 * y * (1.0 + x), 0.2 * z];
     let meshes = [
         Mesh::grid(467, 3, |[x, y]| [5e3 + 40.0 * x + 0.02 * (9.0 * y).sin(), 0.3 * y * (1.0 + x)]),
@@ -66,7 +67,7 @@ fn compare(what: &str, work: impl Fn(&Mesh, &dyn BulkKernels) -> Vec<f64> + Sync
     }
 }
 
-fn with_deformation<T>(mesh: &Mesh, work: impl FnOnce(Deformation) -> T) -> T {
+pub fn with_deformation<T>(mesh: &Mesh, work: impl FnOnce(Deformation) -> T) -> T {
     let wave = |index: usize| [1.0, 2.3, 0.7].map(|k| 1e-5 * (k * index as f64).sin());
     let (displacement, mut free) = (Vec::from_iter((0..mesh.nodes.len()).map(wave)), GaussValues::default());
     for cell in (0..mesh.cells.len() as u32).step_by(7) {
@@ -108,6 +109,25 @@ fn assembly_agrees() {
 fn internal_force_agrees() {
     compare("force", |mesh, kernels| {
         with_deformation(mesh, |state| kernels.internal_force(&shuffled(mesh), state).unwrap().concat())
+    });
+}
+
+#[test]
+fn nothing_of_an_earlier_call_shows_in_the_next() {
+    compare("force", |mesh, kernels| {
+        with_deformation(mesh, |strained| {
+            let (cells, doubled) = (shuffled(mesh), strained.free.plus(1.0, strained.free));
+            let calls = [
+                (0..90, strained.free),
+                (0..90, &doubled),
+                (0..90, &GaussValues::default()),
+                (40..70, &doubled),
+            ];
+            let force = |(own, free): (Range<usize>, _)| {
+                kernels.internal_force(&cells[own], Deformation { free, ..strained })
+            };
+            calls.map(force).into_iter().flat_map(Result::unwrap).flatten().collect()
+        })
     });
 }
 

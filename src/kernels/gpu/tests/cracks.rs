@@ -11,11 +11,11 @@ use crate::law::{CELL_MODES, Event, Histories, History, Softening};
 /// Of a section, of a solid, and of a `consistent` cell.
 const MODES: [usize; 3] = [2, 3, CELL_MODES];
 
-fn cases<const N: usize>() -> Vec<Case<N>> {
+pub fn cases<const N: usize>() -> Vec<Case<N>> {
     [branches::cases(), contact::cases()].concat()
 }
 
-fn histories<const N: usize>(cases: &[Case<N>]) -> Histories {
+pub fn histories<const N: usize>(cases: &[Case<N>]) -> Histories {
     Histories {
         points: cases
             .iter()
@@ -26,12 +26,12 @@ fn histories<const N: usize>(cases: &[Case<N>]) -> Histories {
     }
 }
 
-fn load<const N: usize>(kernels: &mut dyn CrackKernels, cases: &[Case<N>]) -> Vec<f64> {
+pub fn load<const N: usize>(kernels: &mut dyn CrackKernels, cases: &[Case<N>]) -> Vec<f64> {
     kernels.load(&Vec::from_iter(cases.iter().map(|case| case.problem)), &histories(cases)).unwrap();
     cases.iter().flat_map(|case| case.trial).collect()
 }
 
-fn assert_same_update<const N: usize>([gpu, cpu]: [&Histories; 2], cases: &[Case<N>], event: Event) {
+pub fn assert_same_update<const N: usize>([gpu, cpu]: [&Histories; 2], cases: &[Case<N>], event: Event) {
     let (opening, energy) = (1e-5, 100.0);
     assert_eq!([gpu.points.len(), cpu.points.len()], [cases.len(); 2]);
     for (index, case) in cases.iter().enumerate() {
@@ -185,6 +185,33 @@ fn compare_walks<const N: usize>() {
     };
     let expected = walk(Device::Cpu);
     devices().for_each(|device| assert_same_update([&walk(device), &expected], &cases, Event::End));
+}
+
+#[test]
+fn an_update_that_is_not_kept_leaves_no_trace() {
+    let (cases, event) = (cases::<2>(), Event::Advance { seconds: SECONDS });
+    let problems = Vec::from_iter(cases.iter().map(|case| case.problem));
+    let back_and_forth = |device: Device| {
+        let mut kernels = device.cracks(2);
+        let trials = load(&mut *kernels, &cases);
+        let scaled = |factor: f64| Vec::from_iter(trials.iter().map(|trial| factor * trial));
+        let [first, second] = [1.5, 2.0].map(|factor| kernels.update(&scaled(factor), event).unwrap());
+        let mut changed = first.clone();
+        changed.points[300] = second.points[300].clone();
+        // The last update, the start again, an update that was written over, and one point of that changed.
+        [second, histories(&cases), first, changed].map(|histories| {
+            kernels.load(&problems, &histories).unwrap();
+            kernels.solve(&trials, SECONDS).unwrap().openings
+        })
+    };
+    let expected = back_and_forth(Device::Cpu);
+    assert!(expected[0] != expected[1] && expected[1] != expected[2]);
+    for device in devices() {
+        back_and_forth(device)
+            .iter()
+            .zip(&expected)
+            .for_each(|(gpu, cpu)| assert_agree(gpu, cpu, 0.0, event));
+    }
 }
 
 #[test]

@@ -1,12 +1,14 @@
 //! The GPU kernels against the CPU's. They need an adapter with f64; Mesa's software one will do.
 
+mod auto;
 mod bulk;
 mod cracks;
+mod transfers;
 
 use super::adapters::{adapters, open_best};
 use super::limits::Limits;
 use super::{Gpu, arithmetic};
-use crate::kernels::{Backend, Device};
+use crate::kernels::Device;
 use crate::law::tests::{largest_gap, peak};
 use std::io::Write;
 use std::sync::{Arc, LazyLock};
@@ -81,11 +83,4 @@ fn a_buffer_past_the_limit_is_an_error() {
     let Some(gpu) = open(LOWERED) else { return };
     assert!(gpu.upload(&mut Default::default(), &vec![0u8; LOWERED.bytes]).is_ok());
     assert!(gpu.upload(&mut Default::default(), &vec![0u8; LOWERED.bytes + 8]).is_err());
-}
-
-#[test]
-fn auto_takes_neither_a_small_mesh_nor_a_software_adapter_to_the_gpu() {
-    assert_eq!(Device::open(Backend::Auto, 1000, 0).unwrap().backend(), "cpu");
-    let large = Device::open(Backend::Auto, 10_000_000, 0).unwrap();
-    assert!(!large.adapter().is_some_and(|name| name.contains("software")));
 }

@@ -60,11 +60,10 @@ impl Distributed {
         let threads = (default_threads().map(usize::from) != Some(threads)).then_some(threads);
         let gpu = match device {
             Device::Cpu => None,
-            Device::Gpu(gpu) => Some(GpuOrder {
-                is_optional: gpu.is_optional,
-                named: named_devices().into(),
-                cells: bulk.mesh.cells.len(),
-            }),
+            Device::Gpu(gpu) => {
+                Some(GpuOrder { is_optional: gpu.is_optional, named: named_devices().into() })
+            }
+            Device::Auto(_) => Some(GpuOrder { is_optional: true, named: Vec::new() }),
         };
         link.command(&Command::Order { matrix: held.id, gpu, threads });
         let mut own = None;

@@ -54,8 +54,6 @@ pub struct GpuOrder {
     /// Under `auto`, a worker without one uses its CPU.
     pub is_optional: bool,
     pub named: Vec<String>,
-    /// Of the whole mesh.
-    pub cells: usize,
 }
 
 /// How a worker fares.

@@ -92,12 +92,12 @@ impl Worker<'_> {
     }
 
     fn open_device(&self, gpu: Option<GpuOrder>) -> Result<Device, DeviceError> {
-        let Some(GpuOrder { is_optional, named, cells }) = gpu else { return Ok(Device::Cpu) };
+        let Some(GpuOrder { is_optional, named }) = gpu else { return Ok(Device::Cpu) };
         name_devices(&named);
         if is_optional {
-            return Ok(Device::open(Backend::Auto, cells, self.turn).unwrap_or(Device::Cpu));
+            return Ok(Device::open(Backend::Auto, self.turn).unwrap_or(Device::Cpu));
         }
-        Device::open(Backend::Gpu, cells, self.turn)
+        Device::open(Backend::Gpu, self.turn)
     }
 
     fn factor(&mut self, matrix: Id, factor: Id, definite: bool) {
