@@ -1,10 +1,11 @@
-//! The hot paths, on the `dam-large` example with cells of 12 mm (about 120,000 unknowns).
+//! The hot paths, on the `dam-large` example with cells of 12 mm (about 120,000 unknowns), and the
+//! kernels also on an arch dam of 1,280 bricks.
 //!
 //! Run `cargo bench --features internals`, and set `RAYON_NUM_THREADS` to choose the threads.
 
 use cicatrix::internals::{
     Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, GaussValues, Model, Strategy, Work,
-    dam, pair, write_step,
+    arch, dam, pair, write_step,
 };
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use faer::Side;
@@ -33,9 +34,15 @@ fn part_of_factoring(bulk: &BulkWork, part: Work) -> f64 {
 }
 
 fn kernels(criterion: &mut Criterion) {
-    let (bulk, mut cracks) = (bulk_work(), CrackWork::new(&DAM, &Device::Cpu).unwrap());
-    let mut group = criterion.benchmark_group("kernels");
-    group.throughput(Throughput::Elements(DAM.mesh.cells.len() as u64));
+    kernels_of(criterion, "kernels", &DAM);
+    kernels_of(criterion, "kernels of a solid", &arch(16).unwrap().build(1).unwrap().model);
+}
+
+fn kernels_of(criterion: &mut Criterion, name: &str, model: &Model) {
+    let bulk = BulkWork::new(model, &Device::Cpu).unwrap();
+    let mut cracks = CrackWork::new(&DAM, model.mesh.dimension(), &Device::Cpu).unwrap();
+    let mut group = criterion.benchmark_group(name);
+    group.throughput(Throughput::Elements(model.mesh.cells.len() as u64));
     group.bench_function("assembly", |bencher| {
         bencher.iter_custom(|rounds| clocked(rounds, || part_of_factoring(&bulk, Work::Assemble)));
     });
@@ -45,6 +52,7 @@ fn kernels(criterion: &mut Criterion) {
     group.bench_function("local problem", |bencher| {
         bencher.iter(|| cracks.kernels.solve(&cracks.trials, cracks.seconds).unwrap());
     });
+    group.bench_function("traction update", |bencher| bencher.iter(|| cracks.advance().unwrap()));
 }
 
 /// The lower triangle of the dam's stiffness. A held unknown keeps only its diagonal.

@@ -30,5 +30,5 @@ pub mod internals {
     pub use crate::kernels::{Backend, Deformation, Device};
     pub use crate::linear::Work;
     pub use crate::output::snapshot::write_step;
-    pub use crate::study::bench::workload::{BulkWork, CrackWork, dam};
+    pub use crate::study::bench::workload::{BulkWork, CrackWork, arch, dam};
 }

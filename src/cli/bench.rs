@@ -13,10 +13,10 @@ use std::path::PathBuf;
 
 const EXAMPLES: &str = "Examples:
   cicatrix bench
-  cicatrix bench --backend cpu --threads 1,8,32 --sizes 8,4 --json
+  cicatrix bench --backend cpu --threads 1,8,32 --sizes 8,4 --solid 32 --json
   mpirun -n 4 cicatrix bench --threads 1 --sizes 4";
 
-/// Measure this machine: the rate of each kernel, and whole dams
+/// Measure this machine: the rate of each kernel, whole dams, and what a GPU can gain
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
@@ -31,6 +31,9 @@ pub struct Arguments {
     /// Element sizes of the dams, in mm. 16 gives about 65,000 unknowns, and 4 a million
     #[arg(long, value_name = "MM,…", value_delimiter = ',', default_value = "32,16", value_parser = size)]
     sizes: Vec<f64>,
+    /// Bricks up the arch dam, which is the solid. 20 gives about 33,000 unknowns, and 64 a million; 0 leaves it out
+    #[arg(long, value_name = "N", default_value = "20", value_parser = bricks)]
+    solid: usize,
     /// Where the dams' output is written, and removed again [default: the temporary folder]
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     scratch: Option<PathBuf>,
@@ -50,6 +53,11 @@ fn size(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "give millimetres, above 0 and up to 100".into())
 }
 
+fn bricks(text: &str) -> Result<usize, String> {
+    let count = text.trim().parse().ok().filter(|&count| count <= 200);
+    count.ok_or_else(|| "give a whole number of bricks up to 200, or 0 for no solid".into())
+}
+
 pub fn execute(arguments: Arguments) -> Result<(), Failure> {
     arguments.device.apply(&arguments.backend)?;
     let scratch = arguments.scratch.unwrap_or_else(std::env::temp_dir);
@@ -59,7 +67,9 @@ pub fn execute(arguments: Arguments) -> Result<(), Failure> {
     })?;
     let threads = thread_counts(&arguments.threads)?;
     let (backends, sizes, stop) = (&arguments.backend, &arguments.sizes, Stop::on_signals());
-    let findings = bench::measure(&Plan { backends, threads: &threads, sizes, scratch: &scratch, stop })?;
+    let solid = Some(arguments.solid).filter(|&bricks| bricks > 0);
+    let findings =
+        bench::measure(&Plan { backends, threads: &threads, sizes, solid, scratch: &scratch, stop })?;
     if arguments.json {
         print(&serde_json::to_string_pretty(&findings).map_err(Failure::failed)?)?;
     } else {

@@ -1,35 +1,34 @@
 //! Measures a machine: the rate of each hot path, and whole dams, for each back end and thread count.
 
 mod machine;
+mod rates;
 pub mod table;
+mod whole;
 pub mod workload;
 
-use super::run::{Options, run_job};
 use super::stop::Stop;
 use crate::analysis::SetupError;
 use crate::analysis::model::Model;
 use crate::job::Job;
-use crate::kernels::{Backend, Deformation, Device};
-use crate::linear::{self, Work};
+use crate::kernels::{Backend, Device};
+use crate::linear;
 use crate::output::progress::say;
-use crate::output::summary::{Seconds, Status};
-use machine::{Machine, with_peak_memory};
+use machine::Machine;
+use rates::{Calls, DenseCholesky, Rates};
 use serde::Serialize;
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
-use workload::{BulkWork, CrackWork};
+use whole::WholeRun;
 
 const FORMAT_VERSION: u32 = 1;
-
-/// Each hot path is run again and again for this long, at least twice, and its best time counts.
-const REPEAT_FOR: Duration = Duration::from_millis(200);
 
 pub struct Plan<'a> {
     pub backends: &'a [Backend],
     pub threads: &'a [usize],
     /// Of the dams' cells, in millimetres. The rates are taken on the finest.
     pub sizes: &'a [f64],
+    /// The bricks up the arch dam whose rates are taken. The one that is run whole has half as many.
+    pub solid: Option<usize>,
     /// Where the dams write their output, which is removed again.
     pub scratch: &'a Path,
     pub stop: Stop,
@@ -45,7 +44,7 @@ pub struct Findings {
 }
 
 /// One back end with one thread count.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Default, Serialize)]
 pub struct Row {
     pub backend: String,
     /// The adapter's name, which says if it is a software one.
@@ -54,42 +53,59 @@ pub struct Row {
     /// Why the rest is missing, or incomplete.
     pub error: Option<String>,
     pub rates: Option<Rates>,
+    /// Only on a GPU.
+    pub transfers: Option<Calls>,
     pub dams: Vec<Dam>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Rates {
-    pub unknowns: usize,
-    pub assembled_elements_per_second: f64,
-    pub stressed_elements_per_second: f64,
-    pub local_problems_per_second: f64,
-    pub factorization_flops_per_second: f64,
+    pub solid: Option<Solid>,
 }
 
 #[derive(Debug, Serialize)]
 pub struct Dam {
     pub size_m: f64,
-    pub unknowns: usize,
-    pub newton_iterations: usize,
-    pub peak_memory_bytes: Option<u64>,
-    pub seconds: Seconds,
+    #[serde(flatten)]
+    pub run: WholeRun,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Solid {
+    pub rates: Rates,
+    pub transfers: Option<Calls>,
+    /// Only on the CPU of one rank, where both factorizations have the same threads.
+    pub dense_cholesky: Option<DenseCholesky>,
+    pub run: WholeRun,
+}
+
+struct Jobs {
+    /// With their sizes, coarsest first.
+    dams: Vec<(f64, Job)>,
+    /// For the rates, and for the whole run.
+    arches: Option<[Job; 2]>,
+}
+
+impl Jobs {
+    /// A size that the mesher or the memory rules out is refused here, before anything is measured.
+    fn new(plan: &Plan) -> Result<Self, SetupError> {
+        let checked = |job: Result<Job, SetupError>| job.and_then(|job| build(&job).map(|_| job));
+        let dams = plan.sizes.iter().map(|&size| Ok((size, checked(workload::dam(size))?)));
+        let mut dams = dams.collect::<Result<Vec<_>, SetupError>>()?;
+        dams.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let arches = match plan.solid {
+            Some(up) => Some([checked(workload::arch(up))?, checked(workload::arch(up.div_ceil(2)))?]),
+            None => None,
+        };
+        Ok(Self { dams, arches })
+    }
 }
 
 pub fn measure(plan: &Plan) -> Result<Findings, SetupError> {
-    let jobs = plan.sizes.iter().map(|&size| workload::dam(size)).collect::<Result<Vec<_>, _>>()?;
-    let mut dams: Vec<_> = plan.sizes.iter().copied().zip(jobs).collect();
-    dams.sort_by(|a, b| b.0.total_cmp(&a.0));
-    // A size that the mesher or the memory rules out is refused before anything is measured.
-    dams.iter().try_for_each(|(_, job)| build(job).map(drop))?;
-
+    let jobs = Jobs::new(plan)?;
     let mut rows = Vec::new();
     for &backend in plan.backends {
         for &threads in plan.threads {
             let name = format!("{backend:?}").to_lowercase();
             say(&format!("Measuring {name} with {}", table::counted(threads, "thread")));
-            let mut row =
-                Row { backend: name, device: None, threads, error: None, rates: None, dams: Vec::new() };
-            let outcome = on_threads(threads, || row.fill(backend, &dams, plan));
+            let mut row = Row { backend: name, threads, ..Row::default() };
+            let outcome = on_threads(threads, || row.fill(backend, &jobs, plan));
             if plan.stop.flag().load(Relaxed) {
                 return Err(SetupError::Failed(format!(
                     "the benchmark was stopped by {}",
@@ -128,78 +144,27 @@ fn on_threads(
 }
 
 impl Row {
-    fn fill(&mut self, backend: Backend, dams: &[(f64, Job)], plan: &Plan) -> Result<(), SetupError> {
-        if let Some((_, finest)) = dams.last() {
-            let model = build(finest)?;
+    fn fill(&mut self, backend: Backend, jobs: &Jobs, plan: &Plan) -> Result<(), SetupError> {
+        let Some((_, finest)) = jobs.dams.last() else { return Ok(()) };
+        // Each rate has its models and its device to itself, so that they are not in the memory of a whole run.
+        let mut rates_of = |job: &Job| {
             let device = Device::open(backend, 0)?;
             self.device = device.adapter();
-            self.rates = Some(rates(&model, &device)?);
+            rates::measure(&build(job)?, &build(finest)?, &device)
+        };
+        let (rates, transfers) = rates_of(finest)?;
+        (self.rates, self.transfers) = (Some(rates), transfers);
+        for (size, job) in &jobs.dams {
+            let run = whole::run(job, &format!("the dam with cells of {size} mm"), backend, plan)?;
+            self.dams.push(Dam { size_m: size / 1e3, run });
         }
-        for (size, job) in dams {
-            self.dams.push(whole_dam(*size, job, backend, plan)?);
+        if let Some([fine, coarse]) = &jobs.arches {
+            let run = whole::run(coarse, "the arch dam", backend, plan)?;
+            let (rates, transfers) = rates_of(fine)?;
+            let is_comparable = backend == Backend::Cpu && linear::ranks() == 1;
+            let dense_cholesky = is_comparable.then(|| rates::dense_cholesky(&rates)).transpose()?;
+            self.solid = Some(Solid { rates, transfers, dense_cholesky, run });
         }
         Ok(())
     }
-}
-
-/// The least of the seconds that `round` gives, for each of its parts.
-fn best<const N: usize>(
-    mut round: impl FnMut() -> Result<[f64; N], SetupError>,
-) -> Result<[f64; N], SetupError> {
-    let start = Instant::now();
-    let mut least = round()?;
-    loop {
-        let seconds = round()?;
-        least = std::array::from_fn(|part| least[part].min(seconds[part]));
-        if start.elapsed() >= REPEAT_FOR {
-            return Ok(least);
-        }
-    }
-}
-
-fn timed<T, E: Into<SetupError>>(work: impl FnOnce() -> Result<T, E>) -> Result<[f64; 1], SetupError> {
-    let start = Instant::now();
-    std::hint::black_box(work().map_err(Into::into)?);
-    Ok([start.elapsed().as_secs_f64()])
-}
-
-fn rates(model: &Model, device: &Device) -> Result<Rates, SetupError> {
-    let (bulk, mut cracks) = (BulkWork::new(model, device)?, CrackWork::new(model, device)?);
-    let [assembly, factorization] = best(|| {
-        let read = || [Work::Assemble, Work::Factorize].map(|work| bulk.clock.seconds(work));
-        let before = read();
-        bulk.system.factor(&[])?;
-        let after = read();
-        Ok([0, 1].map(|part| after[part] - before[part]))
-    })?;
-    let deformation = Deformation { displacement: &bulk.displacement, free: &Default::default() };
-    let [stress] = best(|| timed(|| bulk.kernels.stress(deformation)))?;
-    let [local] = best(|| timed(|| cracks.kernels.solve(&cracks.trials, cracks.seconds)))?;
-    let cells = model.mesh.cells.len() as f64;
-    Ok(Rates {
-        unknowns: model.unknowns(),
-        assembled_elements_per_second: cells / assembly,
-        stressed_elements_per_second: cells / stress,
-        local_problems_per_second: CrackWork::POINTS as f64 / local,
-        factorization_flops_per_second: bulk.system.flops() / factorization,
-    })
-}
-
-fn whole_dam(size: f64, job: &Job, backend: Backend, plan: &Plan) -> Result<Dam, SetupError> {
-    let folder = tempfile::Builder::new().prefix("cicatrix-bench-").tempdir_in(plan.scratch);
-    let folder = folder.map_err(|error| SetupError::Failed(format!("cannot make a folder: {error}")))?;
-    let options = Options { backend, stop: plan.stop.clone(), ..Options::default() };
-    let (summary, peak_memory_bytes) = with_peak_memory(|| run_job(job, folder.path(), &options));
-    let summary = summary?;
-    if summary.status != Status::Finished {
-        let reason = summary.reason.unwrap_or_default();
-        return Err(SetupError::Failed(format!("the dam with cells of {size} mm did not finish: {reason}")));
-    }
-    Ok(Dam {
-        size_m: size / 1e3,
-        unknowns: summary.unknowns,
-        newton_iterations: summary.newton_iterations,
-        peak_memory_bytes,
-        seconds: summary.execution.seconds,
-    })
 }

@@ -3,7 +3,7 @@
 use crate::analysis::model::Model;
 use crate::analysis::{SetupError, unknowns};
 use crate::job::{Job, examples};
-use crate::kernels::{BulkKernels, CrackKernels, Device};
+use crate::kernels::{BulkKernels, CrackKernels, Device, DeviceError};
 use crate::law::{Event, Histories, History, LocalProblem};
 use crate::linear::{Clock, System};
 use crate::mesh::Vector;
@@ -12,8 +12,18 @@ use std::sync::Arc;
 
 /// The `dam-large` example, with cells of this many millimetres.
 pub fn dam(size: f64) -> Result<Job, SetupError> {
-    let example = examples::find("dam-large").expect("it is built in");
-    Job::parse(example.name, example.text, Path::new(""), &[format!("mesh.size={size:e}")])
+    example("dam-large", &[format!("mesh.size={size:e}")])
+}
+
+/// The `arch-dam` example, with this many bricks up, and a quarter as many across each block and through it.
+pub fn arch(up: usize) -> Result<Job, SetupError> {
+    let counts = [("up", up), ("across", up.div_ceil(4)), ("through", up.div_ceil(4))];
+    example("arch-dam", &counts.map(|(key, count)| format!("mesh.arch.cells.{key}={count}")))
+}
+
+fn example(name: &str, overrides: &[String]) -> Result<Job, SetupError> {
+    let example = examples::find(name).expect("it is built in");
+    Job::parse(example.name, example.text, Path::new(""), overrides)
         .map_err(|error| SetupError::Input(error.to_string()))
 }
 
@@ -45,18 +55,16 @@ pub struct CrackWork {
     pub trials: Vec<f64>,
     /// The time since their last equilibrium.
     pub seconds: f64,
+    problems: Vec<LocalProblem>,
 }
 
 impl CrackWork {
     /// About as many as the cracks of a very large analysis have.
     pub const POINTS: usize = 4096;
 
-    /// `model` must be a [`dam`].
-    pub fn new(model: &Model, device: &Device) -> Result<Self, SetupError> {
-        let (law, modes) = (
-            model.materials[0].law.expect("the dam can crack"),
-            model.cracking.formulation.modes(model.mesh.dimension()),
-        );
+    /// `model` must be a [`dam`], whose law the points take. They have two `modes` in a section, and three in a solid.
+    pub fn new(model: &Model, modes: usize, device: &Device) -> Result<Self, SetupError> {
+        let law = model.materials[0].law.expect("the dam can crack");
         let stiffness =
             (model.materials[0].young / model.mesh.cell_size(0)).max(2.0 * law.concrete.steepest_slope());
         let problems = vec![LocalProblem::new(law, [stiffness; 3], None); Self::POINTS];
@@ -78,8 +86,14 @@ impl CrackWork {
         }
         kernels.load(&problems, &histories)?;
         for (row, trial) in trials.iter_mut().enumerate() {
-            *trial *= if row / modes % 4 == 0 { 0.9 } else { 1.1 };
+            *trial *= if (row / modes).is_multiple_of(4) { 0.9 } else { 1.1 };
         }
-        Ok(Self { kernels, trials, seconds })
+        Ok(Self { kernels, trials, seconds, problems })
+    }
+
+    /// What an accepted move asks of the points: the traction update, whose histories they then keep.
+    pub fn advance(&mut self) -> Result<(), DeviceError> {
+        let histories = self.kernels.update(&self.trials, Event::Advance { seconds: self.seconds })?;
+        self.kernels.load(&self.problems, &histories)
     }
 }
