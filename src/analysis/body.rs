@@ -5,7 +5,7 @@ use super::model::Model;
 use super::step::Timings;
 use super::unit_load::UnitLoad;
 use super::{SetupError, restraints};
-use crate::kernels::{Backend, Bulk, BulkKernels, Device};
+use crate::kernels::{Backend, Bulk, BulkKernels, Device, GpuUse};
 use crate::law::modes::inner;
 use crate::linear::{Clock, Inverse, System, Work};
 use crate::mesh::Vector;
@@ -45,7 +45,7 @@ fn energy(unit_energies: &[Vec<f64>], loads: &[f64]) -> f64 {
 
 impl Divided {
     pub fn new(model: &Model, backend: Backend) -> Result<Self, SetupError> {
-        let device = Device::open(backend, 0, 0).map_err(|error| SetupError::Input(error.0))?;
+        let device = Device::open(backend, 0).map_err(|error| SetupError::Input(error.0))?;
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
         let system = System::new(bulk.clone(), restraints::unknowns(model), &device, clock.clone())?;
         let unit_loads = model.loads.iter().map(|load| UnitLoad::new(model, load, &system.part)).collect();
@@ -129,6 +129,10 @@ impl Body {
     /// The adapter's name, saying so if it is a software one; none on the CPU.
     pub fn device(&self) -> Option<String> {
         self.device.adapter()
+    }
+
+    pub fn gpu_use(&self) -> Option<GpuUse> {
+        self.device.gpu_use()
     }
 
     pub fn ranks(&self) -> usize {

@@ -17,6 +17,7 @@ impl Device {
     pub fn choice(&self) -> DeviceChoice {
         match self {
             Self::Cpu => DeviceChoice::Cpu,
+Self::Auto(_) => DeviceChoice::Gpu { is_optional: true, named: Vec::new() },
             Self::Gpu(gpu) => {
                 DeviceChoice::Gpu { is_optional: gpu.is_optional, named: gpu::named_devices().into() }
             }
@@ -29,8 +30,8 @@ impl DeviceChoice {
         let Self::Gpu { is_optional, named } = self else { return Ok(Device::Cpu) };
         gpu::name_devices(&named);
         if is_optional {
-            return Ok(Device::open(Backend::Auto, 0, turn).unwrap_or(Device::Cpu));
+            return Ok(Device::open(Backend::Auto, turn).unwrap_or(Device::Cpu));
         }
-        Device::open(Backend::Gpu, 0, turn)
+        Device::open(Backend::Gpu, turn)
     }
 }
