@@ -4,8 +4,8 @@
 //! Run `cargo bench --features internals`, and set `RAYON_NUM_THREADS` to choose the threads.
 
 use cicatrix::internals::{
-    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, Forces, GaussValues, Model, Strategy, Work,
-    arch, dam, pair, write_step,
+    Analysis, Backend, Body, BulkWork, CrackWork, Deformation, Device, Forces, GaussValues, Model, Strategy,
+    Work, arch, dam, pair, write_step,
 };
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use faer::Side;

@@ -16,20 +16,8 @@ use crate::kernels::{CrackKernels, Responses};
 use crate::law::modes::{add_scaled, inner};
 use crate::law::{Event, Histories, LocalProblem};
 use crate::linear::Work;
-use crate::linear::newton::{Condensed, CrackSolver, Refactor};
+use crate::linear::newton::{Automatic, Condensed, CrackSolver, Refactor};
 use std::sync::Arc;
-
-/// What `refactor` costs an iteration beside its arithmetic, in operations a node.
-const REFACTOR_OVERHEAD: f64 = 50_000.0;
-/// `auto` lets the dense matrices take this many bytes, or else as many as the sparse factor would.
-const DENSE_BYTES: f64 = 1e9;
-/// In a section, and in a solid.
-const FACTOR_BYTES_A_NODE: [f64; 2] = [2_000.0, 20_000.0];
-
-/// The most that `auto` lets the dense matrices take.
-pub fn dense_budget(mesh: &crate::mesh::Mesh) -> f64 {
-    DENSE_BYTES.max(FACTOR_BYTES_A_NODE[usize::from(mesh.is_solid())] * mesh.nodes.len() as f64)
-}
 
 /// A state of the body, in equilibrium or not.
 #[derive(Clone, Debug, Default)]
@@ -66,9 +54,6 @@ pub struct Cracked<'a> {
     /// Whether there is neither friction nor seepage, so that equilibrium is a minimum of the energy.
     pub has_potential: bool,
     pub solver: Box<dyn CrackSolver + 'a>,
-    /// The strategy of `solver`, and the one that the user asked for.
-    pub strategy: Strategy,
-    asked_for: Strategy,
     kernels: Box<dyn CrackKernels>,
     temperature: Option<f64>,
     /// τ₀ for a unit of each linear load.
@@ -82,10 +67,18 @@ impl<'a> Cracked<'a> {
     pub fn new(
         model: &'a Model,
         body: &'a Body,
-        asked_for: Strategy,
+        strategy: Strategy,
         network: Option<Network>,
     ) -> Result<Self, Halt> {
         let medium = model.medium(body.bulk.clone());
+        let Body { system, elastic, clock, .. } = body;
+        // The cracks of a solid never change.
+        let may_grow = !model.mesh.is_solid();
+        let solver: Box<dyn CrackSolver> = match strategy {
+            Strategy::Auto => Box::new(Automatic::new(system, elastic, clock, may_grow)),
+            Strategy::Condensed => Box::new(Condensed::new(elastic, clock, may_grow)),
+            Strategy::Refactor => Box::new(Refactor::new(system, elastic)),
+        };
         let mut cracked = Self {
             model,
             body,
@@ -98,9 +91,7 @@ impl<'a> Cracked<'a> {
             histories: Histories::default(),
             has_potential: !model.laws().any(|law| law.rubs())
                 && model.cracks.iter().all(|crack| crack.seepage.is_none()),
-            solver: Box::new(Condensed::new(&body.elastic, &body.clock, !model.mesh.is_solid())),
-            strategy: Strategy::Condensed,
-            asked_for,
+            solver,
             kernels: body.device.cracks(model.cracking.formulation.modes(model.mesh.dimension())),
             temperature: None,
             unit_trials: Vec::new(),
@@ -137,24 +128,7 @@ impl<'a> Cracked<'a> {
         self.flooded = self.model.loads.iter().map(|_| Flooded::default()).collect();
         self.mesh = mesh;
         self.set_temperature(self.temperature);
-        if self.strategy == Strategy::Condensed && self.should_refactor() {
-            self.solver = Box::new(Refactor::new(&self.body.system, &self.body.elastic));
-            self.strategy = Strategy::Refactor;
-        }
         Ok(self.solver.follow(&self.mesh.coupling)?)
-    }
-
-    fn should_refactor(&self) -> bool {
-        let (unknowns, nodes) = (self.mesh.coupling.unknowns(), self.model.mesh.nodes.len());
-        match self.asked_for {
-            Strategy::Auto => {
-                // For `continuous` an iteration takes a hundred sparse solves, so only memory speaks for it.
-                let factoring = self.body.system.costs().flops + REFACTOR_OVERHEAD * nodes as f64;
-                (!self.medium.is_continuous() && Condensed::cost(unknowns) > factoring)
-                    || Condensed::bytes(unknowns) > dense_budget(&self.model.mesh)
-            }
-            asked_for => asked_for == Strategy::Refactor,
-        }
     }
 
     pub fn set_temperature(&mut self, temperature: Option<f64>) {

@@ -3,6 +3,9 @@
 use super::cracked::Cracked;
 use super::loads::Action;
 use super::model::{Hold, Model};
+use crate::linear::Part;
+use crate::ranks::{Each, Team, together};
+use std::collections::BTreeMap;
 
 use super::step::Halt;
 use super::substep::Settled;
@@ -111,9 +114,26 @@ impl Cracked<'_> {
         if !self.model.mesh.is_solid() && mouths < 2 && self.network.cracks.len() < 2 {
             return None;
         }
-        let cut =
-            self.mesh.severances.iter().filter(|it| is_cut(&it.points)).map(|it| (it.cell, it.half_edges));
+        let mut severed = BTreeMap::<u32, u32>::new();
+        for cut in self.mesh.severances.iter().filter(|it| is_cut(&it.points)) {
+            *severed.entry(cut.cell).or_default() |= cut.half_edges;
+        }
+        if severed.is_empty() {
+            return None;
+        }
         let held = self.model.restraints.iter().filter(|restraint| !matches!(restraint.hold, Hold::Tied(_)));
-        crack::loose_part(&self.model.mesh, cut, held.map(|restraint| restraint.node).chain(also_held))
+        let held = held.map(|restraint| restraint.node).chain(also_held).collect();
+        together!(loose_part, (self.body.system.part.clone(), severed, held))
     }
+}
+
+fn loose_part(
+    team: &Team,
+    (part, severed, held): (Each<Part>, BTreeMap<u32, u32>, Vec<u32>),
+) -> Option<Vector> {
+    let severed =
+        severed.into_iter().filter_map(|(cell, links)| Some((part.cells.local(cell)?, links))).collect();
+    let held = held.into_iter().filter_map(|node| part.nodes.local(node));
+    let shared = part.shared_nodes().map(|node| (node, part.nodes.global(node)));
+    crack::loose_part(&team.gather(crack::fragments(&part.bulk().mesh, &severed, held, shared)))
 }

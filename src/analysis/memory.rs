@@ -1,13 +1,13 @@
 //! Estimates of the memory that an analysis takes.
 
-use super::cracked::dense_budget;
 use super::model::Model;
 use crate::crack::Route;
-use crate::element::{Formulation, LANES, pair};
+use crate::element::{Formulation, LANES};
+use crate::jumps::CrackMesh;
 use crate::linear::Footprint;
-use crate::linear::newton::Condensed;
+use crate::linear::newton::{Condensed, dense_budget};
 use crate::mesh::geometry::{add, bounds, distance, distance_to_segment, scale};
-use crate::mesh::{Mesh, Point};
+use crate::mesh::{Mesh, Point, Shape};
 use rayon::prelude::*;
 use std::f64::consts::PI;
 
@@ -20,11 +20,7 @@ const POINTS_A_CELL: f64 = 1.5;
 const PROGRAM_BYTES: f64 = 42e6;
 const BYTES_A_NODE: f64 = 400.0;
 const BYTES_A_NODE_AND_LOAD: f64 = 150.0;
-/// The share of the cells' blocks that is left once those of a leaf are summed.
-const SHARED_BLOCKS: f64 = 0.8;
 const UNKNOWNS_A_CUT_CELL: f64 = 20.0;
-/// For the columns of one solve on the nodes of the cracks.
-const SOLVE_BYTES_A_CUT_CELL: f64 = 25e3;
 
 /// Peak bytes of a serial run of a section without cracks, from the number of unknowns alone. The factor grows as N log N.
 pub fn estimated_memory(unknowns: usize) -> u64 {
@@ -32,30 +28,27 @@ pub fn estimated_memory(unknowns: usize) -> u64 {
     (60e6 + (1700.0 + 250.0 * decades) * unknowns as f64) as u64
 }
 
-/// Peak bytes of a serial run of a solid: without its cracks, and what they add.
+/// Peak bytes of a serial run of a solid: those that ranks share, and those of the cut cells, which stay on rank 0.
 ///
 /// The size of a factor depends much on the body's shape, so this orders the mesh and lays the cracks.
 pub fn solid_memory(model: &Model) -> [u64; 2] {
-    let (mesh, factor) = (&*model.mesh, Footprint::of(&model.mesh, &super::unknowns(model)));
-    let entries = |nodes: usize| 72.0 * pair(nodes, 0) as f64;
-    let matrix: f64 = mesh.cells.iter().map(|nodes| SHARED_BLOCKS * entries(nodes.len())).sum();
+    let (mesh, laid) = (&*model.mesh, CrackMesh::uncoupled(&model.medium(std::sync::Arc::new(model.bulk()))));
+    let cut = || laid.severances.iter().map(|cut| &mesh.cells[cut.cell as usize]);
+    let mut nodes = Vec::from_iter(cut().flatten().copied());
+    nodes.sort_unstable();
+    nodes.dedup();
+    let (unknowns, movable) =
+        (3 * laid.points.len(), laid.points.iter().map(|point| if point.law.keyed { 1 } else { 3 }).sum());
+    let factor = Footprint::of(mesh, &super::unknowns(model), &nodes, unknowns);
+    // The factor of the cracks' own system comes only once their flexibility is formed.
+    let forming = Condensed::bytes(unknowns, 0) + factor.reduced;
+    let dense =
+        forming.max(Condensed::bytes(unknowns, movable)).min(dense_budget(factor.kept) + factor.reduced);
     let always = PROGRAM_BYTES
         + (BYTES_A_NODE + BYTES_A_NODE_AND_LOAD * model.loads.len() as f64) * mesh.nodes.len() as f64;
-    let solving = factor.kept + LANES as f64 * factor.swept;
-    let elastic = always + solving.max(factor.peak + matrix);
-
-    let laid = crate::jumps::CrackMesh::uncoupled(&model.medium(std::sync::Arc::new(model.bulk())));
-    let dense = Condensed::bytes(3 * laid.points.len()).min(dense_budget(mesh));
-    let of_cell = |&cell: &u32| {
-        UNKNOWNS_A_CUT_CELL
-            * (48 * mesh.cells.shape(cell).rule().points.len() + 60 * mesh.cells[cell as usize].len()) as f64
-    };
-    let cracked = always
-        + solving
-        + dense
-        + laid.severances.iter().map(|cut| of_cell(&cut.cell)).sum::<f64>()
-        + SOLVE_BYTES_A_CUT_CELL * laid.severances.len() as f64;
-    [elastic as u64, (cracked - elastic).max(0.0) as u64]
+    let shared = always + factor.peak.max(factor.kept + LANES as f64 * factor.swept + dense);
+    let of_cell = |nodes: &[u32]| 48 * Shape::with_nodes(nodes.len()).rule().points.len() + 60 * nodes.len();
+    [shared as u64, (UNKNOWNS_A_CUT_CELL * cut().map(of_cell).sum::<usize>() as f64) as u64]
 }
 
 /// The cells that lie along a path.
@@ -67,7 +60,7 @@ fn cells_along(mesh: &Mesh, path: &[Point]) -> usize {
     (0..mesh.cells.len() as u32).into_par_iter().with_min_len(4096).filter(is_on).count()
 }
 
-/// Peak bytes of the dense matrices of a section's cracks, which lie on one rank.
+/// Peak bytes of the dense matrices of a section's cracks, over all ranks.
 ///
 /// A crack that finds its own way is taken to cross the body along the straight line with the most cells: from its
 /// start, or if it starts by itself from the smallest cell.
@@ -97,5 +90,6 @@ pub fn crack_memory(model: &Model) -> u64 {
         Formulation::Classic => 4 * Formulation::Classic.modes(2),
         formulation => formulation.modes(2),
     };
-    Condensed::bytes((POINTS_A_CELL * (each * cells) as f64) as usize).min(dense_budget(mesh)) as u64
+    let unknowns = (POINTS_A_CELL * (each * cells) as f64) as usize;
+    Condensed::bytes(unknowns, unknowns).min(dense_budget(estimated_memory(model.unknowns()) as f64)) as u64
 }

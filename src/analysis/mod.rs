@@ -51,7 +51,7 @@ use step::Halt;
 /// How Newton's linear systems are solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Strategy {
-    /// Condensed, until there are so many cracks that refactoring is cheaper
+    /// Whichever costs less, as the cracks open and grow
     #[default]
     Auto,
     /// Factor once, and iterate on the cracks alone

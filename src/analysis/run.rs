@@ -62,7 +62,7 @@ impl<'a> Analysis<'a> {
 
     /// "condensed" or "refactor": the one in use now.
     pub fn strategy(&self) -> &'static str {
-        if self.stepper.cracked.strategy == Strategy::Refactor { "refactor" } else { "condensed" }
+        self.stepper.cracked.solver.name()
     }
 
     /// Hands every further step to `observer`, step 0 too on a fresh start. A `Break` ends the run with `Ok`.

@@ -16,7 +16,7 @@ mod tracking;
 pub use clipping::{Clip, cells_near, clip};
 pub use crossing::{Crossing, HAIR};
 pub use initiation::{CLEARANCE, initiate};
-pub use loose::loose_part;
+pub use loose::{fragments, loose_part};
 pub use medium::{Medium, Oversized};
 pub use network::{Mark, Network, Piece};
 pub use sheet::{REACH, Sheet, Tile, sheets, shortest_edge};

@@ -17,7 +17,7 @@ impl Device {
     pub fn choice(&self) -> DeviceChoice {
         match self {
             Self::Cpu => DeviceChoice::Cpu,
-Self::Auto(_) => DeviceChoice::Gpu { is_optional: true, named: Vec::new() },
+            Self::Auto(_) => DeviceChoice::Gpu { is_optional: true, named: Vec::new() },
             Self::Gpu(gpu) => {
                 DeviceChoice::Gpu { is_optional: gpu.is_optional, named: gpu::named_devices().into() }
             }

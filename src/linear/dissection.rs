@@ -1,11 +1,13 @@
 //! Nested dissection: halves the cells again and again, along straight cuts, layers of bricks or the cuts of METIS.
 
 use super::both;
+use super::boxes::{self, Planner, Side};
 use super::graph::Graph;
 use super::lattice::unroll;
 use crate::mesh::geometry::{bounds, sub};
 use crate::mesh::{Mesh, Topology, Vector};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 /// Cells in a leaf, at most. Smaller leaves fill less, but their matrices are too small to work on quickly.
 const LEAF: usize = 8;
@@ -38,25 +40,62 @@ struct Extent {
 /// The tree of parts, and the cells in its order.
 pub type Dissection = (Part, Vec<u32>);
 
-/// Those worth comparing. The first has straight cuts.
-pub fn dissections(mesh: &Mesh) -> Vec<Dissection> {
+/// Those worth comparing. Given the nodes on the `interface` to other ranks, also one whose parts need not be halves.
+pub fn dissections(mesh: &Mesh, interface: Option<&[u32]>) -> Vec<Dissection> {
     if !mesh.is_solid() {
         return vec![dissect(mesh, extents(mesh))];
     }
     let topology = Topology::new(mesh);
-    let cubes = |centres: Vec<Vector>| {
+    let of_lattice = || {
         let cube = |(cell, centre): (u32, Vector)| Extent {
             cell,
             centre: centre.map(|it| it as f32),
             reach: [1.0; 3],
         };
-        dissect(mesh, (0..).zip(centres).map(cube).collect())
+        let Some(centres) = unroll(mesh, &topology) else { return Vec::new() };
+        let cubes = Vec::from_iter((0..).zip(centres).map(cube));
+        let planned = interface.map(|interface| dissect_boxes(mesh, cubes.clone(), interface));
+        [dissect(mesh, cubes)].into_iter().chain(planned).collect()
     };
-    let (straight, by_graph) = rayon::join(
-        || [Some(dissect(mesh, extents(mesh))), unroll(mesh, &topology).map(cubes)],
-        || dissect_graph(mesh, &topology),
-    );
-    straight.into_iter().chain([by_graph]).flatten().collect()
+    let ((straight, of_lattice), by_graph) =
+        rayon::join(|| (dissect(mesh, extents(mesh)), of_lattice()), || dissect_graph(mesh, &topology));
+    [straight].into_iter().chain(of_lattice).chain(by_graph).collect()
+}
+
+fn lattice_bounds(cubes: &[Extent]) -> [Vector; 2] {
+    bounds(cubes.iter().map(|cube| cube.centre.map(f64::from)))
+}
+
+fn dissect_boxes(mesh: &Mesh, mut cubes: Vec<Extent>, interface: &[u32]) -> Dissection {
+    let (interface, ends) = (FxHashSet::from_iter(interface), lattice_bounds(&cubes));
+    let is_open = |axis: usize, end: Vector| {
+        let layer = cubes.iter().filter(|cube| f64::from(cube.centre[axis]) == end[axis]);
+        let borders =
+            |cube: &&Extent| mesh.cells[cube.cell as usize].iter().any(|node| interface.contains(node));
+        2 * layer.clone().filter(borders).count() > layer.count()
+    };
+    let is_open = [0, 1, 2].map(|axis| ends.map(|end| is_open(axis, end)));
+    (cut_boxes(&mut cubes, is_open, &mut Planner::default()), cubes.iter().map(|cube| cube.cell).collect())
+}
+
+/// Cuts the cubes as would be best for the box around them.
+fn cut_boxes(cubes: &mut [Extent], is_open: [[bool; 2]; 3], planner: &mut Planner) -> Part {
+    let ([low, high], cells) = (lattice_bounds(cubes), cubes.len());
+    let shape = [0, 1, 2].map(|k| Side { cells: (0.5 * (high[k] - low[k])) as u32 + 1, is_open: is_open[k] });
+    // A box that is mostly empty, or many times filled, says little of its cubes.
+    let filled = cells as f64 / shape.iter().map(|side| f64::from(side.cells)).product::<f64>();
+    let is_boxlike = cells > LARGE_CELL_LEAF && (0.25..2.0).contains(&filled);
+    let Some((axis, at, _)) = is_boxlike.then(|| planner.best_cut(shape)).flatten() else {
+        return halve(cubes, LARGE_CELL_LEAF, 3);
+    };
+    let is_beyond = |cube: &Extent| f64::from(cube.centre[axis]) > low[axis] + 2.0 * f64::from(at) - 1.0;
+    cubes.sort_by_key(is_beyond);
+    let (first, second) = cubes.split_at_mut(cubes.partition_point(|cube| !is_beyond(cube)));
+    let [below, beyond] = boxes::cut(shape, axis, at).map(|half| half.map(|side| side.is_open));
+    Part {
+        cells,
+        halves: Some(Box::new([cut_boxes(first, below, planner), cut_boxes(second, beyond, planner)])),
+    }
 }
 
 fn dissect(mesh: &Mesh, mut extents: Vec<Extent>) -> Dissection {

@@ -25,7 +25,7 @@ pub struct Front {
     /// Entries of the factor in this subtree. Its own come first, so that a backward sweep reads straight on.
     pub entries: usize,
     /// The most entries at once while the subtree is factored, with those of the updates that wait.
-    peak_entries: usize,
+    pub peak_entries: usize,
     pub leaves: usize,
     pub flops: f64,
     /// The pivot blocks, until they have positions.
@@ -95,7 +95,7 @@ impl Tree {
             interface.iter().for_each(|&block| spans[block as usize][1] = u32::MAX);
             (Builder { mesh, unknowns, cells: &cells, spans: &spans }.front(&part, 0), cells)
         };
-        let trees: Vec<_> = dissections(mesh).into_par_iter().map(fronts).collect();
+        let trees: Vec<_> = dissections(mesh, Some(interface)).into_par_iter().map(fronts).collect();
         let ((mut root, eliminated), cells) = trees
             .into_iter()
             .min_by(|((a, _), _), ((b, _), _)| a.flops.total_cmp(&b.flops))
@@ -111,29 +111,6 @@ impl Tree {
         root.parent_rows = (0..root.boundary.len() as u32).collect();
         link_children(&mut root, &positions);
         Self { root, cells, positions }
-    }
-}
-
-/// The bytes of a factor, known before it is made.
-#[derive(Clone, Copy, Debug)]
-pub struct Footprint {
-    pub kept: f64,
-    /// While it is being made, without the assembled matrix.
-    pub peak: f64,
-    /// What a forward sweep holds for each column, if it visits every front.
-    pub swept: f64,
-}
-
-impl Footprint {
-    pub fn of(mesh: &Mesh, unknowns: &Unknowns) -> Self {
-        fn rows(front: &Front) -> usize {
-            front.shape().0
-                + front.children.iter().flat_map(|children| children.iter()).map(rows).sum::<usize>()
-        }
-        let root = Tree::new(mesh, unknowns, &[]).root;
-        let [kept, peak, swept] =
-            [root.entries, root.peak_entries, rows(&root)].map(|count| 8.0 * count as f64);
-        Self { kept, peak, swept }
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! The sparse side works on blocks of two or three unknowns: one block a node, and one for each rigid place.
 
+mod boxes;
 mod clock;
 mod conductance;
 mod conduction;
@@ -17,6 +18,7 @@ mod multifrontal;
 pub mod newton;
 mod parts;
 mod phase;
+mod reach;
 mod reduction;
 mod subdomain;
 mod substitution;
@@ -33,9 +35,10 @@ pub use conductance::{Conductance, Elimination};
 pub use conduction::conduct;
 pub use factored::Solution;
 pub use field::{Field, Forces, work};
-pub use fronts::Footprint;
+
 pub use parts::{Numbering, Part};
 pub use phase::{Phase, PhaseStatus};
+pub use reach::Footprint;
 pub use system::{Inverse, System};
 pub use unknowns::{Frame, Unknowns};
 

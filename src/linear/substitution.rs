@@ -5,6 +5,7 @@ use super::fronts::Front;
 use super::subdomain::Subdomain;
 use super::{Entry, both, lanes, vectors};
 use crate::element::LANES;
+use crate::kernels::zeroed;
 use faer::MatMut;
 use faer::prelude::{Reborrow, ReborrowMut};
 use rayon::prelude::*;
@@ -58,13 +59,12 @@ impl Factor {
                 (sorted, ranks)
             }
         };
-        let mut solved = vec![0.0; sorted.len() * stride];
-        backward(&tree.root, &self.panels, width, swept, interface, &sorted, &mut solved);
+        let (own, shared) = (sorted.len() * stride, if wanted.is_none() { interface } else { &[] });
+        let mut solved = zeroed(own + shared.len());
+        backward(&tree.root, &self.panels, width, swept, interface, &sorted, &mut solved[..own]);
+        solved[own..].copy_from_slice(shared);
         let ranks = if wanted.is_some() { &ranks } else { &tree.positions };
-        if wanted.is_none() {
-            solved.extend_from_slice(interface);
-        }
-        let mut solution = vec![0.0; ranks.len() * stride];
+        let mut solution = zeroed(ranks.len() * stride);
         solution.par_chunks_mut(stride).zip(ranks).with_min_len(1 << 14).for_each(|(block, &rank)| {
             block.iter_mut().zip(&solved[rank as usize * stride..]).for_each(|(to, from)| *to = *from);
         });

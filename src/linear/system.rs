@@ -3,6 +3,7 @@
 use super::factored::{Factored, Solution};
 use super::field::{Field, Forces};
 use super::parts::{Part, Whole, divide};
+use super::reach::Reach;
 use super::{Clock, Correction, LinearError, Unknowns, Work};
 use crate::kernels::{Bulk, Device};
 use crate::mesh::NodalVector;
@@ -44,6 +45,11 @@ impl System {
         together!(factor, (self.part.clone(), corrections.into()))
     }
 
+    /// Of so many `columns` of forces on these nodes.
+    pub fn reach(&self, nodes: &[u32], columns: usize) -> Reach {
+        together!(reach, (self.part.clone(), nodes.into(), columns))
+    }
+
     pub fn costs(&self) -> Costs {
         self.costs
     }
@@ -54,6 +60,15 @@ fn costs(team: &Team, part: Each<Part>) -> Costs {
     let mut sums = [root.flops + part.interface.flops(), root.entries as f64];
     team.sum(0, &mut sums);
     Costs { flops: sums[0], entries: sums[1] }
+}
+
+fn reach(team: &Team, (part, nodes, columns): (Each<Part>, Cow<[u32]>, usize)) -> Reach {
+    let own = nodes.iter().filter_map(|&node| part.nodes.owned(node));
+    let Reach { entries, flops, reduced_entries } =
+        Reach::of(&part.subdomain.tree, own, columns as f64 / nodes.len() as f64);
+    let mut sums = [entries, flops, reduced_entries];
+    team.sum(0, &mut sums);
+    Reach { entries: sums[0], flops: sums[1], reduced_entries: sums[2] }
 }
 
 fn factor(team: &Team, (part, corrections): (Each<Part>, Cow<[Correction]>)) -> Result<Inverse, LinearError> {

@@ -4,6 +4,7 @@
 //! [`Recorder`] write it.
 
 pub mod answer;
+mod body_fields;
 mod checkpoint;
 mod console;
 mod crack_paths;
@@ -18,6 +19,7 @@ mod joint_tables;
 pub mod layout;
 mod lock;
 mod marked;
+mod mesh_file;
 pub mod progress;
 mod recorder;
 pub mod report;

@@ -13,7 +13,7 @@ use super::layout::{self, CHECKPOINTS, SNAPSHOTS};
 use super::report::SketchFile;
 use super::summary::{Execution, Status, Summary};
 use super::xdmf::Indexes;
-use super::{crack_paths, snapshot};
+use super::{crack_paths, mesh_file, snapshot};
 use crate::analysis::model::Model;
 use crate::analysis::step::{Halt, Step};
 use std::path::Path;
@@ -237,7 +237,7 @@ fn start_snapshots(folder: &Path, model: &Model) -> Result<Indexes, OutputError>
     make_folder(&folder.join(SNAPSHOTS.folder))?;
     // A resumed run keeps its mesh file, unless a lost node has cut it short.
     if super::hdf::open(&folder.join(layout::MESH)).is_err() {
-        snapshot::write_mesh(folder, model)?;
+        mesh_file::write_mesh(folder, model)?;
     }
     write_whole(&folder.join(layout::PARAVIEW_SCRIPT), include_str!("view.py"))?;
     let stored = |step| Some((step, snapshot::counts(folder, step).ok()?));

@@ -1,31 +1,24 @@
-//! The HDF5 files: the mesh once, and the fields of each step.
+//! The HDF5 file of a step, and the names of its fields.
 
+use super::body_fields::BodyPlaces;
 use super::files::{AtPath, OutputError};
-use super::hdf::{self, Gaps, PAGE, add, add_names, set_number, set_text};
-use super::layout::{AXES, MESH, SNAPSHOTS};
+use super::hdf::{self, Gaps, add, add_names, set_number, set_text};
+use super::layout::SNAPSHOTS;
 use super::samples;
-use super::shared_file::{Invitation, SharedFile};
-use crate::analysis::fields::Stresses;
 use crate::analysis::model::Model;
 use crate::analysis::step::{Segment, Step, SurfacePoint};
 use crate::element::CellStress;
-use crate::linear::Field as Displacement;
 use crate::mesh::geometry::in_space;
-use crate::mesh::{Mesh, Point, Shape};
-use crate::ranks::{Team, together};
-use bytemuck::Pod;
+use crate::mesh::{Mesh, Point};
 use hdf5::Group;
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
-use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 /// One number for each cell, or for each piece or point of a crack.
 pub struct Field<Source> {
     pub name: &'static str,
-    unit: &'static str,
-    value: fn(&Source) -> f64,
+    pub unit: &'static str,
+    pub value: fn(&Source) -> f64,
 }
 
 const PRINCIPAL: Field<CellStress> =
@@ -69,67 +62,13 @@ pub const SURFACE_FIELDS: [Field<SurfacePoint>; 3] = [
     Field { name: "area", unit: "m2", value: |point| point.area },
 ];
 
-pub fn stress_fields(mesh: &Mesh) -> &'static [Field<CellStress>] {
-    if mesh.is_solid() { &SOLID_STRESSES } else { &SECTION_STRESSES }
+pub fn stress_fields(is_solid: bool) -> &'static [Field<CellStress>] {
+    if is_solid { &SOLID_STRESSES } else { &SECTION_STRESSES }
 }
 
 /// Version 2 brought solids. The files of a section are as they were, and say so.
-fn format_version(mesh: &Mesh) -> u32 {
+pub(super) fn format_version(mesh: &Mesh) -> u32 {
     if mesh.is_solid() { 2 } else { 1 }
-}
-
-pub fn write_mesh(folder: &Path, model: &Model) -> Result<(), OutputError> {
-    let (mesh, dimension) = (&*model.mesh, model.mesh.dimension());
-    let (cells, members) = (mesh.cells.len(), mesh.cells.all_nodes());
-    let describe = |file: &hdf5::File, gaps: &Gaps| {
-        set_text(file, "title", &model.title)?;
-        match mesh.is_solid() {
-            true => set_text(file, "up", &AXES[model.up].to_string())?,
-            false => set_number(file, "thickness_m", model.thickness)?,
-        }
-        add_names(file, "material_names", model.materials.iter().map(|material| material.name.as_str()))?;
-        Ok([
-            gaps.add::<f64>(file, "nodes", "m", [mesh.nodes.len(), dimension])?,
-            gaps.add::<u32>(
-                file,
-                "cells",
-                "1",
-                if mesh.is_solid() { [cells + members.len(), 1] } else { [cells, 8] },
-            )?,
-            gaps.add::<u32>(file, "material", "1", [cells, 1])?,
-        ])
-    };
-    hdf::write(&folder.join(MESH), format_version(mesh), describe, |file, _, [nodes, cells, materials]| {
-        write_at(&file, nodes, mesh.nodes.iter().map(|node| &node[..dimension]))?;
-        match mesh.is_solid() {
-            true => write_at(&file, cells, mesh.cells.iter().map(mixed_cell))?,
-            false => write_at(&file, cells, [members])?,
-        }
-        write_at(&file, materials, [&model.cell_materials])
-    })
-}
-
-fn write_at<T: Pod>(
-    mut file: &File,
-    offset: u64,
-    rows: impl IntoIterator<Item = impl AsRef<[T]>>,
-) -> io::Result<()> {
-    file.seek(SeekFrom::Start(offset))?;
-    let mut writer = BufWriter::with_capacity(256 * PAGE, file);
-    rows.into_iter().try_for_each(|row| writer.write_all(bytemuck::cast_slice(row.as_ref())))?;
-    writer.flush()
-}
-
-/// VTK's wedge has its triangles the other way round. In ours, ParaView finds a negative volume.
-const MIRRORED_WEDGE: [usize; 15] = [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13];
-
-/// XDMF's `Mixed` topology: the code of a cell's shape, and then its nodes.
-fn mixed_cell(nodes: &[u32]) -> Vec<u32> {
-    match Shape::with_nodes(nodes.len()) {
-        Shape::Tetrahedron => [&[38], nodes].concat(),
-        Shape::Wedge => [&[40][..], &MIRRORED_WEDGE.map(|local| nodes[local])].concat(),
-        _ => [&[48], nodes].concat(),
-    }
 }
 
 /// What a snapshot holds beside the body.
@@ -172,15 +111,8 @@ pub fn write_step(folder: &Path, model: &Model, step: &Step) -> Result<Counts, O
             if mesh.is_solid() { add_surfaces(&cracks, step)? } else { add_lines(&cracks, step)? };
         BodyPlaces::new(model, &file.create_group("body")?, gaps)
     };
-    let fill = |file: File, draft: &Path, places: BodyPlaces| {
-        for (field, &offset) in CRACK_FIELDS.iter().zip(&places.of_cracks) {
-            write_sparse(&file, offset, in_cells.iter().map(|(&cell, point)| (cell, (field.value)(point))))?;
-        }
-        places
-            .parted
-            .map_or(Ok(()), |offset| write_sparse(&file, offset, parted.iter().map(|&cell| (cell, 1u8))))?;
-        let fields = (step.displacement.clone(), stresses.clone());
-        Invitation::hold(file, draft, |invitation| together!(write_body, (invitation, places, fields)))
+    let fill = |file, draft: &Path, places: BodyPlaces| {
+        places.fill((file, draft), (&step.displacement, stresses), &in_cells, &parted)
     };
     hdf::write(&folder.join(SNAPSHOTS.name(step.record.step)), format_version(mesh), describe, fill)?;
     Ok(counts)
@@ -196,60 +128,6 @@ pub fn counts(folder: &Path, step: usize) -> Result<Counts, OutputError> {
         points: rows("cracks/points")?,
         shards: if file.link_exists("parted") { rows("parted/cell")? } else { 0 },
     })
-}
-
-/// Where the fields of the body begin in a snapshot.
-#[derive(serde::Serialize, serde::Deserialize)]
-struct BodyPlaces {
-    is_solid: bool,
-    displacement: u64,
-    stresses: Vec<u64>,
-    of_cracks: Vec<u64>,
-    parted: Option<u64>,
-}
-
-impl BodyPlaces {
-    fn new(model: &Model, body: &Group, gaps: &Gaps) -> hdf5::Result<Self> {
-        let (mesh, on_cells) = (&*model.mesh, [model.mesh.cells.len(), 1]);
-        let real = |name: &str, unit: &str| gaps.add::<f64>(body, name, unit, on_cells);
-        Ok(Self {
-            is_solid: mesh.is_solid(),
-            displacement: gaps.add::<f64>(body, "displacement", "m", [mesh.nodes.len(), 3])?,
-            stresses: stress_fields(mesh)
-                .iter()
-                .map(|it| real(it.name, it.unit))
-                .collect::<Result<_, _>>()?,
-            of_cracks: CRACK_FIELDS.iter().map(|it| real(it.name, it.unit)).collect::<Result<_, _>>()?,
-            parted: has_shards(model).then(|| gaps.add::<u8>(body, "parted", "1", on_cells)).transpose()?,
-        })
-    }
-}
-
-/// Writes a value for each of some rising cells. The file reads as zeros between them.
-fn write_sparse<T: Pod>(file: &File, offset: u64, values: impl Iterator<Item = (u32, T)>) -> io::Result<()> {
-    for near in Vec::from_iter(values).chunk_by(|a, b| a.0 as usize / PAGE == b.0 as usize / PAGE) {
-        let (first, last) = (near[0].0, near[near.len() - 1].0);
-        let mut run = bytemuck::zeroed_vec::<T>((last - first) as usize + 1);
-        near.iter().for_each(|&(cell, value)| run[(cell - first) as usize] = value);
-        file.write_all_at(bytemuck::cast_slice(&run), offset + u64::from(first) * size_of::<T>() as u64)?;
-    }
-    Ok(())
-}
-
-fn write_body(
-    team: &Team,
-    (invitation, places, (displacement, stresses)): (Invitation, BodyPlaces, (Displacement, Stresses)),
-) -> Result<(), String> {
-    const REAL: u64 = size_of::<f64>() as u64;
-    let mut file = SharedFile::open(team, &invitation);
-    let (first, rows) = file.run(&displacement.part.nodes, displacement.own());
-    file.write(places.displacement + 3 * REAL * first, rows.as_flattened());
-    let (first, rows) = file.run(&stresses.part.cells, stresses.own());
-    let fields = if places.is_solid { &SOLID_STRESSES[..] } else { &SECTION_STRESSES };
-    for (field, offset) in fields.iter().zip(places.stresses) {
-        file.write(offset + REAL * first, &Vec::from_iter(rows.iter().map(field.value)));
-    }
-    file.close()
 }
 
 /// The triangles have the fields of their cells, so that they can stand in for them.

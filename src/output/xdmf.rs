@@ -52,7 +52,10 @@ fn opening(model: &Model, name: &str) -> String {
 }
 
 fn cell_fields(model: &Model) -> impl Iterator<Item = &'static str> + use<> {
-    stress_fields(&model.mesh).iter().map(|field| field.name).chain(CRACK_FIELDS.map(|field| field.name))
+    stress_fields(model.mesh.is_solid())
+        .iter()
+        .map(|field| field.name)
+        .chain(CRACK_FIELDS.map(|field| field.name))
 }
 
 fn body_grid(model: &Model, step: usize, _: Counts) -> String {

@@ -84,7 +84,11 @@ impl Specimen {
             crate::analysis::faces::Span::whole(edge).integrate(mesh, (Some(part), None), uniform)
         };
         let mut forces = self.cracks.forces_at_mouths(on_edge);
-        crate::law::modes::add_scaled(&mut forces, 1.0, &self.cracks.coupling.work_of_field(&field));
+        crate::law::modes::add_scaled(
+            &mut forces,
+            1.0,
+            &self.cracks.coupling.work(|place| field[self.cracks.coupling.nodes[place] as usize]),
+        );
         let expected = Vec::from_iter(
             self.frames.iter().flat_map(|(ways, _)| ways.map(|way| dot(way, traction(ways[0])))),
         );
@@ -111,7 +115,7 @@ impl Specimen {
             self.cracks.strains(openings).iter().map(in_cell).sum::<f64>()
                 + self.cracks.hidden_energy(openings)
         };
-        let shards = self.cracks.shards(mesh, &field, &openings);
+        let shards = self.cracks.shards(mesh, &|node| field[node as usize], &openings);
         let error = |&[place, moved]: &[Point; 2]| {
             distance(moved, rigid(place)).min(distance(moved, [0.0; 2])) / 1e-3
         };

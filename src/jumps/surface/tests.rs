@@ -81,7 +81,11 @@ impl Specimen {
         let mut forces = self.cracks.forces_at_mouths(|face, part| {
             Span::whole(face).integrate(mesh, (Some(part), None), |_, it| traction(it))
         });
-        add_scaled(&mut forces, 1.0, &self.cracks.coupling.work_of_field(&field));
+        add_scaled(
+            &mut forces,
+            1.0,
+            &self.cracks.coupling.work(|place| field[self.cracks.coupling.nodes[place] as usize]),
+        );
         let exact = |[normal, a, b]: [Vector; 3]| {
             [normal, scale(a, 1.0 / BETA), scale(b, 1.0 / BETA)].map(|way| dot(way, traction(normal)))
         };

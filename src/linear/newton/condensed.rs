@@ -54,8 +54,9 @@ impl<'a> Condensed<'a> {
         60.0 * size * size + size.powi(3) / 100.0
     }
 
-    pub fn bytes(unknowns: usize) -> f64 {
-        8.0 * (unknowns as f64).powi(2)
+    /// Of S, and of the factor on those unknowns that are `movable`.
+    pub fn bytes(unknowns: usize, movable: usize) -> f64 {
+        4.0 * ((unknowns as f64).powi(2) + (movable as f64).powi(2))
     }
 
     /// Brings the factor up to date with the new points, and the window with `tangents`. False if it is singular.
@@ -197,6 +198,10 @@ fn renumbering(earlier: &[PointCoupling], now: &[PointCoupling]) -> Vec<Option<u
 }
 
 impl CrackSolver for Condensed<'_> {
+    fn name(&self) -> &'static str {
+        "condensed"
+    }
+
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError> {
         let renumbered = renumbering(&self.coupling.points, &coupling.points);
         self.listing

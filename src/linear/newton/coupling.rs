@@ -70,6 +70,11 @@ impl Coupling {
         self.modes * self.points.len()
     }
 
+    /// Whether each point belongs to one cell.
+    pub fn is_cellwise(&self) -> bool {
+        self.points.iter().all(|point| point.own_cell.is_some())
+    }
+
     /// Where a point's modes stand in such a vector.
     pub fn of(&self, point: usize) -> std::ops::Range<usize> {
         self.modes * point..self.modes * (point + 1)
@@ -93,7 +98,7 @@ impl Coupling {
     }
 
     /// Qᵀu, where `displacement` gives u for an index into [`Self::nodes`].
-    fn work(&self, displacement: impl Fn(usize) -> Vector) -> Vec<f64> {
+    pub fn work(&self, displacement: impl Fn(usize) -> Vector) -> Vec<f64> {
         let mut work = vec![0.0; self.unknowns()];
         for ((point, places), sums) in self.points.iter().zip(&self.places).zip(work.chunks_mut(self.modes)) {
             for (&place, forces) in places.iter().zip(point.forces.chunks_exact(self.modes)) {

@@ -1,7 +1,7 @@
 //! The dense, symmetric matrix S = QᵀK⁻¹Q + gA − Kz: how the opening of each crack point loads every other.
 
-use super::Coupling;
 use super::rows::Rows;
+use super::{Coupling, is_zero};
 use crate::law::modes::add_scaled;
 use crate::linear::reduction::Reduction;
 use crate::linear::{Inverse, LinearError, Phase};
@@ -120,7 +120,7 @@ impl Flexibility {
 
     /// Sζ.
     pub fn product(&self, openings: &[f64]) -> Vec<f64> {
-        if openings.iter().all(|&opening| opening == 0.0) {
+        if is_zero(openings) {
             return openings.to_vec();
         }
         let reordered = |values: &[f64], order: &[usize]| {

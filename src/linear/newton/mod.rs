@@ -11,6 +11,7 @@
 //!
 //! The second row is a constraint, such as a gauge. Without one, δλ = 0. Seepage adds its P to Γ.
 
+mod automatic;
 mod bordered;
 mod condensed;
 mod coupling;
@@ -21,6 +22,7 @@ mod panels;
 mod refactor;
 mod rows;
 
+pub use automatic::{Automatic, dense_budget};
 pub use condensed::Condensed;
 pub use coupling::{Coupling, PointCoupling};
 pub use refactor::Refactor;
@@ -84,6 +86,8 @@ pub struct Direction {
 }
 
 pub trait CrackSolver: Send {
+    /// Of the strategy in use now.
+    fn name(&self) -> &'static str;
     /// Goes over to these cracks. What is known of the points that act as before is kept.
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError>;
     /// Γζ.

@@ -9,6 +9,7 @@ use crate::element::pair;
 use crate::law::modes::{add_scaled, block_product, inner, norm};
 use crate::linear::{Correction, Inverse, LinearError, System};
 use crate::mesh::geometry::{add, scale};
+use std::cell::Cell;
 use std::sync::Arc;
 
 /// GMRES needs about the root of a crack's number of points, a few times over. This bounds its memory.
@@ -20,6 +21,7 @@ pub struct Refactor<'a> {
     system: &'a System,
     elastic: &'a Inverse,
     coupling: Arc<Coupling>,
+    solves: Cell<usize>,
 }
 
 /// −Q D A⁻¹Qᵀ of a point that belongs to one cell of a section.
@@ -40,7 +42,12 @@ fn correction(point: &PointCoupling, modes: usize, tangent: &[f64]) -> Option<Co
 
 impl<'a> Refactor<'a> {
     pub fn new(system: &'a System, elastic: &'a Inverse) -> Self {
-        Self { system, elastic, coupling: Arc::default() }
+        Self { system, elastic, coupling: Arc::default(), solves: Cell::new(0) }
+    }
+
+    /// The sparse solves that its products have taken.
+    pub fn solves(&self) -> usize {
+        self.solves.get()
     }
 
     /// None if the tangent is singular.
@@ -110,12 +117,20 @@ impl<'a> Refactor<'a> {
 }
 
 impl CrackSolver for Refactor<'_> {
+    fn name(&self) -> &'static str {
+        "refactor"
+    }
+
     fn follow(&mut self, coupling: &Arc<Coupling>) -> Result<(), LinearError> {
         self.coupling = coupling.clone();
         Ok(())
     }
 
     fn trials(&self, openings: &[f64]) -> Result<Vec<f64>, LinearError> {
+        if is_zero(openings) {
+            return Ok(openings.to_vec());
+        }
+        self.solves.update(|count| count + 1);
         let coupling = &*self.coupling;
         let solution = self.elastic.solve(&[coupling.forces(openings)], &coupling.nodes)?;
         let mut forces = coupling.work_of_solution(&solution, 0);
@@ -124,10 +139,6 @@ impl CrackSolver for Refactor<'_> {
     }
 
     fn solve(&mut self, system: &NewtonSystem) -> Result<Option<Direction>, LinearError> {
-        if self.coupling.points.iter().all(|point| point.own_cell.is_some()) {
-            self.by_factoring(system)
-        } else {
-            self.by_iterating(system)
-        }
+        if self.coupling.is_cellwise() { self.by_factoring(system) } else { self.by_iterating(system) }
     }
 }

@@ -98,6 +98,9 @@ impl Interface {
         let mut columns = self.summed(team, width, forces);
         // The ranks wait here, where they nap, and not within MUMPS, where they spin.
         team.agree(Ok::<_, LinearError>(()))?;
+        if team.announce(columns.iter().all(|&force| force == 0.0)) {
+            return Ok(vec![0.0; self.rows.len() * width]);
+        }
         // MUMPS tells all ranks of a failure.
         mumps.lock().unwrap_or_else(PoisonError::into_inner).solve(width, &mut columns)?;
         if !team.leads() {

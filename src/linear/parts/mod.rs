@@ -90,6 +90,13 @@ impl Part {
         &self.subdomain.unknowns
     }
 
+    /// The nodes that other parts have too.
+    pub fn shared_nodes(&self) -> impl Iterator<Item = u32> {
+        let tree = &self.subdomain.tree;
+        (0..self.unknowns().nodes() as u32)
+            .filter(|&node| tree.positions[node as usize] >= tree.root.positions.end)
+    }
+
     /// The cells with a restrained node.
     pub fn restrained(&self) -> &[u32] {
         &self.subdomain.restrained

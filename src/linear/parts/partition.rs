@@ -19,7 +19,7 @@ const FEWEST_CLUSTERS_A_RANK: usize = 4;
 /// The rank of each cell. A rank may get no cells, or cells that do not touch.
 pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
     let outcomes =
-        dissections(mesh).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
+        dissections(mesh, None).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
     let outcomes = outcomes.collect::<Result<Vec<_>, _>>()?;
     Ok(outcomes
         .into_iter()

@@ -115,6 +115,5 @@ fn assert_resultant(model: &Model, (load, value): (usize, f64), force: Vector, t
 
 /// What the last gauge reads if the body moves so.
 fn reading(model: &Model, movement: impl Fn(Vector) -> Vector) -> f64 {
-    let displacement = Vec::from_iter(model.mesh.nodes.iter().copied().map(movement));
-    model.gauges.last().unwrap().read(&displacement, &Default::default())
+    model.gauges.last().unwrap().read(&|node| movement(model.mesh.nodes[node as usize]), &|_| Vec::new())
 }
