@@ -54,7 +54,7 @@ fn begin<'a>(link: &'a Link, name: Option<&str>, arguments: &impl Serialize) -> 
 pub fn lead_call<A: Serialize, R>(name: &str, function: impl FnOnce(&Team, A) -> R, arguments: A) -> R {
     match link::lock() {
         Some(link) => function(&begin(&link, Some(name), &arguments), arguments),
-        None => function(&Team::new(None, 0), arguments),
+        None => function(&Team::alone(), arguments),
     }
 }
 

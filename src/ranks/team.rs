@@ -37,6 +37,11 @@ impl<'a> Team<'a> {
         Self { link, call, kept: Cell::new(0) }
     }
 
+    /// For work that lies wholly on rank 0, which then needs no call. It must keep nothing.
+    pub fn alone() -> Self {
+        Self::new(None, 0)
+    }
+
     pub fn rank(&self) -> usize {
         self.link.map_or(0, |_| super::place().rank)
     }

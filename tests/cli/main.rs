@@ -8,6 +8,8 @@ mod gpu;
 mod mesh;
 #[cfg(feature = "mpi")]
 mod mpi;
+#[cfg(feature = "mpi")]
+mod mpi_parts;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod namespaces;
 mod new;

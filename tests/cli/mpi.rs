@@ -72,19 +72,23 @@ by = "F"
 steps = 3
 "#;
 
-/// None where the test cannot run.
 fn plate() -> Option<Sandbox> {
+    sandbox_with(PLATE)
+}
+
+/// None where the test cannot run.
+pub fn sandbox_with(job: &str) -> Option<Sandbox> {
     if find_program("mpirun").is_none() {
         skip("mpirun is not installed");
         return None;
     }
     let sandbox = Sandbox::new();
-    sandbox.write("plate.toml", PLATE);
+    sandbox.write("plate.toml", job);
     Some(sandbox)
 }
 
 /// Each rank first runs `prelude` in a shell, where `$rank` is its rank. A run that hangs is ended, and fails.
-fn mpirun(sandbox: &Sandbox, ranks: usize, prelude: &str, options: &[&str]) -> Command {
+pub fn mpirun(sandbox: &Sandbox, ranks: usize, prelude: &str, options: &[&str]) -> Command {
     let script = format!("rank=$OMPI_COMM_WORLD_RANK; echo $$ > pid$rank\n{prelude}\nexec \"$@\"");
     let mut command = Command::new("mpirun");
     command.args(["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "300"]);
@@ -95,7 +99,7 @@ fn mpirun(sandbox: &Sandbox, ranks: usize, prelude: &str, options: &[&str]) -> C
     command
 }
 
-fn serial(sandbox: &Sandbox, options: &[&str]) -> Table {
+pub fn serial(sandbox: &Sandbox, options: &[&str]) -> Table {
     Outcome::of(sandbox.command(&["run", "plate.toml", "--out", "serial"]).args(options)).succeeds();
     sandbox.table("serial/history.csv")
 }
@@ -144,7 +148,6 @@ fn the_cellwise_formulation_gives_the_serial_answer_too() {
 
 #[test]
 fn ranks_may_outnumber_cells() {
-    let Some(sandbox) = plate() else { return };
     let bar = r#"
         mesh = { unit = "m", outline = [[0, 0], [2, 0], [2, 1], [0, 1]], size = 1 }
         section = { kind = "plane-stress", thickness = "1 m" }
@@ -154,7 +157,8 @@ fn ranks_may_outnumber_cells() {
         gauge.end = { at = [2, 0], direction = [1, 0] }
         stage = [{ name = "pull", to = { F = "1 MN" } }]
     "#;
-    sandbox.write("plate.toml", bar);
+
+    let Some(sandbox) = sandbox_with(bar) else { return };
     Outcome::of(&mut mpirun(&sandbox, 8, "", &[])).succeeds();
     assert!(sandbox.json("plate.out/summary.json")["elements"].as_u64() < Some(8));
     // u = F L / (E A)

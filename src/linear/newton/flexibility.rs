@@ -8,12 +8,15 @@ use crate::linear::{Inverse, LinearError, Phase};
 use crate::ranks::{self, Each, Leading, Team, together};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
+
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 /// Rows that are formed at once, for each rank and in all. Each batch reads all of Y, and takes a row's memory for each.
 const ROWS_A_RANK: usize = 396;
 const MOST_ROWS: usize = 4 * ROWS_A_RANK;
+
+/// So many rows stay on rank 0, since their product takes less time than the messages would.
+const FEW_ROWS: usize = 700;
 
 /// What one rank holds.
 #[derive(Default)]
@@ -22,7 +25,7 @@ struct Share {
     /// Of the first `reduced` slots.
     reduction: Reduction,
     reduced: usize,
-    /// Batches are dealt to the ranks in turn.
+    /// Those that have been dealt to the ranks in turn.
     batches: usize,
 }
 
@@ -112,7 +115,9 @@ impl Flexibility {
     pub fn opposite_columns(&self, unknowns: &[usize], first: usize) -> Mat<f64> {
         let row =
             |&unknown: &usize| (self.modes * self.slots[unknown / self.modes] + unknown % self.modes) as u32;
-        let values = together!(columns, (self.shares.clone(), unknowns.iter().map(row).collect(), first));
+        let arguments = (self.shares.clone(), unknowns.iter().map(row).collect(), first);
+        let values =
+            if self.is_dealt() { together!(columns, arguments) } else { columns(&Team::alone(), arguments) };
         Mat::from_fn(unknowns.len(), unknowns.len() - first, |row, column| {
             -values[column * unknowns.len() + row]
         })
@@ -128,8 +133,14 @@ impl Flexibility {
             order.iter().for_each(|&index| reordered.extend(&values[self.modes * index..][..self.modes]));
             reordered
         };
-        let openings = reordered(openings, &self.points);
-        reordered(&together!(product, (self.shares.clone(), openings.into())), &self.slots)
+        let arguments = (self.shares.clone(), reordered(openings, &self.points));
+        let sums =
+            if self.is_dealt() { together!(product, arguments) } else { product(&Team::alone(), arguments) };
+        reordered(&sums, &self.slots)
+    }
+
+    fn is_dealt(&self) -> bool {
+        self.shares.read().batches > 0
     }
 }
 
@@ -165,13 +176,14 @@ fn follow(
         let mut sums = reduction.products(team, factored, modes * start..modes * end)?;
         leader
             .inspect(|(flexibility, coupling)| flexibility.add_local_part(coupling, (start, end), &mut sums));
+        *batches += usize::from(modes * end > FEW_ROWS);
         let owner = *batches % team.size();
         team.sum(owner, &mut sums);
         if owner == team.rank() {
             rows.append(start..end, &sums);
         }
         phase.advance((end - start) as f64);
-        (start, *batches) = (end, *batches + 1);
+        start = end;
     }
     if !may_grow {
         (*reduction, *reduced) = Default::default();
@@ -185,7 +197,7 @@ fn columns(team: &Team, (shares, rows, first): (Shares, Vec<u32>, usize)) -> Vec
     values
 }
 
-fn product(team: &Team, (shares, openings): (Shares, Cow<[f64]>)) -> Vec<f64> {
+fn product(team: &Team, (shares, openings): (Shares, Vec<f64>)) -> Vec<f64> {
     let mut sums = shares.read().rows.product(&openings);
     team.sum(0, &mut sums);
     sums

@@ -1,12 +1,12 @@
-//! The frozen rows of a dense L, in panels that are dealt to the ranks in turn.
+//! The frozen rows of a dense L, in panels that are dealt to the ranks in turn, a few at a time.
 //!
-//! A sweep takes them in rounds of one panel a rank. All work at once on the columns of earlier rounds, and then one
+//! A sweep takes them in rounds of one hand a rank. All work at once on the columns of earlier rounds, and then one
 //! after the other on the few of their own round.
 
 use crate::linear::dense::{solve_lower, subtract_product};
 use crate::linear::vectors;
 use crate::ranks::{Each, Leading, Team, together};
-use faer::prelude::{Reborrow, ReborrowMut};
+
 use faer::{MatMut, MatRef};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -14,6 +14,9 @@ use std::sync::{PoisonError, RwLock};
 
 /// Rows that are frozen together. Points of 2, 3 or 11 modes fill it without a rest.
 pub const PANEL: usize = 132;
+
+/// Panels that go to one rank together. Fewer would be less work than a message takes.
+const HAND: usize = 4;
 
 pub struct Panel {
     /// Left of the diagonal, row by row.
@@ -23,9 +26,14 @@ pub struct Panel {
 }
 
 impl Panel {
+    /// Its rows.
+    fn span(&self) -> Range<usize> {
+        self.rows.len() / PANEL..self.rows.len() / PANEL + PANEL
+    }
+
     /// Takes the product of some `columns` with their rows of x off the panel's own rows of x, which is stored by rows.
     fn subtract(&self, columns: Range<usize>, x: &mut [f64], width: usize) {
-        let start = self.rows.len() / PANEL;
+        let start = self.span().start;
         let (before, own) = x[..(start + PANEL) * width].split_at_mut(start * width);
         if width == 1 {
             return vectors::subtract_rows(&self.rows[columns.start..], start, &before[columns], own);
@@ -41,13 +49,13 @@ impl Panel {
         if width == 1 {
             return vectors::sweep_forward(&self.square, own);
         }
-        let mut own = MatMut::from_row_major_slice_mut(own, PANEL, width);
-        solve_lower(MatRef::from_column_major_slice(&self.square, PANEL, PANEL).rb(), own.rb_mut());
+        let own = MatMut::from_row_major_slice_mut(own, PANEL, width);
+        solve_lower(MatRef::from_column_major_slice(&self.square, PANEL, PANEL), own);
     }
 
     /// The transpose of [`Self::subtract`], for one vector.
     fn subtract_transposed(&self, columns: Range<usize>, x: &mut [f64]) {
-        let start = self.rows.len() / PANEL;
+        let start = self.span().start;
         let (before, own) = x[..start + PANEL].split_at_mut(start);
         vectors::subtract_transposed(&self.rows[columns.start..], start, own, &mut before[columns]);
     }
@@ -56,7 +64,7 @@ impl Panel {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Panels {
     count: usize,
-    /// A rank's panel of each round.
+    /// Rising.
     own: Each<RwLock<Vec<Panel>>>,
 }
 
@@ -81,25 +89,39 @@ impl Panels {
 
     /// L⁻¹x, for x with rows of `width` values.
     pub fn forward(&self, x: Vec<f64>, width: usize) -> Vec<f64> {
-        if self.count == 0 { x } else { together!(forward, (self.clone(), x.into(), width)) }
+        let arguments = (self.clone(), x.into(), width);
+        if self.count <= HAND { forward(&Team::alone(), arguments) } else { together!(forward, arguments) }
     }
 
     /// L⁻ᵀx.
     pub fn backward(&self, x: Vec<f64>) -> Vec<f64> {
-        if self.count == 0 { x } else { together!(backward, (self.clone(), x.into())) }
+        let arguments = (self.clone(), x.into());
+        if self.count <= HAND { backward(&Team::alone(), arguments) } else { together!(backward, arguments) }
     }
 
-    /// The number of each round, and its panels.
-    fn rounds(&self, team: &Team) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
-        let (size, count) = (team.size(), self.count);
-        (0..count.div_ceil(size)).map(move |round| (round, round * size..count.min((round + 1) * size)))
+    /// The rows of each round.
+    fn rounds(&self, team: &Team) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        in_runs(0..self.count * PANEL, team.size() * HAND * PANEL)
     }
+}
+
+fn in_runs(
+    rows: Range<usize>,
+    length: usize,
+) -> impl DoubleEndedIterator<Item = Range<usize>> + ExactSizeIterator {
+    rows.clone().step_by(length).map(move |start| start..rows.end.min(start + length))
+}
+
+/// Those of the `own` panels that lie in these rows.
+fn within<'a>(own: &'a [Panel], rows: &Range<usize>) -> &'a [Panel] {
+    let first = |row: usize| own.partition_point(|panel| panel.span().start < row);
+    &own[first(rows.start)..first(rows.end)]
 }
 
 fn push(team: &Team, (panels, Leading(mut panel)): (Panels, Leading<Panel>)) {
     let (owner, mut own) =
-        (panels.count % team.size(), panels.own.write().unwrap_or_else(PoisonError::into_inner));
-    own.truncate(panels.count / team.size() + usize::from(team.rank() < owner));
+        (panels.count / HAND % team.size(), panels.own.write().unwrap_or_else(PoisonError::into_inner));
+    own.retain(|panel| panel.span().start < panels.count * PANEL);
     match panel.take_if(|_| owner > 0) {
         Some(Panel { rows, square }) => [rows, square].iter().for_each(|values| team.send(owner, values)),
         None if team.rank() == owner => {
@@ -112,20 +134,17 @@ fn push(team: &Team, (panels, Leading(mut panel)): (Panels, Leading<Panel>)) {
 fn forward(team: &Team, (panels, Leading(x), width): (Panels, Leading<Vec<f64>>, usize)) -> Vec<f64> {
     let (own, mut x) = (panels.own.read().unwrap_or_else(PoisonError::into_inner), x.unwrap_or_default());
     team.broadcast(0, &mut x);
-    for (round, indices) in panels.rounds(team) {
-        let (first, panel) = (indices.start * PANEL, own.get(round).filter(|_| team.rank() < indices.len()));
-        panel.inspect(|panel| panel.subtract(0..first, &mut x, width));
-        for (rank, index) in indices.enumerate() {
-            let rows = index * PANEL * width..(index + 1) * PANEL * width;
-            if let Some(panel) = panel.filter(|_| rank == team.rank()) {
-                panel.subtract(first..index * PANEL, &mut x, width);
-                panel.solve(&mut x[rows.clone()], width);
+    for round in panels.rounds(team) {
+        within(&own, &round).iter().for_each(|panel| panel.subtract(0..round.start, &mut x, width));
+        for (rank, hand) in in_runs(round.clone(), HAND * PANEL).enumerate() {
+            for panel in within(&own, &hand) {
+                panel.subtract(round.start..panel.span().start, &mut x, width);
+                panel.solve(&mut x[panel.span().start * width..][..PANEL * width], width);
             }
-            if team.size() > 1 {
-                let mut solved = x[rows.clone()].to_vec();
-                team.broadcast(rank, &mut solved);
-                x[rows].copy_from_slice(&solved);
-            }
+            let rows = &mut x[hand.start * width..hand.end * width];
+            let mut solved = rows.to_vec();
+            team.broadcast(rank, &mut solved);
+            rows.copy_from_slice(&solved);
         }
     }
     x
@@ -135,20 +154,18 @@ fn forward(team: &Team, (panels, Leading(x), width): (Panels, Leading<Vec<f64>>,
 fn backward(team: &Team, (panels, Leading(x)): (Panels, Leading<Vec<f64>>)) -> Vec<f64> {
     let own = panels.own.read().unwrap_or_else(PoisonError::into_inner);
     let mut x = x.unwrap_or_else(|| vec![0.0; panels.count * PANEL]);
-    for (round, indices) in panels.rounds(team).rev() {
-        let (first, panel) = (indices.start * PANEL, own.get(round).filter(|_| team.rank() < indices.len()));
-        for (rank, index) in indices.enumerate().rev() {
-            let rows = &mut x[index * PANEL..][..PANEL];
-            team.sum(rank, rows);
-            match panel.filter(|_| rank == team.rank()) {
-                Some(panel) => {
-                    vectors::sweep_backward(&panel.square, rows);
-                    panel.subtract_transposed(first..index * PANEL, &mut x);
-                }
-                None => rows.fill(0.0),
+    for round in panels.rounds(team).rev() {
+        for (rank, hand) in in_runs(round.clone(), HAND * PANEL).enumerate().rev() {
+            team.sum(rank, &mut x[hand.clone()]);
+            if rank != team.rank() {
+                x[hand.clone()].fill(0.0);
+            }
+            for panel in within(&own, &hand).iter().rev() {
+                vectors::sweep_backward(&panel.square, &mut x[panel.span()]);
+                panel.subtract_transposed(round.start..panel.span().start, &mut x);
             }
         }
-        panel.inspect(|panel| panel.subtract_transposed(0..first, &mut x));
+        within(&own, &round).iter().for_each(|panel| panel.subtract_transposed(0..round.start, &mut x));
     }
     team.sum(0, &mut x);
     x

@@ -29,3 +29,23 @@ fn the_agent_seals_the_arch_dam_and_a_drawdown_undoes_part_of_that() {
         assert_close(1e3 * leak, litres, 0.02);
     }
 }
+
+/// Their flexibility costs about as much as the factor, and is of no use while they are shut.
+#[test]
+fn auto_condenses_large_joints_only_once_they_open() {
+    let sandbox = Sandbox::new();
+    sandbox.cicatrix(&["new", "arch-dam"]).succeeds();
+    let joint = |name: &str| {
+        format!(
+            "{name} = {{ surface = '{name}', fracture = {{ strength = '0.1 MPa', energy = '2 kN/m', keyed = true }} }}"
+        )
+    };
+    let joints =
+        format!("--set=crack={{ {} }}", ["joint1", "joint2", "joint3", "joint4"].map(joint).join(", "));
+    for (change, strategy) in [("-0.01 K", "refactor"), ("-5 K", "condensed")] {
+        let stage = format!("--set=stage=[{{ to = {{ cold = '{change}' }} }}]");
+        let finer = "--set=mesh.arch.cells={ across = 4, through = 6, up = 20 }";
+        sandbox.cicatrix(&["run", "arch-dam.toml", "--overwrite", finer, &joints, &stage]).succeeds();
+        assert_eq!(sandbox.json("arch-dam.out/summary.json")["strategy"], strategy);
+    }
+}
