@@ -12,7 +12,7 @@ pub fn for_mesh(unknowns: usize) -> u64 {
     60 * unknowns as u64
 }
 
-/// Estimated peak bytes of the largest of `ranks` processes, each of which holds the whole mesh.
+/// Estimated peak bytes of the largest of `ranks` processes, which first reads the whole mesh.
 pub fn needed(unknowns: usize, ranks: usize) -> u64 {
     estimated_memory(unknowns.div_ceil(ranks.max(1))) + if ranks > 1 { for_mesh(unknowns) } else { 0 }
 }
@@ -26,9 +26,9 @@ pub fn needed_for_solid(unknowns: usize, ranks: usize) -> u64 {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Size {
     pub unknowns: usize,
-    /// Bytes that rank 0 takes for the cracks, beyond what every rank [`needed`].
+    /// Bytes for the cracks, beyond what every rank [`needed`]. They may all fall to rank 0.
     pub cracks: u64,
-    /// The bytes of a solid on one rank, without its cracks. Zero for a section.
+    /// The bytes of a solid on one rank, without its cut cells. Zero for a section.
     pub solid: u64,
 }
 

@@ -2,19 +2,18 @@
 
 use super::rows::Rows;
 use super::{Coupling, is_zero};
+use crate::kernels::return_freed_memory;
 use crate::law::modes::add_scaled;
 use crate::linear::reduction::Reduction;
 use crate::linear::{Inverse, LinearError, Phase};
-use crate::ranks::{self, Each, Leading, Team, together};
+use crate::ranks::{Each, Leading, Team, together};
 use faer::Mat;
 use serde::{Deserialize, Serialize};
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// Rows that are formed at once, for each rank and in all. Each batch reads all of Y, and takes a row's memory for each.
-const ROWS_A_RANK: usize = 396;
-const MOST_ROWS: usize = 4 * ROWS_A_RANK;
-
+/// Rows that are formed at once. Each batch reads all of Y, and rank 0 holds its forces on the whole interface.
+const ROWS_A_BATCH: usize = 528;
 /// So many rows stay on rank 0, since their product takes less time than the messages would.
 const FEW_ROWS: usize = 700;
 
@@ -88,7 +87,7 @@ impl Flexibility {
         self.points.iter().for_each(|&point| is_new[point] = false);
         let new = Vec::from_iter((0..is_new.len()).filter(|&point| is_new[point]));
         // Each batch takes points from everywhere, so that all ranks have work in it.
-        let batches = (new.len() * self.modes).div_ceil(MOST_ROWS.min(ROWS_A_RANK * ranks::ranks()));
+        let batches = (new.len() * self.modes).div_ceil(ROWS_A_BATCH);
         for batch in 0..batches {
             self.points.extend(new[batch..].iter().step_by(batches));
             change.ends.push(self.points.len());
@@ -157,6 +156,10 @@ fn follow(
     *reduced = start.min(*reduced);
     let Some(&last) = ends.last() else { return Ok(()) };
 
+    if !may_grow {
+        // A solid's memory peaks here, after its cracks' geometry has left much behind.
+        return_freed_memory();
+    }
     let phase = Phase::begin("forming the cracks' flexibility", Some(2.0 * (last - start) as f64));
     let forces = leader.into_iter().flat_map(|(flexibility, coupling)| {
         let unit_forces = move |column: usize| {
@@ -187,6 +190,7 @@ fn follow(
     }
     if !may_grow {
         (*reduction, *reduced) = Default::default();
+        return_freed_memory();
     }
     Ok(())
 }

@@ -20,22 +20,44 @@ const FEWEST_CLUSTERS_A_RANK: usize = 4;
 pub fn partition(mesh: &Mesh, ranks: usize) -> Result<Vec<u32>, LinearError> {
     let outcomes =
         dissections(mesh, None).into_iter().map(|(root, cells)| partition_along(mesh, ranks, &root, &cells));
-    let outcomes = outcomes.collect::<Result<Vec<_>, _>>()?;
-    Ok(outcomes
+    let counted =
+        outcomes.map(|owners| owners.map(|owners| (borders_of_ranks(mesh, &owners, ranks), owners)));
+    let best = counted
+        .collect::<Result<Vec<_>, _>>()?
         .into_iter()
-        .min_by_key(|owners| shared_nodes(mesh, owners))
-        .expect("straight cuts always serve"))
+        .min_by_key(|(borders, _)| borders.iter().sum::<usize>());
+    let (borders, owners) = best.expect("straight cuts always serve");
+    // Rank 0 has the cracks too, so it takes the part with the least border, which has the smallest fronts.
+    let lightest = (0..ranks as u32).min_by_key(|&rank| borders[rank as usize]).unwrap_or(0);
+    Ok(owners
+        .into_iter()
+        .map(|rank| {
+            if rank == 0 {
+                lightest
+            } else if rank == lightest {
+                0
+            } else {
+                rank
+            }
+        })
+        .collect())
 }
 
-fn shared_nodes(mesh: &Mesh, owners: &[u32]) -> usize {
-    let mut ranks = vec![[u32::MAX, 0]; mesh.nodes.len()];
+/// About how many nodes each rank shares with others.
+fn borders_of_ranks(mesh: &Mesh, owners: &[u32], ranks: usize) -> Vec<usize> {
+    let (mut spans, mut borders) = (vec![[u32::MAX, 0]; mesh.nodes.len()], vec![0; ranks]);
     for (nodes, &owner) in mesh.cells.iter().zip(owners) {
         for &node in nodes {
-            let [lowest, highest] = ranks[node as usize];
-            ranks[node as usize] = [lowest.min(owner), highest.max(owner)];
+            let [lowest, highest] = spans[node as usize];
+            spans[node as usize] = [lowest.min(owner), highest.max(owner)];
         }
     }
-    ranks.iter().filter(|[lowest, highest]| lowest < highest).count()
+    spans
+        .iter()
+        .filter(|[lowest, highest]| lowest < highest)
+        .flatten()
+        .for_each(|&rank| borders[rank as usize] += 1);
+    borders
 }
 
 fn partition_along(mesh: &Mesh, ranks: usize, root: &Part, cells: &[u32]) -> Result<Vec<u32>, LinearError> {
@@ -106,6 +128,15 @@ mod tests {
 
                 assert!((cells - share).abs() < 0.1 * share, "{cells} cells on rank {rank} of {ranks}");
             }
+        }
+    }
+
+    #[test]
+    fn rank_0_gets_an_end_of_a_strip() {
+        let mesh = Mesh::grid(160, 8, |[x, y]| [20.0 * x, y]);
+        for ranks in [3, 4, 5] {
+            let owners = partition(&mesh, ranks).unwrap();
+            assert!(owners[0] == 0 || owners[159] == 0, "on {ranks} ranks");
         }
     }
 
