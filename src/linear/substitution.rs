@@ -33,7 +33,6 @@ impl Factor {
     }
 
     /// The forces that a forward sweep leaves on the interface: a row of `width` values for each unknown.
-
     pub fn interface_forces<'a>(&self, width: usize, swept: &'a Swept) -> &'a [f64] {
         &swept.rows[self.subdomain.tree.root.shape().1 * width..]
     }

@@ -16,7 +16,6 @@ mod store;
 mod tests;
 mod transfers;
 
-#[cfg(feature = "mpi")]
 pub use adapters::named_devices;
 pub use adapters::{
     Adapter, SOFTWARE_LABEL, adapters, allocation, name_devices, open_any, open_auto, quiet_drivers,

@@ -111,6 +111,6 @@ mod tests {
         let (old, mut new) = (vec![1; 3000], vec![1; 3020]);
         [15, 42, 1500].into_iter().for_each(|index| new[index] = 2);
         assert_eq!(changes(&old, &new, 10), [10..50, 1500..1510, 3000..3020]);
-        assert_eq!(changes(&old, &old[..500], 10), []);
+        assert!(changes(&old, &old[..500], 10).is_empty());
     }
 }
