@@ -25,6 +25,7 @@ pub struct StepEnd<'a> {
     pub state: State,
     pub stage: Option<usize>,
     pub iterations: usize,
+    pub strategy: &'static str,
     pub warnings: Vec<String>,
 }
 
@@ -91,15 +92,8 @@ impl StepEnd<'_> {
             0 => Vec::new(),
             _ => deformed.cracks.shards(&model.mesh, &moved, &self.settled.histories.openings),
         };
-        Ok(Step {
-            record,
-            displacement,
-            stresses,
-            cracks,
-            shards,
-            state: self.state,
-            warnings: self.warnings,
-        })
+        let Self { state, strategy, warnings, .. } = self;
+        Ok(Step { record, displacement, stresses, cracks, shards, state, strategy, warnings })
     }
 
     /// The sum over the supports, and the force along each load.

@@ -135,7 +135,16 @@ impl<'a> Analysis<'a> {
         let end = |(step, settled): (usize, &Settled)| {
             let (state, settled) =
                 (State { step, time: self.state.time, ..State::default() }, settled.clone());
-            StepEnd { model, body, settled, state, stage, iterations: 0, warnings: Vec::new() }
+            StepEnd {
+                model,
+                body,
+                settled,
+                state,
+                stage,
+                iterations: 0,
+                strategy: self.strategy(),
+                warnings: Vec::new(),
+            }
         };
         let (ends, mut steps) =
             ((self.state.step + 1..).zip(&self.stepper.collapse).map(end).collect(), Vec::new());
@@ -248,6 +257,7 @@ impl<'a> Analysis<'a> {
             state,
             stage,
             iterations: *iterations,
+            strategy: self.strategy(),
             warnings,
         }
     }

@@ -20,6 +20,8 @@ pub struct Step {
     pub shards: Vec<Shard>,
     /// All that is needed to go on from here.
     pub state: super::State,
+    /// The name of the one in use.
+    pub strategy: &'static str,
     /// Warnings that arose in this step.
     pub warnings: Vec<String>,
 }

@@ -18,7 +18,7 @@ pub struct System {
     costs: Costs,
 }
 
-/// Of the sparse factor, over all ranks.
+/// Of the sparse factor, over all ranks. The entries leave out those of the interface.
 #[derive(Clone, Copy, Debug)]
 pub struct Costs {
     pub flops: f64,

@@ -80,15 +80,18 @@ pub(super) fn write<Places>(
         file.close().map(|()| (places, image))
     };
     let (places, image) = lay_out().writing(path)?;
+    // Without its name, a kill leaves nothing of it.
+    let scratch = scratch.map(tempfile::NamedTempFile::into_file);
     write_draft(path, |draft| {
         let file = std::fs::File::create(draft)?;
         let length =
-            scratch.as_ref().map_or(Ok(image.len() as u64), |it| it.path().metadata().map(|it| it.len()))?;
-        file.set_len(length)?;
+            scratch.as_ref().map_or(Ok(image.len() as u64), |it| it.metadata().map(|it| it.len()))?;
+        // Unlike a length that is set, this reaches the disk last. So the loss of the node leaves a file that is short.
+        file.write_all_at(&[0], length - 1)?;
         for Range { start, end } in gaps.between(length) {
             let mut bytes = vec![0; (end - start) as usize];
             match &scratch {
-                Some(scratch) => scratch.as_file().read_exact_at(&mut bytes, start)?,
+                Some(scratch) => scratch.read_exact_at(&mut bytes, start)?,
                 None => bytes.copy_from_slice(&image[start as usize..end as usize]),
             }
             file.write_all_at(&bytes, start)?;
@@ -97,11 +100,19 @@ pub(super) fn write<Places>(
     })
 }
 
-/// In memory where the system has a folder for that, and else beside `path`.
+/// In memory where the system has a folder with room for that, and else beside `path`.
 fn scratch_file(path: &Path) -> std::io::Result<tempfile::NamedTempFile> {
+    const ROOM: u128 = 256 << 20;
+    // SAFETY: `statvfs` is plain numbers, for which zero is valid, and the call only fills it in.
+    let free = unsafe {
+        let mut system = std::mem::zeroed::<libc::statvfs>();
+        libc::statvfs(c"/dev/shm".as_ptr(), &mut system);
+        u128::from(system.f_bavail) * u128::from(system.f_frsize)
+    };
     let create =
         |folder: &Path| tempfile::Builder::new().prefix("cicatrix-").suffix(UNFINISHED).tempfile_in(folder);
-    create(Path::new("/dev/shm")).or_else(|_| create(path.parent().unwrap_or(path)))
+    let in_memory = (free >= ROOM).then(|| create(Path::new("/dev/shm")).ok()).flatten();
+    in_memory.map_or_else(|| create(path.parent().unwrap_or(path)), Ok)
 }
 
 fn image(file: &File) -> hdf5::Result<Vec<u8>> {

@@ -1,8 +1,9 @@
 //! A file into which every rank writes a run of the rows of each field.
 
+use super::files::sync_file;
 use super::hdf::PAGE;
 use crate::linear::Numbering;
-use crate::ranks::{Team, shares_node_with_leader};
+use crate::ranks::{Team, ranks, shares_node_with_leader};
 use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -18,27 +19,35 @@ use std::path::Path;
 #[derive(Serialize, Deserialize)]
 pub struct Invitation {
     path: Vec<u8>,
-    place: u64,
-    mark: [u8; 8],
+    /// Its place and its bytes. A single rank needs none.
+    mark: Option<(u64, [u8; 8])>,
 }
 
 impl Invitation {
     /// Closes the file, which is when NFS shows it to other nodes. `write` then has the ranks write.
     pub fn hold(file: File, path: &Path, write: impl FnOnce(Self) -> Result<(), String>) -> io::Result<()> {
-        let (length, mark) = (file.metadata()?.len(), RandomState::new().hash_one(path).to_le_bytes());
-        let place = length.next_multiple_of(PAGE as u64);
-        file.write_all_at(&mark, place)?;
+        let (length, whole_path) =
+            (file.metadata()?.len(), std::path::absolute(path)?.as_os_str().as_bytes().into());
+        let mark = (ranks() > 1)
+            .then(|| (length.next_multiple_of(PAGE as u64), RandomState::new().hash_one(path).to_le_bytes()));
+        mark.map_or(Ok(()), |(place, bytes)| file.write_all_at(&bytes, place))?;
         drop(file);
-        let whole_path = std::path::absolute(path)?.as_os_str().as_bytes().into();
-        write(Self { path: whole_path, place, mark }).map_err(io::Error::other)?;
-        File::options().write(true).open(path)?.set_len(length)
+        write(Self { path: whole_path, mark }).map_err(io::Error::other)?;
+        if mark.is_some() {
+            let file = File::options().write(true).open(path)?;
+            file.set_len(length)?;
+            // Its length no longer tells whether the loss of a node has left it whole.
+            sync_file(&file)?;
+        }
+        Ok(())
     }
 
     fn open(&self) -> io::Result<File> {
-        let (file, mut mark) =
+        let (file, mut found) =
             (File::options().read(true).write(true).open(OsStr::from_bytes(&self.path))?, [0; 8]);
-        file.read_exact_at(&mut mark, self.place)?;
-        if mark == self.mark { Ok(file) } else { Err(io::Error::other("another program has replaced it")) }
+        let Some((place, bytes)) = self.mark else { return Ok(file) };
+        file.read_exact_at(&mut found, place)?;
+        if found == bytes { Ok(file) } else { Err(io::Error::other("another program has replaced it")) }
     }
 }
 
@@ -91,8 +100,8 @@ impl<'a> SharedFile<'a> {
     pub fn close(self) -> Result<(), String> {
         let outcome = match self.file {
             Err(_) if !self.team.leads() && !self.cut_off.is_empty() => Ok(()),
-            // A later sync by rank 0 reaches only what its own node has written.
-            Ok(file) if !shares_node_with_leader() => super::files::sync_file(&file),
+            // The sync by rank 0 reaches only what its own node has written.
+            Ok(file) if !shares_node_with_leader() => sync_file(&file),
             file => file.map(drop),
         };
         self.team.agree(outcome.map_err(|error| self.team.located(error.to_string())))

@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, Destination, Equivalence, Source};
 
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 use std::time::{Duration, Instant};
 
 const LONGEST_NAP: Duration = Duration::from_millis(2);
@@ -28,7 +28,8 @@ pub fn open(crowded: bool) {
 
 /// None on a single rank.
 pub fn lock() -> Option<MutexGuard<'static, Link>> {
-    Some(LINK.get()?.lock().unwrap_or_else(PoisonError::into_inner))
+    // The other ranks are then in the middle of a call, and would never answer another.
+    Some(LINK.get()?.lock().expect("a panic has cut a call to the ranks short"))
 }
 
 impl Link {

@@ -37,13 +37,24 @@ impl<'a> Array<'a> {
         }
         // A full disk may show only now, and must not lose what the mapping is to read.
         file.sync_data()?;
-        let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_FIXED);
-        // SAFETY: whole pages that the borrow keeps unchanged are replaced, at once, by private ones with the same
-        // bytes. Their owner may write or free them as before.
-        let mapped = unsafe {
-            libc::mmap(start as *mut _, end - start, access, kind, file.as_raw_fd(), offset as libc::off_t)
-        };
-        if mapped == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(()) }
+        let (length, access) = (end - start, libc::PROT_READ | libc::PROT_WRITE);
+        // SAFETY: the first mapping is new, and is ended unread. The second replaces whole pages that the borrow keeps
+        // unchanged, at once, by private ones with the same bytes. Their owner may write or free them as before.
+        unsafe {
+            let map = |at: usize, kind| {
+                libc::mmap(at as *mut _, length, access, kind, file.as_raw_fd(), offset as libc::off_t)
+            };
+            // A file system that cannot map must say so first, since a failure in place may leave no pages at all.
+            match map(0, libc::MAP_PRIVATE) {
+                libc::MAP_FAILED => return Err(io::Error::last_os_error()),
+                trial => libc::munmap(trial, length),
+            };
+            if map(start, libc::MAP_PRIVATE | libc::MAP_FIXED) == libc::MAP_FAILED {
+                eprintln!("error: the system has lost a part of the mesh: {}", io::Error::last_os_error());
+                std::process::abort();
+            }
+        }
+        Ok(())
     }
 }
 

@@ -37,7 +37,7 @@ impl<'a> Team<'a> {
         Self { link, call, kept: Cell::new(0) }
     }
 
-    /// For work that lies wholly on rank 0, which then needs no call. It must keep nothing.
+    /// For work that lies wholly on rank 0, which then needs no call. No other rank can be given what it keeps.
     pub fn alone() -> Self {
         Self::new(None, 0)
     }

@@ -105,10 +105,11 @@ impl<'a> Run<'a> {
         let (outcome, (recorder, written)) = std::thread::scope(|scope| {
             let writer = Writer::spawn(scope, recorder, model.mesh.nodes.len());
             let mut progress = Progress::new(model, &console, finished_steps);
-            let first_strategy = analysis.strategy();
+
             let outcome = analysis.run(options.stop.flag(), &mut |step| {
                 progress.step(&step.record, &step.warnings);
-                writer.send(step, execution(first_strategy))
+                let so_far = execution(step.strategy);
+                writer.send(step, so_far)
             });
             (outcome, writer.join())
         });

@@ -82,7 +82,7 @@ fn with_no_adapter_gpu_is_refused_and_auto_takes_the_cpu() {
 }
 
 #[test]
-fn the_summary_counts_transfers_over_every_start() {
+fn a_resumed_run_adds_its_transfers_to_those_of_its_checkpoint() {
     let sandbox = beam();
     if !has_adapter(&sandbox) {
         return;

@@ -94,7 +94,8 @@ pub fn measure(model: &Model, dam: &Model, device: &Device) -> Result<(Rates, Op
         factorization_flops_per_second: bulk.system.costs().flops / factoring,
     };
     let calls = Calls { elements, crack_points, assembly, stress, local_problems, traction_update };
-    Ok((rates, device.gpu_use().map(|_| calls)))
+    // On several ranks, only a part is assembled on this one's GPU.
+    Ok((rates, device.gpu_use().filter(|_| crate::ranks::ranks() == 1).map(|_| calls)))
 }
 
 /// faer's, on the same threads as the `sparse` one, and with no more rows than that has.

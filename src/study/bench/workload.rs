@@ -7,6 +7,7 @@ use crate::kernels::{BulkKernels, CrackKernels, Device, DeviceError};
 use crate::law::{Event, Histories, History, LocalProblem};
 use crate::linear::{Clock, System};
 use crate::mesh::Vector;
+use crate::ranks::ranks;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -40,9 +41,8 @@ pub struct BulkWork {
 impl BulkWork {
     pub fn new(model: &Model, device: &Device) -> Result<Self, SetupError> {
         let (bulk, clock) = (Arc::new(model.bulk()), Arc::new(Clock::default()));
-        let kernels = device.bulk(bulk.clone())?;
-        let unknowns = unknowns(model);
-        let system = System::new(bulk, unknowns, device, clock.clone())?;
+        let system = System::new(bulk.clone(), unknowns(model), device, clock.clone())?;
+        let kernels = if ranks() == 1 { system.part.kernels().clone() } else { device.bulk(bulk)? };
         let displacement =
             model.mesh.nodes.iter().map(|&[x, y, _]| [5e-5 * y * y, -1e-4 * x * y, 0.0]).collect();
         Ok(Self { kernels, system, clock, displacement })

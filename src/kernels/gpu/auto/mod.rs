@@ -73,7 +73,10 @@ impl AutoBulk {
         let gpu = if place == Place::Cpu { None } else { self.gpu.get_or_init(upload).as_ref() };
         if let (Place::Gpu, Some(gpu)) = (place, gpu) {
             self.candidate.opened().inspect(|gpu| gpu.used().cells = true);
-            return work(gpu);
+            return work(gpu).or_else(|_| {
+                self.contest().give_up();
+                work(&self.cpu)
+            });
         }
         let (answer, cpu) = timed(|| work(&self.cpu));
         match gpu.map(|gpu| timed(|| work(gpu))) {
@@ -129,7 +132,11 @@ impl AutoCracks {
     ) -> Result<T, DeviceError> {
         if let (Place::Gpu, Some(gpu)) = (self.contest.place(), &mut self.gpu) {
             self.candidate.opened().inspect(|gpu| gpu.used().crack_points = true);
-            return work(gpu);
+            return work(gpu).or_else(|_| {
+                self.contest.give_up();
+                self.gpu = None;
+                work(&mut self.cpu)
+            });
         }
         let (answer, cpu) = timed(|| work(&mut self.cpu));
         match self.gpu.as_mut().map(|gpu| timed(|| work(gpu))) {
@@ -149,6 +156,10 @@ impl CrackKernels for AutoCracks {
                 Some(gpu) => self.gpu = Some(GpuCracks::new(gpu, self.modes)),
                 None => self.contest.give_up(),
             }
+        }
+        if self.contest.place() == Place::Gpu {
+            // So that it can take over if the GPU fails.
+            self.cpu.load(problems, histories)?;
         }
         self.call("load", |kernels| kernels.load(problems, histories))
     }

@@ -103,7 +103,7 @@ impl Contest {
         }
     }
 
-    /// There is no GPU, or it has failed while it was timed.
+    /// There is no GPU, or it has failed.
     pub fn give_up(&mut self) {
         self.go_back_until(f64::INFINITY);
     }

@@ -21,10 +21,15 @@ fn auto(rule: Rule, gpu: Option<Arc<Gpu>>) -> Device {
 
 /// Enough calls for a whole timing and some more, each of which must agree with the CPU's.
 fn work_on_cells(device: &Device) {
+    work_on_cells_with(device, |_| ());
+}
+
+fn work_on_cells_with(device: &Device, before_call: impl Fn(u32)) {
     let [body, ..] = bodies();
     let both = [device, &Device::Cpu].map(|device| device.bulk(body.clone()).unwrap());
     with_deformation(&body.mesh, |state| {
         for call in 0..8 {
+            before_call(call);
             let [own, cpu] =
                 both.each_ref().map(|it| it.internal_force(&[3, 7, 900], state).unwrap().concat());
             assert_agree(&own, &cpu, 0.0, call);
@@ -33,6 +38,10 @@ fn work_on_cells(device: &Device) {
 }
 
 fn work_on_crack_points(device: &Device) {
+    work_on_crack_points_with(device, |_| ());
+}
+
+fn work_on_crack_points_with(device: &Device, before_update: impl Fn(u32)) {
     let cases = Vec::from_iter(cases::<2>().into_iter().step_by(31));
     let problems = Vec::from_iter(cases.iter().map(|case| case.problem));
     let event = Event::Advance { seconds: SECONDS };
@@ -42,6 +51,7 @@ fn work_on_crack_points(device: &Device) {
             let trials =
                 cases.iter().flat_map(|case| case.trial).map(|it| (1.0 + 0.1 * f64::from(step)) * it);
             kernels.load(&problems, &state).unwrap();
+            before_update(step);
             state = kernels.update(&Vec::from_iter(trials), event).unwrap();
         }
         state
@@ -76,6 +86,24 @@ fn a_gpu_that_is_missing_or_fails_in_its_timing_stops_nothing() {
         work_on_cells(&device);
         work_on_crack_points(&device);
         assert_eq!(device.backend(), "cpu");
+    }
+}
+
+#[test]
+fn the_cpu_takes_over_from_a_gpu_that_has_won_and_then_fails() {
+    for is_cells in [true, false] {
+        let Some(gpu) = open(Limits::USUAL) else { return };
+        let device = auto(ALWAYS_PAYS, Some(gpu.clone()));
+        let lose_at = |last: u32, call: u32| {
+            if call == last {
+                gpu.device.destroy();
+            }
+        };
+        match is_cells {
+            true => work_on_cells_with(&device, |call| lose_at(7, call)),
+            false => work_on_crack_points_with(&device, |step| lose_at(5, step)),
+        }
+        assert_eq!(taken(&device), Some([is_cells, !is_cells]));
     }
 }
 

@@ -44,7 +44,7 @@ fn auto_condenses_large_joints_only_once_they_open() {
         format!("--set=crack={{ {} }}", ["joint1", "joint2", "joint3", "joint4"].map(joint).join(", "));
     for (change, strategy) in [("-0.01 K", "refactor"), ("-5 K", "condensed")] {
         let stage = format!("--set=stage=[{{ to = {{ cold = '{change}' }} }}]");
-        let finer = "--set=mesh.arch.cells={ across = 4, through = 6, up = 20 }";
+        let finer = "--set=mesh.arch.cells={ across = 4, through = 8, up = 24 }";
         sandbox.cicatrix(&["run", "arch-dam.toml", "--overwrite", finer, &joints, &stage]).succeeds();
         assert_eq!(sandbox.json("arch-dam.out/summary.json")["strategy"], strategy);
     }
