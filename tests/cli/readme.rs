@@ -13,6 +13,8 @@ const PANEL: &str = "panel peaks #% above the test, but its tail is far too low:
 const PLATE: &str = "plate lie # mm apart, and the test's roughly # mm";
 const DAM: &str =
     "a million unknowns cracks and heals in # s and # GB on two cores: the price of about # elastic";
+const ARCH: &str =
+    "with six joints, takes # s and # GB on two cores. On a smaller one, an elastic run is # times";
 const PEER: &str = "a beam of # unknowns # times as fast as OpenSees";
 const RUST: &str = "(https://rustup.rs) # or later";
 
@@ -93,7 +95,8 @@ fn no_figure_stands_outside_the_sentences_tested_here() {
     let text = readme();
     let (_, claims) = text.split_once("## How well it does").unwrap();
     let (claims, _) = blanked(claims.split_once("## Documentation").unwrap().0);
-    let rest = [BEAM, PANEL, PLATE, DAM, PEER].iter().fold(claims, |rest, known| rest.replacen(known, "", 1));
+    let rest =
+        [BEAM, PANEL, PLATE, DAM, ARCH, PEER].iter().fold(claims, |rest, known| rest.replacen(known, "", 1));
     assert!(!rest.contains('#'), "a figure, shown as #, has no test: {rest}");
 }
 
@@ -166,6 +169,15 @@ fn the_large_dam_costs_what_the_performance_page_says() {
     elastic_runs.assert_rounds(last_row("The whole analysis over one elastic run, `dam-large-elastic`")[0]);
     let [cores] = figures(&page("performance.md"), "machine with # cores");
     assert_eq!(cores.value, 2.0);
+}
+
+#[test]
+fn the_arch_dam_costs_what_the_performance_page_says() {
+    let ([seconds, gigabytes, lead], row) = (figures(&readme(), ARCH), last_row("231 × 56 × 6"));
+    assert_within(row[3], 1e6, 1.05e6);
+    seconds.assert_rounds(row[4]);
+    gigabytes.assert_rounds(row[5]);
+    lead.assert_rounds(last_row("CalculiX")[2]);
 }
 
 #[test]
